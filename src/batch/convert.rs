@@ -1,0 +1,268 @@
+//! One file, from opening it to putting its output in place.
+
+use super::admit::{Item, Target};
+use super::manifest::{Digest, Md5};
+use super::names::{is_standard_stream, restored, without_suffix};
+use super::output::Output;
+use super::{Action, Event, Outcome, Run, removal, verify};
+use crate::container::{Header, Provenance};
+use crate::engine::{Crew, Engine};
+use crate::error::{Error, ErrorKind, Result};
+use crate::pipeline::{Compressor, Decompressor, Extent, Meter, Request, Summary, salvage};
+use crate::storage::WriteMode;
+use crate::storage::custody::Source;
+use crate::sync::contain;
+use crate::text::printable;
+use std::io::Empty;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, UNIX_EPOCH};
+
+pub fn convert(run: &Run, item: &Item, crew: &Crew) {
+    let mut file = Conversion {
+        run,
+        item,
+        crew,
+        target: item.target.clone(),
+        warned: false,
+        digest: None,
+        extents: Vec::new(),
+    };
+    if let Err(error) = contain(|| file.run()) {
+        let output = file.target_path().map_or("to standard output".into(), printable);
+        run.fail(&item.path, &error.writing_to(&output));
+    }
+}
+
+pub fn occupied(target: &Path) -> String {
+    format!("{} already exists; not overwritten; -f replaces it", printable(target))
+}
+
+struct Conversion<'a> {
+    run: &'a Run,
+    item: &'a Item,
+    crew: &'a Crew,
+    target: Target,
+    /// Any warning keeps the source.
+    warned: bool,
+    digest: Option<Digest>,
+    extents: Vec<Extent>,
+}
+
+impl Conversion<'_> {
+    fn warn(&mut self, text: &str) {
+        self.warned = true;
+        self.run.warn(&self.item.path, text);
+    }
+
+    fn target_path(&self) -> Option<&Path> {
+        if let Target::File(path) = &self.target { Some(path) } else { None }
+    }
+
+    /// The names that the uncompressed side goes by, best first.
+    fn content_names(&self) -> [PathBuf; 2] {
+        let (path, settings) = (&self.item.path, &self.run.settings);
+        if settings.action == Action::Compress {
+            return [path.clone(), path.clone()];
+        }
+        let plain = without_suffix(path, &settings.suffix).map_or_else(|| path.clone(), |(plain, _)| plain);
+        [self.target_path().unwrap_or(&plain).to_owned(), plain]
+    }
+
+    fn meter(&self) -> Option<Meter> {
+        let observer = self.run.observer.clone();
+        observer.shows_progress().then(|| Arc::new(move |bytes: u64| observer.advance(bytes)) as Meter)
+    }
+
+    fn run(&mut self) -> Result<()> {
+        let (run, settings) = (self.run, &self.run.settings);
+        let compresses = settings.action == Action::Compress;
+        let mut expected = run.checklist.as_ref().map(|checklist| checklist.claim(&self.content_names()));
+        let mut source = self.item.open()?;
+        if source.size().is_none() && (settings.action == Action::Salvage || (!compresses && settings.verify))
+        {
+            source = source.spool()?;
+        }
+        let provenance = self.provenance(&source)?;
+        if let (Target::File(target), Some(name), false) = (&mut self.target, &provenance.name, compresses)
+            && settings.derives_names()
+        {
+            *target = restored(target, name);
+            expected = run.checklist.as_ref().map(|checklist| checklist.claim(&self.content_names()));
+        }
+        let Some(mut output) = Output::open(run, &self.target, &source)? else {
+            self.warn(&occupied(self.target_path().unwrap_or(Path::new(""))));
+            return Ok(());
+        };
+        if settings.verify && output.draft.is_none() {
+            return Err(Error::refused("--verify needs an output file to read back; name one with -o"));
+        }
+
+        let summary = self.transfer(&source, &provenance, &mut output)?;
+        if !source.close_reading()? {
+            self.warn("changed while it was being read");
+        }
+        match expected {
+            Some(expected) if expected.is_empty() => {
+                self.warn("is not in the manifest, and was not checked against it")
+            }
+            Some(expected) if expected.iter().any(|&digest| Some(digest) != self.digest) => {
+                return Err(Error::refused(format!(
+                    "the MD5 of {} does not match the manifest",
+                    printable(&self.content_names()[0])
+                )));
+            }
+            _ => {}
+        }
+        self.settle(&source, &provenance, output, summary)
+    }
+
+    /// With `-N`: what to store in the header, or what is stored there.
+    fn provenance(&self, source: &Source) -> Result<Provenance> {
+        let settings = &self.run.settings;
+        if !settings.use_names || source.size().is_none() {
+            return Ok(Provenance::default());
+        }
+        if settings.action != Action::Compress {
+            // A bad header is reported when the file is decoded.
+            let header = Header::read(&mut source.random_access::<Empty>(&self.crew.spares)?);
+            return Ok(header.map(|header| header.provenance).unwrap_or_default());
+        }
+        let name = self.item.path.file_name().filter(|_| !is_standard_stream(&self.item.path));
+        Ok(Provenance {
+            name: name.map(|name| name.as_bytes().to_vec()),
+            mtime: source.about.mtime().try_into().unwrap_or(0),
+        })
+    }
+
+    /// Moves the data.
+    fn transfer(&mut self, source: &Source, provenance: &Provenance, output: &mut Output) -> Result<Summary> {
+        let (run, settings) = (self.run, &self.run.settings);
+        if settings.action != Action::Compress && (run.ledger.is_some() || run.checklist.is_some()) {
+            output.digest = Some(Md5::default());
+        }
+        let moved = match settings.action {
+            Action::Compress => self.compress(source, provenance, output),
+            Action::Salvage => self.salvage(source, output),
+            _ => self.decompress(source, output),
+        };
+        let wants_offsets =
+            settings.write.map_or(run.plan.engine == Engine::Arena, |mode| mode != WriteMode::Stream);
+        if wants_offsets && output.is_stream() {
+            let reason = if output.digest.is_some() {
+                "an MD5 needs it in order"
+            } else {
+                "it cannot seek or be mapped"
+            };
+            run.observer.notice(
+                &self.item.path,
+                Event::Detail(&format!("the output is written as a stream: {reason}")),
+            );
+        }
+        self.digest = self.digest.or(output.digest.take().map(Md5::finish));
+        let finished = output.finish();
+        moved.and_then(|summary| finished.map(|()| summary))
+    }
+
+    fn compress(&mut self, source: &Source, provenance: &Provenance, output: &mut Output) -> Result<Summary> {
+        let Run { settings, plan, ledger, spares, .. } = self.run;
+        let options = settings.options.clone().block_size(plan.block_size_for(settings, source.size()));
+        let compressor = Compressor::new(output, self.crew, &options, provenance, self.meter());
+        if ledger.is_none() && !(settings.verify && source.size().is_none()) {
+            return compressor.run(&mut source.input(spares)?);
+        }
+        let mut digest = Md5::default();
+        let summary = compressor.run(&mut source.in_order(spares, |reader| Box::new(digest.tap(reader)))?)?;
+        self.digest = Some(digest.finish());
+        Ok(summary)
+    }
+
+    fn decompress(&mut self, source: &Source, output: &mut Output) -> Result<Summary> {
+        let Run { settings, plan, spares, .. } = self.run;
+        let codec = settings.options.codec;
+        let request = match &settings.action {
+            Action::List | Action::ListBlocks => Request::sizes(codec, settings.action == Action::ListBlocks),
+            Action::Extract(range) => Request { wanted: range.clone(), ..Request::everything(codec) },
+            _ => Request {
+                pass_through: settings.force && matches!(self.target, Target::StandardOutput),
+                ..Request::everything(codec)
+            },
+        };
+        let request = Request { largest_block: plan.largest_block(settings), meter: self.meter(), ..request };
+        let mut decompressor = Decompressor::new(source.input(spares)?, output, self.crew, request);
+        match decompressor.run() {
+            Err(error) if error.kind() == ErrorKind::TrailingData => {
+                self.warn(&format!("decompression OK, {error}"))
+            }
+            result => drop(result?),
+        }
+        self.extents = std::mem::take(&mut decompressor.extents);
+        let summary = decompressor.summary();
+        if matches!(&settings.action, Action::Extract(range) if range.start > summary.uncompressed) {
+            let text = format!(
+                "the range starts past the end of the content, which has {} bytes",
+                summary.uncompressed
+            );
+            self.run.observer.notice(&self.item.path, Event::Remark(&text));
+        }
+        Ok(summary)
+    }
+
+    fn salvage(&mut self, source: &Source, output: &mut Output) -> Result<Summary> {
+        let Run { settings, spares, .. } = self.run;
+        let mut input = source.random_access::<Empty>(spares)?;
+        salvage::salvage(&mut input, output, self.crew, settings.options.codec, &mut |loss| {
+            self.warn(&loss.to_string())
+        })
+    }
+
+    /// Puts a draft in place and, if all is well and that is asked for, removes the source.
+    fn settle(
+        &mut self,
+        source: &Source,
+        provenance: &Provenance,
+        output: Output,
+        summary: Summary,
+    ) -> Result<()> {
+        let (run, settings) = (self.run, &self.run.settings);
+        let compresses = settings.action == Action::Compress;
+        let [mut content_name, _] = self.content_names();
+        if let (Action::List | Action::ListBlocks, Some(name)) = (&settings.action, &provenance.name) {
+            content_name = restored(&content_name, name);
+        }
+        let (target, extents) = (self.target_path().map(Path::to_owned), std::mem::take(&mut self.extents));
+        let outcome = Outcome {
+            source: self.item.path.clone(),
+            target,
+            content_name,
+            summary,
+            extents,
+            removed: false,
+            digest: self.digest,
+        };
+        if let Some(draft) = output.draft {
+            if settings.verify {
+                verify::verify(source, &draft, compresses, self.digest, self.crew)?;
+            }
+            let stored_time = (!compresses && provenance.mtime != 0)
+                .then(|| UNIX_EPOCH + Duration::from_secs(provenance.mtime.into()));
+            if source.stamp.is_some()
+                && let Err(cause) = draft.inherit(&source.about, stored_time)
+            {
+                self.warn(
+                    &Error::io(ErrorKind::Write, "cannot give the output its mode and time", cause)
+                        .to_string(),
+                );
+            }
+            if let Some(stamp) = source.stamp.clone().filter(|_| settings.removes_sources() && !self.warned) {
+                removal::enqueue(run, run.custodian.prepare_handover(draft, stamp)?, outcome);
+                return Ok(());
+            }
+            run.custodian.publish(draft.seal()?)?;
+        }
+        run.succeed(&outcome);
+        Ok(())
+    }
+}

@@ -1,0 +1,105 @@
+//! Many files in one run: walking, planning, scheduling, manifests and removal.
+
+mod admit;
+mod convert;
+mod dry_run;
+mod event;
+mod manifest;
+mod names;
+mod output;
+mod plan;
+mod removal;
+mod schedule;
+mod settings;
+mod verify;
+mod walk;
+
+pub use event::{Event, Observer, Outcome};
+pub use manifest::parse as parse_manifest;
+pub use plan::Plan;
+pub use settings::{Action, BlockPolicy, DEFAULT_THRESHOLD, Destination, Nesting, Settings};
+
+use crate::error::{Error, Result};
+use crate::storage::Spares;
+use crate::storage::custody::Custodian;
+use manifest::{Checklist, Ledger};
+use removal::Removals;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// What every file of a run shares.
+struct Run {
+    settings: Settings,
+    plan: Plan,
+    observer: Arc<dyn Observer>,
+    spares: Spares,
+    custodian: Custodian,
+    ledger: Option<Ledger>,
+    checklist: Option<Checklist>,
+    removals: Removals,
+}
+
+impl Run {
+    fn warn(&self, name: &Path, text: &str) {
+        self.observer.notice(name, Event::Warning(text));
+    }
+
+    fn fail(&self, name: &Path, error: &Error) {
+        self.observer.notice(name, Event::Failed(error));
+    }
+
+    /// Records a file whose output is in place.
+    fn succeed(&self, outcome: &Outcome) {
+        if let (Some(ledger), Some(digest)) = (&self.ledger, outcome.digest) {
+            ledger.record(&outcome.content_name, digest);
+        }
+        self.observer.notice(&outcome.source, Event::Done(outcome));
+    }
+}
+
+/// Does what `settings` say to `paths`, where `-` is standard input. What happens to each file is
+/// told to `observer`; an error here means that the run could not start or go on.
+///
+/// Files are mapped, so the caller must pass SIGBUS to `absorb_bus_error`.
+pub fn run(paths: &[PathBuf], settings: Settings, observer: Arc<dyn Observer>) -> Result<()> {
+    settings.options.validate()?;
+    let spares = Spares::default();
+    let plan = Plan::make(paths, &settings, &*observer, &spares)?;
+    let custodian = Custodian::new(settings.force);
+    let checklist = settings.check.as_deref().map(|path| Checklist::load(path, &*observer)).transpose()?;
+    if settings.dry_run {
+        observer.notice(Path::new(""), Event::Plan(&plan));
+        admit::each(paths, &settings, &*observer, &mut |item| {
+            dry_run::foretell(&item, &settings, &plan, &custodian, &*observer)
+        });
+        return Ok(());
+    }
+    let ledger =
+        settings.manifest.as_deref().map(|path| Ledger::create(path, paths, &custodian)).transpose()?;
+    let run = Arc::new(Run {
+        settings,
+        plan,
+        observer,
+        spares,
+        custodian,
+        ledger,
+        checklist,
+        removals: Removals::default(),
+    });
+
+    let scheduled = removal::alongside(&run, || {
+        let worker = run.clone();
+        let items =
+            |each: &mut dyn FnMut(admit::Item)| admit::each(paths, &run.settings, &*run.observer, each);
+        let is_small = |item: &admit::Item| run.plan.is_one_workers_job(item, &run.settings, &run.spares);
+        schedule::run(&run.plan, &run.spares, items, is_small, move |item, crew| {
+            convert::convert(&worker, &item, crew)
+        })
+    });
+    if let Some(checklist) = &run.checklist {
+        checklist.report_missing(&*run.observer);
+    }
+    let recorded =
+        run.ledger.as_ref().map_or(Ok(()), |ledger| ledger.commit(&run.custodian, run.settings.remove));
+    scheduled.and(recorded)
+}

@@ -1,0 +1,135 @@
+//! How many threads a run uses, how they are laid out, and how much they may hold.
+
+mod memory;
+mod survey;
+#[cfg(test)]
+mod tests;
+
+use super::admit::Item;
+use super::names::is_standard_stream;
+use super::{Action, Event, Nesting, Observer, Settings};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::storage::{Spares, WriteMode};
+use std::path::{Path, PathBuf};
+use survey::Survey;
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub engine: Engine,
+    pub threads: usize,
+    pub nesting: Nesting,
+    /// For an output file of our own making.
+    pub write: WriteMode,
+    /// The largest block that the memory estimate allows for.
+    pub block_size: usize,
+    /// Per file.
+    pub in_flight: usize,
+    /// An upper estimate of peak resident memory.
+    pub memory: u64,
+    /// Whether files may be worked on at the same time.
+    pub(super) overlaps_files: bool,
+}
+
+/// A lane is a thread that takes one file at a time and shares out its blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Layout {
+    pub lanes: usize,
+    /// The size of the pool that each lane uses.
+    pub pool_size: usize,
+    /// Whether all lanes, and the small files, use the same pool.
+    pub shares_pool: bool,
+}
+
+impl Plan {
+    pub(super) fn make(
+        paths: &[PathBuf],
+        settings: &Settings,
+        observer: &dyn Observer,
+        spares: &Spares,
+    ) -> Result<Self> {
+        let is_one_file =
+            matches!(paths, [path] if !settings.recursive || is_standard_stream(path) || !path.is_dir());
+        let needs_order = match settings.action {
+            Action::Test => false,
+            _ => !settings.derives_names(),
+        } || paths.iter().filter(|path| is_standard_stream(path)).count() > 1;
+        let mut plan = Self::unlimited(settings, !is_one_file && !needs_order);
+
+        let sizes_memory = settings.memory_limit.is_some() || settings.dry_run;
+        if sizes_memory || observer.shows_progress() {
+            let survey = Survey::take(paths, settings, sizes_memory, spares);
+            observer.notice(Path::new(""), Event::Totals { files: survey.files, bytes: survey.bytes });
+            plan.block_size = survey.largest_block;
+            plan.overlaps_files &= survey.files > 1;
+            plan = memory::fit(plan, settings, survey.files)?;
+        }
+        Ok(plan)
+    }
+
+    pub(super) fn unlimited(settings: &Settings, overlaps_files: bool) -> Self {
+        let engine = settings.options.engine;
+        let mut plan = Self {
+            engine,
+            threads: if engine == Engine::Seq { 1 } else { settings.options.threads },
+            nesting: settings.nesting,
+            write: settings.write.unwrap_or(match engine {
+                Engine::Arena => WriteMode::Mmap,
+                Engine::Threads if settings.action != Action::Compress => WriteMode::Pwrite,
+                Engine::Threads | Engine::Seq => WriteMode::Stream,
+            }),
+            block_size: settings.options.block_size,
+            in_flight: 0,
+            memory: 0,
+            overlaps_files: overlaps_files && engine != Engine::Seq,
+        };
+        plan.in_flight = engine.usual_in_flight(plan.layout().pool_size);
+        plan
+    }
+
+    pub(super) fn layout(&self) -> Layout {
+        let threads = self.threads;
+        let shared = |lanes: usize| Layout { lanes, pool_size: threads, shares_pool: true };
+        let apart = |lanes: usize, pool_size: usize| Layout { lanes, pool_size, shares_pool: false };
+        match self.nesting {
+            _ if !self.overlaps_files => shared(1),
+            // A large file has some four blocks or more. One lane more covers the gap between files.
+            Nesting::Flat => shared((threads.div_ceil(4) + 1).min(threads)),
+            Nesting::Split | Nesting::Blocks => shared(1),
+            Nesting::Oversubscribe => apart(threads, threads),
+            Nesting::Sqrt => {
+                let lanes = (threads - 1).isqrt() + 1;
+                apart(lanes, threads / lanes)
+            }
+        }
+    }
+
+    pub(super) fn uses_threshold(&self) -> bool {
+        matches!(self.nesting, Nesting::Flat | Nesting::Split)
+    }
+
+    /// The block size for compressing `size` bytes.
+    pub(super) fn block_size_for(&self, settings: &Settings, size: Option<u64>) -> usize {
+        settings.block_size(size).min(self.largest_block(settings))
+    }
+
+    pub(super) fn largest_block(&self, settings: &Settings) -> usize {
+        if settings.memory_limit.is_some() { self.block_size } else { usize::MAX }
+    }
+
+    /// Whether `item` is under the threshold, or could not use more than one worker anyway.
+    pub(super) fn is_one_workers_job(&self, item: &Item, settings: &Settings, spares: &Spares) -> bool {
+        let Some(size) = item.size.filter(|_| self.uses_threshold()) else { return false };
+        size < settings.threshold
+            || match settings.action {
+                Action::Compress => size <= self.block_size_for(settings, item.size) as u64,
+                _ => self.overlaps_files && !survey::can_be_shared_out(item, spares),
+            }
+    }
+
+    /// The mode for an output that somebody else opened, and may be writing to as well: offsets
+    /// are used there only on request.
+    pub(super) fn inherited_write(settings: &Settings) -> WriteMode {
+        settings.write.unwrap_or(WriteMode::Stream)
+    }
+}

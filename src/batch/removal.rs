@@ -1,0 +1,116 @@
+//! Gathers finished files into batches for the custodian, so that one sync serves many.
+
+use super::{Outcome, Run};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::storage::custody::Handover;
+use crate::sync::{lock, spawn_failed, wait};
+use std::sync::{Condvar, Mutex};
+use std::thread;
+
+/// A batch closes at this many files or bytes. The bytes bound the disk space that sources and
+/// their outputs take side by side.
+const BATCH_FILES: usize = 1024;
+const BATCH_BYTES: u64 = 64 << 20;
+
+#[derive(Default)]
+struct Queue {
+    files: Vec<(Handover, Outcome)>,
+    bytes: u64,
+    closed: bool,
+}
+
+impl Queue {
+    fn is_full(&self) -> bool {
+        self.files.len() >= BATCH_FILES || self.bytes >= BATCH_BYTES
+    }
+
+    fn take(&mut self) -> Vec<(Handover, Outcome)> {
+        self.bytes = 0;
+        std::mem::take(&mut self.files)
+    }
+}
+
+#[derive(Default)]
+pub struct Removals {
+    queue: Mutex<Queue>,
+    changed: Condvar,
+}
+
+/// Whether batches are handed over beside the workers, which then do not wait for the disk.
+fn has_thread(run: &Run) -> bool {
+    run.settings.removes_sources() && run.plan.engine != Engine::Seq && run.plan.overlaps_files
+}
+
+pub fn enqueue(run: &Run, handover: Handover, outcome: Outcome) {
+    let mut queue = lock(&run.removals.queue);
+    while queue.is_full() {
+        queue = wait(&run.removals.changed, queue);
+    }
+    queue.bytes += outcome.summary.uncompressed;
+    queue.files.push((handover, outcome));
+    if queue.is_full() && has_thread(run) {
+        run.removals.changed.notify_all();
+    } else if queue.is_full() {
+        let batch = queue.take();
+        drop(queue);
+        hand_over(run, batch);
+    }
+}
+
+/// Runs `work`, and sees to it that everything it enqueues is handed over.
+pub fn alongside(run: &Run, work: impl FnOnce() -> Result<()>) -> Result<()> {
+    /// Ends the thread even if `work` panics.
+    struct Closer<'a>(&'a Removals);
+    impl Drop for Closer<'_> {
+        fn drop(&mut self) {
+            lock(&self.0.queue).closed = true;
+            self.0.changed.notify_all();
+        }
+    }
+    let result = thread::scope(|scope| {
+        if has_thread(run) {
+            thread::Builder::new()
+                .name("pargz-sync".into())
+                .spawn_scoped(scope, || serve(run))
+                .map_err(spawn_failed)?;
+        }
+        let _closer = Closer(&run.removals);
+        work()
+    });
+    let rest = lock(&run.removals.queue).take();
+    if !rest.is_empty() {
+        hand_over(run, rest);
+    }
+    result
+}
+
+fn serve(run: &Run) {
+    let mut queue = lock(&run.removals.queue);
+    while !queue.closed {
+        if queue.is_full() {
+            let batch = queue.take();
+            drop(queue);
+            run.removals.changed.notify_all();
+            hand_over(run, batch);
+            queue = lock(&run.removals.queue);
+        } else {
+            queue = wait(&run.removals.changed, queue);
+        }
+    }
+}
+
+fn hand_over(run: &Run, batch: Vec<(Handover, Outcome)>) {
+    let (handovers, outcomes): (Vec<Handover>, Vec<Outcome>) = batch.into_iter().unzip();
+    for (result, outcome) in run.custodian.hand_over(handovers).into_iter().zip(outcomes) {
+        match result {
+            Err(error) => run.fail(&outcome.source, &error),
+            Ok(removal) => {
+                if let Err(reason) = &removal {
+                    run.warn(&outcome.source, &format!("kept: {reason}"));
+                }
+                run.succeed(&Outcome { removed: removal.is_ok(), ..outcome });
+            }
+        }
+    }
+}

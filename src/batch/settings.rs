@@ -1,0 +1,114 @@
+//! What a run is to do.
+
+use crate::container::MAX_BLOCK;
+use crate::options::{DEFAULT_BLOCK, MIN_BLOCK, Options};
+use crate::storage::WriteMode;
+use std::ffi::OsString;
+use std::ops::Range;
+use std::path::PathBuf;
+
+/// Chosen by the threshold study in REPORT.md.
+pub const DEFAULT_THRESHOLD: u64 = 4 << 20;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Action {
+    Compress,
+    Decompress,
+    /// Decompress only these bytes.
+    Extract(Range<u64>),
+    Salvage,
+    Test,
+    List,
+    ListBlocks,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Destination {
+    /// Next to each source; standard output for standard input.
+    Beside,
+    StandardOutput,
+    File(PathBuf),
+    Folder(PathBuf),
+}
+
+/// How files and blocks share p threads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nesting {
+    /// Small files and the blocks of large files share one queue.
+    Flat,
+    /// Small files in parallel; then the large ones in turn, their blocks in parallel.
+    Split,
+    /// Every file in turn, its blocks in parallel.
+    Blocks,
+    /// p files at once with p threads each.
+    Oversubscribe,
+    /// ceil(sqrt p) files at once, which divide the threads among them.
+    Sqrt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BlockPolicy {
+    /// The size in the options.
+    Fixed,
+    Auto,
+    PerThread,
+    TwicePerThread,
+}
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub action: Action,
+    pub destination: Destination,
+    pub options: Options,
+    pub block_policy: BlockPolicy,
+    pub threshold: u64,
+    pub nesting: Nesting,
+    /// `None` leaves it to the engine.
+    pub write: Option<WriteMode>,
+    pub memory_limit: Option<u64>,
+    pub suffix: OsString,
+    pub manifest: Option<PathBuf>,
+    pub check: Option<PathBuf>,
+    pub recursive: bool,
+    pub force: bool,
+    /// Delete each source that has been replaced by a whole output file.
+    pub remove: bool,
+    pub verify: bool,
+    /// Store, or restore, the name and time in the header.
+    pub use_names: bool,
+    pub quiet: bool,
+    pub dry_run: bool,
+}
+
+impl Settings {
+    /// The block size for an input of `size` bytes, before any memory limit.
+    pub(super) fn block_size(&self, size: Option<u64>) -> usize {
+        let threads = self.options.threads as u64;
+        let Some(size) = size.filter(|&size| size > 0) else { return self.options.block_size };
+        let block = match self.block_policy {
+            BlockPolicy::Fixed => return self.options.block_size,
+            // 64 to 128 blocks keep any common machine busy to the end.
+            BlockPolicy::Auto => 1 << (size / 64).clamp(32 << 10, 4 << 20).ilog2(),
+            BlockPolicy::PerThread => size.div_ceil(threads),
+            BlockPolicy::TwicePerThread => {
+                size.div_ceil(size.div_ceil(DEFAULT_BLOCK as u64).min(2 * threads))
+            }
+        };
+        block.clamp(MIN_BLOCK as u64, MAX_BLOCK as u64) as usize
+    }
+
+    pub(super) fn makes_output(&self) -> bool {
+        !matches!(self.action, Action::Test | Action::List | Action::ListBlocks)
+    }
+
+    /// Whether each output is a file named after its source.
+    pub(super) fn derives_names(&self) -> bool {
+        self.makes_output() && matches!(self.destination, Destination::Beside | Destination::Folder(_))
+    }
+
+    pub(super) fn removes_sources(&self) -> bool {
+        self.remove
+            && matches!(self.action, Action::Compress | Action::Decompress)
+            && self.destination != Destination::StandardOutput
+    }
+}

@@ -1,0 +1,67 @@
+//! The `pargz` program.
+
+mod args;
+mod listing;
+mod progress;
+mod report;
+mod signals;
+
+use args::{Invocation, Request};
+use pargz::__private::{Action, Destination, Event, Observer, Settings, run};
+use report::Reporter;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+
+fn main() -> ExitCode {
+    signals::install();
+    match args::parse(std::env::args_os().collect()) {
+        Ok(Request::Print(text)) => match io::stdout().write_all(text.as_bytes()) {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(_) => ExitCode::FAILURE,
+        },
+        Ok(Request::Run(invocation)) => execute(*invocation),
+        Err(problem) => refuse(&problem),
+    }
+}
+
+fn refuse(problem: &str) -> ExitCode {
+    _ = writeln!(io::stderr(), "pargz: {problem}\nTry 'pargz --help' for more information.");
+    ExitCode::FAILURE
+}
+
+fn execute(Invocation { paths, settings, verbosity, progress }: Invocation) -> ExitCode {
+    if let Some(problem) = terminal_problem(&paths, &settings) {
+        return refuse(problem);
+    }
+    // A worker's panic comes back as that file's error, which is the one message wanted.
+    let usual_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if std::thread::current().name() == Some("main") || std::env::var_os("RUST_BACKTRACE").is_some() {
+            usual_hook(panic);
+        }
+    }));
+    let reporter = Arc::new(Reporter::new(&settings, verbosity, progress));
+    if let Err(error) = run(&paths, settings, reporter.clone()) {
+        reporter.notice(Path::new(""), Event::Failed(&error));
+    }
+    reporter.finish()
+}
+
+/// Compressed data is neither written to a terminal nor read from one, unless forced.
+fn terminal_problem(paths: &[PathBuf], settings: &Settings) -> Option<&'static str> {
+    let reads_stdin = paths.iter().any(|path| path.as_os_str() == "-");
+    let writes_stdout = match settings.destination {
+        Destination::StandardOutput => true,
+        Destination::File(_) => false,
+        Destination::Beside | Destination::Folder(_) => reads_stdin,
+    };
+    match settings.action {
+        _ if settings.force || settings.dry_run => None,
+        Action::Compress => (writes_stdout && io::stdout().is_terminal())
+            .then_some("compressed data not written to a terminal; -f forces it"),
+        _ => (reads_stdin && io::stdin().is_terminal())
+            .then_some("compressed data not read from a terminal; -f forces it"),
+    }
+}

@@ -1,0 +1,74 @@
+//! The `miniz` codec: miniz_oxide behind the block codec interface.
+
+use super::{Decode, Encode, Ending, Flaw, Step, Stop};
+use miniz_oxide::deflate::core::{
+    CompressorOxide, TDEFLFlush, TDEFLStatus, compress, create_comp_flags_from_zip_params,
+};
+use miniz_oxide::inflate::TINFLStatus;
+use miniz_oxide::inflate::core::{DecompressorOxide, decompress, inflate_flags};
+
+#[derive(Default)]
+pub struct Encoder {
+    state: Option<(u32, CompressorOxide)>,
+}
+
+impl Encode for Encoder {
+    fn encode(&mut self, level: u32, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize> {
+        const RAW_DEFLATE: i32 = -15;
+        let state = match &mut self.state {
+            Some((kept, state)) if *kept == level => {
+                state.reset();
+                state
+            }
+            other => {
+                let flags = create_comp_flags_from_zip_params(level as i32, RAW_DEFLATE, 0);
+                &mut other.insert((level, CompressorOxide::new(flags))).1
+            }
+        };
+        let (flush, expected) = match ending {
+            Ending::Sync => (TDEFLFlush::Sync, TDEFLStatus::Okay),
+            Ending::Final => (TDEFLFlush::Finish, TDEFLStatus::Done),
+        };
+        let (status, consumed, written) = compress(state, input, output, flush);
+        // A flush that fills the buffer may have lost its marker, so it counts as not fitting.
+        (status == expected && consumed == input.len() && written < output.len()).then_some(written)
+    }
+}
+
+#[derive(Default)]
+pub struct Decoder {
+    state: DecompressorOxide,
+}
+
+impl Decode for Decoder {
+    fn reset(&mut self) {
+        self.state.init();
+    }
+
+    fn decode(&mut self, input: &[u8], output: &mut [u8], mut filled: usize) -> Step {
+        // Only a non-wrapping buffer catches a distance that reaches before the start.
+        const FLAGS: u32 = inflate_flags::TINFL_FLAG_USING_NON_WRAPPING_OUTPUT_BUF
+            | inflate_flags::TINFL_FLAG_HAS_MORE_INPUT
+            | inflate_flags::TINFL_FLAG_STOP_ON_BLOCK_BOUNDARY;
+        let mut consumed = 0;
+        let stop = loop {
+            let (status, read, written) =
+                decompress(&mut self.state, &input[consumed..], output, filled, FLAGS);
+            consumed += read;
+            filled += written;
+            match status {
+                TINFLStatus::BlockBoundary => {
+                    let aligned = self.state.block_boundary_state().is_some_and(|state| state.num_bits == 0);
+                    if aligned && consumed == input.len() {
+                        break Stop::BetweenBlocks;
+                    }
+                }
+                TINFLStatus::Done => break Stop::End,
+                TINFLStatus::NeedsMoreInput => break Stop::NeedsInput,
+                TINFLStatus::HasMoreOutput => break Stop::OutputFull,
+                _ => break Stop::Flawed(Flaw::Unspecified),
+            }
+        };
+        Step { consumed, filled, stop }
+    }
+}

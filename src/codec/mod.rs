@@ -1,0 +1,128 @@
+//! The block codec interface: raw DEFLATE in and out of slices.
+
+mod flaw;
+mod miniz;
+mod stored;
+
+pub use flaw::Flaw;
+
+use std::cell::Cell;
+
+/// How far back a match may reach.
+pub const WINDOW: usize = 32 << 10;
+
+/// A DEFLATE implementation. Each reads what the other writes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Codec {
+    /// The `miniz_oxide` crate.
+    #[default]
+    Miniz,
+}
+
+/// How the DEFLATE data of one input ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// With an empty stored block and no final bit, so that more can follow.
+    Sync,
+    /// With a final block.
+    Final,
+}
+
+trait Encode: Send {
+    /// Compresses `input`, with no history, and returns the length; `None` if `output` is too
+    /// small. The bytes do not depend on earlier calls.
+    fn encode(&mut self, level: u32, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize>;
+}
+
+trait Decode: Send {
+    fn reset(&mut self);
+    fn decode(&mut self, input: &[u8], output: &mut [u8], filled: usize) -> Step;
+}
+
+/// The result of one call to [`Decoder::decode`].
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    pub consumed: usize,
+    /// How much of the output buffer now holds data, history included.
+    pub filled: usize,
+    pub stop: Stop,
+}
+
+/// Why decoding stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// All input is used, and more is needed.
+    NeedsInput,
+    /// All input is used, and it ended exactly where a block that is not final does.
+    BetweenBlocks,
+    OutputFull,
+    /// The final block has ended. No byte after it counts as consumed.
+    End,
+    Flawed(Flaw),
+}
+
+type Cache<T> = Cell<Option<(Codec, Box<T>)>>;
+
+thread_local! {
+    // A thread keeps its codec state between blocks and between files.
+    static ENCODER: Cache<dyn Encode> = const { Cell::new(None) };
+    static DECODER: Cache<dyn Decode> = const { Cell::new(None) };
+}
+
+/// The room that [`encode`] needs for `len` bytes.
+pub const fn bound(len: usize) -> usize {
+    // An encoder may store a whole word past the end of what it has written.
+    stored::size(len) + 64
+}
+
+/// Compresses `input` into `output`, which has at least [`bound`] bytes, and returns the length.
+/// What does not compress is stored.
+pub fn encode(codec: Codec, level: u32, input: &[u8], output: &mut [u8], ending: Ending) -> usize {
+    let output = &mut output[..bound(input.len())];
+    if level == 0 {
+        return stored::write(input, output, ending);
+    }
+    let mut encoder = match ENCODER.take() {
+        Some((kept, encoder)) if kept == codec => encoder,
+        _ => match codec {
+            Codec::Miniz => Box::new(miniz::Encoder::default()) as Box<dyn Encode>,
+        },
+    };
+    let len = encoder.encode(level, input, output, ending);
+    ENCODER.set(Some((codec, encoder)));
+    len.filter(|&len| len <= stored::size(input.len()))
+        .unwrap_or_else(|| stored::write(input, output, ending))
+}
+
+/// A decoder at the start of a DEFLATE stream. Its state goes back to the thread when dropped.
+pub struct Decoder {
+    codec: Codec,
+    state: Option<Box<dyn Decode>>,
+}
+
+impl Decoder {
+    pub fn new(codec: Codec) -> Self {
+        let mut state = match DECODER.take() {
+            Some((kept, state)) if kept == codec => state,
+            _ => match codec {
+                Codec::Miniz => Box::new(miniz::Decoder::default()) as Box<dyn Decode>,
+            },
+        };
+        state.reset();
+        Self { codec, state: Some(state) }
+    }
+
+    /// Decodes into `output[filled..]`, which it may scribble on beyond the bytes it reports.
+    /// `output[..filled]` is the history: all of the stream so far, or its last [`WINDOW`] bytes.
+    pub fn decode(&mut self, input: &[u8], output: &mut [u8], filled: usize) -> Step {
+        self.state.as_mut().expect("only drop takes the state").decode(input, output, filled)
+    }
+}
+
+impl Drop for Decoder {
+    fn drop(&mut self) {
+        let state = self.state.take().map(|state| (self.codec, state));
+        _ = DECODER.try_with(|cache| cache.set(state));
+    }
+}

@@ -1,0 +1,138 @@
+//! Marks: empty dynamic-Huffman blocks that carry a block's lengths and CRC in their code lengths.
+
+use super::{MAX_BLOCK, MAX_EXPANSION};
+
+const VERSION: u8 = 1;
+/// The block header and the code-length code come before the payload.
+const PAYLOAD_START: usize = 17 + 54;
+const PAYLOAD_BITS: usize = 128;
+
+/// The mark whose payload is all zeros.
+const BLANK: [u8; Mark::LEN] = {
+    const fn put(mark: &mut [u8; Mark::LEN], at: &mut usize, value: u32, width: usize) {
+        let mut bit = 0;
+        while bit < width {
+            mark[*at / 8] |= ((value >> bit & 1) as u8) << (*at % 8);
+            *at += 1;
+            bit += 1;
+        }
+    }
+    // The lengths of code-length symbols 16 17 18 0 8 7 9 6 10 5 11 4 12 3 13 2 14 1.
+    const PRECODE: [u32; 18] = [0, 0, 0, 1, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2];
+    let (mut mark, mut at) = ([0; Mark::LEN], 0);
+    put(&mut mark, &mut at, 0, 1); // BFINAL
+    put(&mut mark, &mut at, 2, 2); // BTYPE
+    put(&mut mark, &mut at, 0, 5); // HLIT
+    put(&mut mark, &mut at, 3, 5); // HDIST
+    put(&mut mark, &mut at, 14, 4); // HCLEN
+    while at < PAYLOAD_START {
+        let len = PRECODE[(at - 17) / 3];
+        put(&mut mark, &mut at, len, 3);
+    }
+    while at < PAYLOAD_START + 3 * PAYLOAD_BITS {
+        put(&mut mark, &mut at, 0b110, 3); // lengths 0, 8
+    }
+    // Length 1 for end-of-block and two distance codes. Two zero lengths and end-of-block follow.
+    put(&mut mark, &mut at, 0b01_01_01, 6);
+    mark
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mark {
+    /// Modulo [`Mark::NUMBERS`].
+    pub number: u32,
+    pub raw_len: u32,
+    pub packed_len: u32,
+    pub crc: u32,
+}
+
+impl Mark {
+    pub const LEN: usize = 58;
+    pub const NUMBERS: u32 = 1 << 24;
+    pub const FIRST_BYTE: u8 = BLANK[0];
+
+    pub fn encode(&self) -> [u8; Self::LEN] {
+        let words = [self.number << 8 | u32::from(VERSION), self.raw_len, self.packed_len, self.crc];
+        let mut payload = words.iter().rev().fold(0, |payload, &word| payload << 32 | u128::from(word));
+        let mut mark = BLANK;
+        while payload != 0 {
+            // A one turns `011` into `110`.
+            let at = PAYLOAD_START + 3 * payload.trailing_zeros() as usize;
+            mark[at / 8] ^= 1 << (at % 8);
+            mark[(at + 2) / 8] ^= 1 << ((at + 2) % 8);
+            payload &= payload - 1;
+        }
+        mark
+    }
+
+    /// The version-1 mark that `bytes` start with, if they do.
+    pub fn decode(bytes: &[u8]) -> Option<Self> {
+        let bytes: &[u8; Self::LEN] = bytes.first_chunk()?;
+        if bytes[..PAYLOAD_START / 8] != BLANK[..PAYLOAD_START / 8] {
+            return None;
+        }
+        let mark = Self::remains(bytes);
+        (mark.encode() == *bytes).then_some(mark)
+    }
+
+    /// The fields as they stand, whether or not `bytes` are a whole mark.
+    pub fn remains(bytes: &[u8; Self::LEN]) -> Self {
+        let word = |index: usize| {
+            (0..32).fold(0, |word, bit| {
+                let at = PAYLOAD_START + 3 * (32 * index + bit);
+                word | u32::from(bytes[at / 8] >> (at % 8) & 1) << bit
+            })
+        };
+        Self { number: word(0) >> 8, raw_len: word(1), packed_len: word(2), crc: word(3) }
+    }
+
+    /// The larger of the block's two lengths.
+    pub fn size(&self) -> usize {
+        self.raw_len.max(self.packed_len) as usize
+    }
+
+    /// Whether a block can have these lengths. Nothing is sized by them until this holds.
+    pub fn is_plausible(&self) -> bool {
+        let (raw, packed) = (u64::from(self.raw_len), u64::from(self.packed_len));
+        (1..=MAX_BLOCK as u64).contains(&raw) && raw <= MAX_EXPANSION * packed && packed <= 2 * raw + 1024
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const EXAMPLE: Mark = Mark { number: 1, raw_len: 1 << 20, packed_len: 300_000, crc: 0xdead_beef };
+
+    #[test]
+    fn the_example_of_the_format_is_written_and_read() {
+        let hex: String = EXAMPLE.encode().iter().map(|byte| format!("{byte:02x}")).collect();
+        assert_eq!(
+            hex,
+            "04c3014400000000a0d9b6edd9b66ddbb66ddbb66ddbb66ddbb66ddb9e6ddbb66ddbf6b6cd9e3d7bb66ddbb6ed6df3366fdbbc79f33c6f9bb70a"
+        );
+        assert_eq!(Mark::decode(&EXAMPLE.encode()), Some(EXAMPLE));
+    }
+
+    #[test]
+    fn no_flipped_bit_gives_another_mark() {
+        for bit in 0..8 * Mark::LEN {
+            let mut bytes = EXAMPLE.encode();
+            bytes[bit / 8] ^= 1 << (bit % 8);
+            assert_eq!(Mark::decode(&bytes), None, "bit {bit}");
+        }
+    }
+
+    #[test]
+    fn the_number_wraps() {
+        let late = Mark { number: Mark::NUMBERS + 1, ..EXAMPLE };
+        assert_eq!(Mark::decode(&late.encode()), Some(EXAMPLE));
+    }
+
+    #[test]
+    fn lengths_are_held_to_their_limits() {
+        let fits = |raw_len, packed_len| Mark { raw_len, packed_len, ..EXAMPLE }.is_plausible();
+        assert!(fits(64 << 20, 1 << 20) && fits(1032, 1) && fits(1, 1026));
+        assert!(!fits((64 << 20) + 1, 1 << 20) && !fits(1033, 1) && !fits(1, 1027) && !fits(0, 5));
+    }
+}

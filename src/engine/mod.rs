@@ -1,0 +1,114 @@
+//! The engines. Each turns blocks into other blocks, in order, and knows nothing of their bytes.
+
+mod arena;
+mod job;
+mod padded_flag;
+mod pool;
+mod seq;
+#[cfg(test)]
+mod tests;
+mod threads;
+
+pub use job::{Job, Receipt, Task};
+pub use pool::Pool;
+
+use crate::error::Result;
+use crate::storage::{Sink, Spares};
+use std::sync::Arc;
+
+/// How blocks are shared among threads. All engines write the same bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The calling thread does everything. No thread is started.
+    Seq,
+    /// A pool of workers fills a bounded ring, and the calling thread writes it out in order.
+    #[default]
+    Threads,
+    /// A pool of workers handles a batch of blocks at a time, in slices of one large buffer.
+    Arena,
+}
+
+impl Engine {
+    /// How many blocks keep `threads` workers busy.
+    pub(crate) fn usual_in_flight(self, threads: usize) -> usize {
+        match self {
+            Self::Seq => 1,
+            // One in work and one waiting for each thread, and slack for a slow block.
+            Self::Threads => 2 * threads + 2,
+            Self::Arena => threads.max(64),
+        }
+    }
+}
+
+/// Takes the output of a [`Conveyor`].
+pub trait Receiver {
+    fn sink(&mut self) -> &mut dyn Sink;
+    /// Called for each block, in order, once its output is in the sink.
+    fn accept(&mut self, receipt: Receipt);
+}
+
+/// An engine at work on one stream.
+///
+/// The error reported is that of the earliest block that failed, and all blocks before it have
+/// been delivered. After an error it can only be dropped, which waits for its workers.
+pub trait Conveyor<T>: Send {
+    /// Adds a block. Earlier blocks may be delivered meanwhile.
+    fn push(&mut self, job: Job<T>, to: &mut dyn Receiver) -> Result<()>;
+    /// Delivers every block.
+    fn flush(&mut self, to: &mut dyn Receiver) -> Result<()>;
+}
+
+/// How much an engine may hold at once.
+#[derive(Clone, Copy)]
+struct Capacity {
+    blocks: usize,
+    threads: usize,
+}
+
+impl Capacity {
+    /// Large blocks are held only one to a thread, so that an archive cannot claim gigabytes.
+    const SOFT_BYTES: usize = 64 << 20;
+
+    fn is_reached(self, blocks: usize, bytes: usize) -> bool {
+        blocks >= self.blocks || (blocks >= self.threads && bytes >= Self::SOFT_BYTES.max(self.threads << 22))
+    }
+}
+
+/// An engine with its threads and buffers. It outlives the streams that it works on.
+#[derive(Clone)]
+pub struct Crew {
+    engine: Engine,
+    pool: Arc<Pool>,
+    in_flight: usize,
+    pub spares: Spares,
+    /// Apart from `spares`, where a request for one block could take a whole arena.
+    arenas: Spares,
+}
+
+impl Crew {
+    pub fn new(engine: Engine, threads: usize, in_flight: usize, spares: Spares) -> Self {
+        Self { engine, pool: Arc::new(Pool::new(threads)), in_flight, spares, arenas: Spares::default() }
+    }
+
+    pub fn sequential(spares: Spares) -> Self {
+        Self::new(Engine::Seq, 1, 1, spares)
+    }
+
+    pub fn pool(&self) -> &Pool {
+        &self.pool
+    }
+
+    pub fn is_parallel(&self) -> bool {
+        self.engine != Engine::Seq && self.pool.size() > 1
+    }
+
+    pub fn conveyor<T: Task>(&self) -> Box<dyn Conveyor<T>> {
+        let capacity = Capacity { blocks: self.in_flight, threads: self.pool.size() };
+        match self.engine {
+            Engine::Seq => Box::new(seq::Seq::new(self.spares.clone())),
+            Engine::Threads => Box::new(threads::Threads::new(self.clone(), capacity)),
+            Engine::Arena => Box::new(arena::Arena::new(self.clone(), capacity)),
+        }
+    }
+}

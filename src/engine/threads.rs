@@ -1,0 +1,178 @@
+//! The `threads` engine: a pool of workers, a bounded ring, and one writer that takes its slots
+//! in order.
+//!
+//! Block `n` uses slot `n % slots`. It is pushed, then ordered (its output gets its place in the
+//! sink), then retired (its slot is free). Where the sink has regions, the ordering hands the
+//! output back to a worker to copy, and the slot's flag is raised a second time.
+
+use super::padded_flag::{Bell, PaddedFlag};
+use super::{Capacity, Conveyor, Crew, Job, Receipt, Receiver, Task};
+use crate::error::{Error, ErrorKind, Result};
+use crate::storage::Buffer;
+use crate::sync::{contain, lock};
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+
+/// A block's receipt, and its output unless that is already in the sink.
+type Finished = (Receipt, Option<Buffer>);
+
+#[derive(Default)]
+struct Slot {
+    ready: PaddedFlag,
+    result: Mutex<Option<Result<Finished>>>,
+}
+
+struct Ring {
+    slots: Box<[Slot]>,
+    bell: Bell,
+    /// Blocks from this number on are not worth starting. Relaxed throughout: it guards no data,
+    /// and a stale value only costs one block's work.
+    abandoned_from: AtomicU64,
+}
+
+impl Ring {
+    fn slot(&self, number: u64) -> &Slot {
+        &self.slots[(number % self.slots.len() as u64) as usize]
+    }
+
+    /// The worker's side. Whatever happens, the flag is raised.
+    fn fill(&self, number: u64, work: impl FnOnce() -> Result<Finished>) {
+        let result = (number < self.abandoned_from.load(Ordering::Relaxed)).then(|| contain(work));
+        if let Some(Err(_)) = result {
+            self.abandoned_from.fetch_min(number + 1, Ordering::Relaxed);
+        }
+        let slot = self.slot(number);
+        *lock(&slot.result) = result;
+        slot.ready.raise(&self.bell);
+    }
+
+    /// The writer's side. `None` for a block that was abandoned.
+    fn collect(&self, number: u64) -> Option<Result<Finished>> {
+        let slot = self.slot(number);
+        slot.ready.wait_and_lower(&self.bell);
+        lock(&slot.result).take()
+    }
+}
+
+/// A block between push and retirement.
+struct Flight {
+    weight: usize,
+    /// `None` while a worker has the block.
+    outcome: Option<Result<Receipt>>,
+}
+
+pub struct Threads {
+    ring: Arc<Ring>,
+    /// The blocks from number `retired` on.
+    flights: VecDeque<Flight>,
+    retired: u64,
+    ordered: u64,
+    weight: usize,
+    capacity: Capacity,
+    crew: Crew,
+}
+
+impl Threads {
+    pub fn new(crew: Crew, capacity: Capacity) -> Self {
+        let slots = (0..capacity.blocks).map(|_| Slot::default()).collect();
+        let ring = Arc::new(Ring { slots, bell: Bell::default(), abandoned_from: AtomicU64::new(u64::MAX) });
+        Self { ring, flights: VecDeque::new(), retired: 0, ordered: 0, weight: 0, capacity, crew }
+    }
+
+    fn pushed(&self) -> u64 {
+        self.retired + self.flights.len() as u64
+    }
+
+    fn collect(&self, number: u64) -> Result<Finished> {
+        // Never reported: the failure that caused it is retired first.
+        self.ring.collect(number).unwrap_or_else(|| Err(Error::new(ErrorKind::Worker, "abandoned")))
+    }
+
+    /// Waits for the next block in order and gives its output its place.
+    fn order(&mut self, to: &mut dyn Receiver) {
+        let number = self.ordered;
+        let placed = self.collect(number).and_then(|(receipt, output)| {
+            let Some(output) = output else { return Ok(Some(receipt)) };
+            let Some(region) = to.sink().reserve(output.len())? else {
+                return to.sink().append(&output).map(|()| Some(receipt));
+            };
+            let ring = self.ring.clone();
+            let copy = move || region.write(&output).map(|()| (receipt, None));
+            self.crew.pool().submit_urgent(move || ring.fill(number, copy)).map(|()| None)
+        });
+        self.flights[(number - self.retired) as usize].outcome = placed.transpose();
+        self.ordered += 1;
+    }
+
+    /// Waits for the oldest block and frees its slot.
+    fn retire(&mut self, to: &mut dyn Receiver) -> Result<()> {
+        if self.ordered == self.retired {
+            self.order(to);
+        }
+        let flight = self.flights.pop_front().expect("a block is in flight");
+        let outcome =
+            flight.outcome.unwrap_or_else(|| self.collect(self.retired).map(|(receipt, _)| receipt));
+        self.retired += 1;
+        self.weight -= flight.weight;
+        outcome.map(|receipt| to.accept(receipt))
+    }
+
+    /// Does all that needs no waiting.
+    fn advance(&mut self, to: &mut dyn Receiver) -> Result<()> {
+        let is_ready = |this: &Self, number: u64| this.ring.slot(number).ready.is_raised();
+        loop {
+            let failed = self.flights.iter().any(|flight| matches!(flight.outcome, Some(Err(_))));
+            let oldest_is_done = self.retired < self.ordered
+                && (self.flights[0].outcome.is_some() || is_ready(self, self.retired));
+            if failed || oldest_is_done {
+                self.retire(to)?;
+            } else if self.ordered < self.pushed() && is_ready(self, self.ordered) {
+                self.order(to);
+            } else {
+                return Ok(());
+            }
+        }
+    }
+}
+
+impl<T: Task> Conveyor<T> for Threads {
+    fn push(&mut self, job: Job<T>, to: &mut dyn Receiver) -> Result<()> {
+        let (number, weight) = (self.pushed(), job.weight());
+        let region = job.place(to.sink())?;
+        let (ring, spares) = (self.ring.clone(), self.crew.spares.clone());
+        let work = move || match region {
+            Some(region) => job.run_placed(&spares, &region).map(|receipt| (receipt, None)),
+            None => job.run_buffered(&spares).map(|(receipt, output)| (receipt, Some(output))),
+        };
+        self.crew.pool().submit(move || ring.fill(number, work))?;
+        self.flights.push_back(Flight { weight, outcome: None });
+        self.weight += weight;
+        self.advance(to)?;
+        // Room is made now, not at the next push, so that no block is read without a slot.
+        while self.capacity.is_reached(self.flights.len(), self.weight) {
+            self.retire(to)?;
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self, to: &mut dyn Receiver) -> Result<()> {
+        while !self.flights.is_empty() {
+            self.retire(to)?;
+            self.advance(to)?;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Threads {
+    /// No worker may write to the sink's file after its owner has moved on.
+    fn drop(&mut self) {
+        self.ring.abandoned_from.store(0, Ordering::Relaxed);
+        for (number, flight) in (self.retired..).zip(&self.flights) {
+            if flight.outcome.is_none() {
+                self.ring.collect(number);
+            }
+        }
+    }
+}

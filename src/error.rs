@@ -1,0 +1,123 @@
+//! The one error type.
+
+use std::{fmt, io};
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+/// What went wrong, for callers that act on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input could not be read.
+    Read,
+    /// The output could not be written.
+    Write,
+    /// The input does not start with a gzip header.
+    NotGzip,
+    /// The input ends inside a gzip member.
+    Truncated,
+    /// The input breaks the format or fails a checksum.
+    Damaged,
+    /// Bytes other than zeros follow the last member. All members were decoded and written.
+    TrailingData,
+    /// An option is out of range.
+    InvalidOption,
+    /// Memory ran out, or the work does not fit the memory limit.
+    Memory,
+    /// A thread could not be started, or panicked.
+    Worker,
+    /// The work was refused or undone to keep data safe.
+    Refused,
+}
+
+/// An error of any operation in this crate. It converts to [`io::Error`].
+#[derive(Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    cause: Option<io::Error>,
+}
+
+impl Error {
+    /// The class of this error.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The error of the reader, writer or system call behind this one, if there is one.
+    pub fn io_error(&self) -> Option<&io::Error> {
+        self.cause.as_ref()
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), cause: None }
+    }
+
+    pub(crate) fn io(kind: ErrorKind, message: impl Into<String>, cause: io::Error) -> Self {
+        Self { kind, message: message.into(), cause: Some(cause) }
+    }
+
+    pub(crate) fn read(cause: io::Error) -> Self {
+        Self::io(ErrorKind::Read, "cannot read", cause)
+    }
+
+    pub(crate) fn write(cause: io::Error) -> Self {
+        Self::io(ErrorKind::Write, "cannot write", cause)
+    }
+
+    pub(crate) fn damaged(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Damaged, message)
+    }
+
+    pub(crate) fn refused(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Refused, message)
+    }
+
+    pub(crate) fn truncated() -> Self {
+        Self::new(ErrorKind::Truncated, "unexpected end of file")
+    }
+
+    /// Whether the bytes of the input are at fault, rather than the machine or the options.
+    pub(crate) fn is_bad_data(&self) -> bool {
+        matches!(self.kind, ErrorKind::NotGzip | ErrorKind::Truncated | ErrorKind::Damaged)
+    }
+
+    /// Names the output in an error that a sink, which has no name, reported.
+    pub(crate) fn writing_to(mut self, name: &str) -> Self {
+        if self.kind == ErrorKind::Write && self.message == "cannot write" {
+            self.message = format!("cannot write {name}");
+        }
+        self
+    }
+
+    /// The same error again, for a stream that is used after it failed.
+    pub(crate) fn repeat(&self) -> Self {
+        Self::new(self.kind, self.to_string())
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        let Some(cause) = &self.cause else { return Ok(()) };
+        let text = cause.to_string();
+        write!(f, ": {}", text.split(" (os error ").next().unwrap_or(&text))
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        use ErrorKind::*;
+        let kind = match (error.kind, &error.cause) {
+            (_, Some(cause)) => cause.kind(),
+            (Truncated, _) => io::ErrorKind::UnexpectedEof,
+            (NotGzip | Damaged | TrailingData, _) => io::ErrorKind::InvalidData,
+            (InvalidOption, _) => io::ErrorKind::InvalidInput,
+            (Memory, _) => io::ErrorKind::OutOfMemory,
+            (Read | Write | Worker | Refused, _) => io::ErrorKind::Other,
+        };
+        io::Error::new(kind, error)
+    }
+}

@@ -1,0 +1,96 @@
+//! The one options type.
+
+use crate::codec::Codec;
+use crate::container::MAX_BLOCK;
+use crate::engine::Engine;
+use crate::error::{Error, ErrorKind, Result};
+
+/// Smaller blocks would spend over 6% of their size on marks.
+pub const MIN_BLOCK: usize = 1 << 10;
+/// Within 0.3% of the size that unbroken DEFLATE reaches, and still quick to seek in.
+pub const DEFAULT_BLOCK: usize = 1 << 20;
+/// More threads than this are not started, whatever is asked.
+pub const MAX_THREADS: usize = 1024;
+
+/// How to compress or decompress.
+///
+/// The compressed bytes depend only on the input, the level, the codec and the block size.
+/// A value out of range is reported, as [`ErrorKind::InvalidOption`], by the call that uses it.
+///
+/// ```
+/// let options = pargz::Options::new().level(9).threads(4).block_size(256 << 10);
+/// pargz::compress(&b"text"[..], std::io::sink(), &options)?;
+/// # Ok::<(), pargz::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub(crate) level: u32,
+    pub(crate) threads: usize,
+    pub(crate) block_size: usize,
+    pub(crate) engine: Engine,
+    pub(crate) codec: Codec,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Options {
+    /// Level 6, blocks of 1 MiB, a thread for each core, and the default engine and codec.
+    pub fn new() -> Self {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        Self {
+            level: 6,
+            threads: cores.min(MAX_THREADS),
+            block_size: DEFAULT_BLOCK,
+            engine: Engine::default(),
+            codec: Codec::default(),
+        }
+    }
+
+    /// From 0 (store) and 1 (fastest) to 9 (smallest).
+    #[must_use]
+    pub fn level(self, level: u32) -> Self {
+        Self { level, ..self }
+    }
+
+    /// How many worker threads to use: at least 1. More than 1024 counts as 1024.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: threads.min(MAX_THREADS), ..self }
+    }
+
+    /// Input bytes per block, from 1 KiB to 64 MiB. A block is the unit of work and of seeking.
+    #[must_use]
+    pub fn block_size(self, block_size: usize) -> Self {
+        Self { block_size, ..self }
+    }
+
+    /// How blocks are shared among threads.
+    #[must_use]
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Which DEFLATE implementation does the work.
+    #[must_use]
+    pub fn codec(self, codec: Codec) -> Self {
+        Self { codec, ..self }
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        let problem = if self.level > 9 {
+            "the level must be from 0 to 9"
+        } else if self.threads == 0 {
+            "the number of threads must be at least 1"
+        } else if !(MIN_BLOCK..=MAX_BLOCK).contains(&self.block_size) {
+            "the block size must be from 1K to 64M"
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(ErrorKind::InvalidOption, problem))
+    }
+}

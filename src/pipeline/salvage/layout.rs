@@ -1,0 +1,224 @@
+//! From what was found to what is written: which finds belong to the file, and how long the holes
+//! between them are.
+
+use super::Wreck;
+use super::search::{ENDING_LEN, Find, Health, Kind, MARK_LEN};
+use crate::codec;
+use crate::container::{Block, END_BLOCK, MAX_BLOCK, MAX_EXPANSION, Mark, Members, Trailer};
+use crate::error::Result;
+use std::collections::HashMap;
+use std::io::Read;
+
+pub enum Segment {
+    Block(Block),
+    /// A sound member without marks, by its offset.
+    Member(u64),
+    DamagedMember {
+        offset: u64,
+        raw_len: Option<u64>,
+    },
+    /// With its length, where that can be known.
+    Hole(Option<u64>),
+    Harmless(u64),
+}
+
+/// How many blocks `later` comes after `earlier`, if it does.
+fn steps(earlier: u32, later: u32) -> Option<u32> {
+    Some(later.wrapping_sub(earlier) % Mark::NUMBERS).filter(|&steps| (1..Mark::NUMBERS / 2).contains(&steps))
+}
+
+/// The number of the last block that a member has had, once it has had `find`.
+fn last_number(find: &Find) -> Option<u32> {
+    match find.kind {
+        Kind::Header => Some(Mark::NUMBERS - 1),
+        Kind::Block(mark, _) => Some(mark.number),
+        _ => None,
+    }
+}
+
+/// A block that would not compress is stored, so a gzip file within the content can show through
+/// the damage. Drops the finds between two blocks of one member that are not its blocks.
+fn drop_nested(finds: Vec<Find>) -> Vec<Find> {
+    let mut bytes_by_size: HashMap<u32, u64> = HashMap::new();
+    for find in &finds {
+        if let Kind::Block(mark, _) = find.kind {
+            *bytes_by_size.entry(mark.raw_len).or_default() += u64::from(mark.raw_len);
+        }
+    }
+    let usual =
+        bytes_by_size.into_iter().max_by_key(|&(size, bytes)| (bytes, size)).map_or(0, |(size, _)| size);
+    let reach = MARK_LEN + codec::bound(usual as usize) as u64;
+    let mut kept: Vec<Find> = Vec::new();
+    // The last find that is surely the file's own, by its index in `kept`.
+    let mut anchor: Option<usize> = None;
+    for (index, find) in finds.iter().enumerate() {
+        let closes_file = matches!(
+            finds[index + 1..],
+            [Find { kind: Kind::Ending(_), .. }]
+                | [Find { kind: Kind::Ending(_), .. }, Find { kind: Kind::Padding, .. }]
+        );
+        let is_own = matches!(find.kind, Kind::Block(mark, _) if mark.raw_len == usual || closes_file);
+        if let Some(at) = anchor.filter(|_| is_own)
+            && let (Some(from), Some(to)) = (last_number(&kept[at]), last_number(find))
+            && let Some(apart) =
+                steps(from, to).filter(|&apart| find.start - kept[at].start <= u64::from(apart) * reach)
+            && kept
+                .get(at + 1)
+                .is_some_and(|next| next.start != kept[at].end || matches!(next.kind, Kind::Block(..)))
+        {
+            let between = kept.split_off(at + 1);
+            kept.extend(between.into_iter().filter(|find| matches!(find.kind, Kind::Block(mark, _) if steps(from, mark.number).is_some_and(|steps| steps < apart))));
+        }
+        let continues = anchor.is_some_and(|at| at + 1 == kept.len() && kept[at].end == find.start);
+        if is_own || continues || find.start == 0 {
+            anchor = Some(kept.len());
+        }
+        kept.push(*find);
+    }
+    kept
+}
+
+pub fn lay_out<R: Read>(finds: Vec<Find>, wreck: &mut Wreck<'_, R>) -> Result<Vec<Segment>> {
+    let finds = drop_nested(finds);
+    let same_member = |earlier: &Find, later: &Find| match (last_number(earlier), later.kind) {
+        (Some(number), Kind::Block(mark, _)) => steps(number, mark.number).is_some(),
+        (Some(_), Kind::Ending(_)) => true,
+        _ => false,
+    };
+    let mut members = finds.chunk_by(same_member).peekable();
+    let (mut segments, mut done) = (Vec::new(), 0);
+    while let Some(member) = members.next() {
+        let (first, last) = (member[0], member[member.len() - 1]);
+        let limit = members.peek().map_or(wreck.len, |next| next[0].start);
+        if first.start > done && !matches!(first.kind, Kind::Block(..)) {
+            segments.push(Segment::Hole(length_before(wreck, done, first.start)?));
+        }
+        done = if matches!(last.kind, Kind::Header | Kind::Block(..)) { limit } else { last.end };
+        match (first.kind, member.len()) {
+            (Kind::Member, _) => segments.push(Segment::Member(first.start)),
+            (Kind::Padding | Kind::Ending(_), _) => {}
+            (Kind::Header, 1) => segments.push(damaged_member(wreck, first.start, limit)?),
+            _ => marked_member(member, ending(wreck, last, limit)?, &mut segments),
+        }
+    }
+    if done < wreck.len {
+        segments.push(Segment::Hole(None));
+    }
+    Ok(segments)
+}
+
+/// The length in the trailer that ends at `end`, if the bytes from `start` could hold that much.
+fn length_before<R: Read>(wreck: &mut Wreck<'_, R>, start: u64, end: u64) -> Result<Option<u64>> {
+    let stated = wreck
+        .peek(end.saturating_sub(4), 4)?
+        .first_chunk()
+        .map(|bytes| u64::from(u32::from_le_bytes(*bytes)));
+    let span = end - start;
+    Ok(stated.filter(|&len| len > 0 && len <= span.saturating_mul(MAX_EXPANSION) && span <= 2 * len + 1024))
+}
+
+fn damaged_member<R: Read>(wreck: &mut Wreck<'_, R>, offset: u64, limit: u64) -> Result<Segment> {
+    wreck.input.seek(offset);
+    if let Some(member) = Members::next(wreck.input, MAX_BLOCK)? {
+        // It is one block among many. Its length holds if the damage went no further.
+        let is_alone = offset + member.packed_len as u64 == limit;
+        return Ok(Segment::Hole(is_alone.then_some(member.raw_len as u64)));
+    }
+    // The last bytes of a file that was cut are not a trailer.
+    let is_cut = wreck
+        .decode_member(offset, &mut |_| Ok(()))
+        .is_err_and(|error| error.kind() == crate::ErrorKind::Truncated);
+    Ok(Segment::DamagedMember {
+        offset,
+        raw_len: if is_cut { None } else { length_before(wreck, offset, limit)? },
+    })
+}
+
+/// Where a marked member's ending starts, and its trailer: as found, or just before `limit`.
+fn ending<R: Read>(
+    wreck: &mut Wreck<'_, R>,
+    last: Find,
+    limit: u64,
+) -> Result<Option<(u64, [u8; Trailer::LEN])>> {
+    if let Kind::Ending(trailer) = last.kind {
+        return Ok(Some((last.start, trailer)));
+    }
+    let start = limit.saturating_sub(ENDING_LEN);
+    let Some((end_block, trailer)) =
+        wreck.peek(start, ENDING_LEN as usize)?.split_at_checked(END_BLOCK.len())
+    else {
+        return Ok(None);
+    };
+    Ok(trailer
+        .try_into()
+        .ok()
+        .filter(|_| end_block == END_BLOCK || start == last.end)
+        .map(|trailer| (start, trailer)))
+}
+
+fn marked_member(member: &[Find], ending: Option<(u64, [u8; Trailer::LEN])>, segments: &mut Vec<Segment>) {
+    let blocks: Vec<(&Find, Mark, Health)> = member
+        .iter()
+        .filter_map(
+            |find| if let Kind::Block(mark, health) = find.kind { Some((find, mark, health)) } else { None },
+        )
+        .collect();
+    let Some(&(last, ..)) = blocks.last() else { return };
+    let mut known = Trailer::default();
+    blocks.iter().for_each(|(_, mark, _)| known.add_block(mark.crc, mark.raw_len.into()));
+    let is_confirmed = ending.is_some_and(|(_, trailer)| known.mismatch(&trailer).is_none());
+    let lacks_tail = !is_confirmed && ending.is_none_or(|(start, _)| start > last.end);
+
+    // All blocks but a member's last have one size, unless its writer flushed.
+    let mut sizes =
+        blocks[..blocks.len() - usize::from(!lacks_tail)].iter().map(|(_, mark, _)| u64::from(mark.raw_len));
+    let usual = sizes.next().filter(|&first| sizes.all(|size| size == first));
+    let numbers = || blocks.iter().map(|(_, mark, _)| mark.number);
+    let missing: Vec<u64> = [Mark::NUMBERS - 1]
+        .into_iter()
+        .chain(numbers())
+        .zip(numbers())
+        .map(|(before, number)| u64::from(number.wrapping_sub(before + 1) % Mark::NUMBERS))
+        .collect();
+    let estimate = |count: u64| if count == 0 { Some(0) } else { usual.map(|usual| usual * count) };
+
+    // The trailer gives the sum of the holes, modulo 2^32.
+    let all_holes = ending.map(|(_, trailer)| {
+        u64::from(((u64::from_le_bytes(trailer) >> 32) as u32).wrapping_sub(known.content_len() as u32))
+    });
+    let has_one_hole = missing.iter().filter(|&&count| count > 0).count() == 1 && !lacks_tail;
+    if !matches!(member[0].kind, Kind::Header) && missing[0] == 0 {
+        segments.push(Segment::Harmless(member[0].start.saturating_sub(1)));
+    }
+    let mut expected_start = member[0].end;
+    for (&(find, mark, health), &count) in blocks.iter().zip(&missing) {
+        if count > 0 {
+            let stated = all_holes.filter(|&len| {
+                has_one_hole && len > 0 && estimate(count).is_none_or(|most| len <= most && most < 1 << 32)
+            });
+            segments.push(Segment::Hole(stated.or(estimate(count))));
+        } else if health == Health::Orphaned
+            || (health == Health::Unproven && is_confirmed)
+            || find.start > expected_start
+        {
+            segments.push(Segment::Harmless(find.start));
+        }
+        segments.push(match health {
+            Health::Damaged => Segment::Hole(Some(mark.raw_len.into())),
+            Health::Unproven if !is_confirmed => Segment::Hole(Some(mark.raw_len.into())),
+            _ => Segment::Block(Block { mark, index: mark.number.into(), offset: find.start }),
+        });
+        expected_start = find.end;
+    }
+    if lacks_tail {
+        let len = all_holes
+            .zip(estimate(missing.iter().sum()))
+            .map(|(all, inner)| u64::from(all.wrapping_sub(inner) as u32));
+        let room = ending.map_or(0, |(start, _)| (start - last.end).saturating_mul(MAX_EXPANSION));
+        segments.push(Segment::Hole(len.filter(|&len| len > 0 && len <= room)));
+    } else if missing.iter().all(|&count| count == 0)
+        && !(is_confirmed && matches!(member[member.len() - 1].kind, Kind::Ending(_)))
+    {
+        segments.push(Segment::Harmless(last.end));
+    }
+}

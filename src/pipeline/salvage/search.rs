@@ -1,0 +1,220 @@
+//! The first pass: finds every header, block and trailer that can still be recognised.
+
+use super::{Wreck, unless_damaged};
+use crate::codec::{Decoder, Stop};
+use crate::container::{Block, END_BLOCK, Header, MAGIC, MAX_BLOCK, Mark, Trailer};
+use crate::error::{Error, Result};
+use std::io::Read;
+
+pub const MARK_LEN: u64 = Mark::LEN as u64;
+pub const ENDING_LEN: u64 = (END_BLOCK.len() + Trailer::LEN) as u64;
+const SYNC_FLUSH: [u8; 4] = [0, 0, 0xff, 0xff];
+const SCAN_STEP: usize = 64 << 10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Health {
+    Sound,
+    /// Sound, but its mark is not.
+    Orphaned,
+    /// Its mark is destroyed and it decodes. Only the member's trailer can vouch for it.
+    Unproven,
+    Damaged,
+}
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    /// Of a member that has marks, or does not decode.
+    Header,
+    Block(Mark, Health),
+    /// The end block and the trailer.
+    Ending([u8; Trailer::LEN]),
+    /// A whole, sound member without marks.
+    Member,
+    Padding,
+}
+
+#[derive(Clone, Copy)]
+pub struct Find {
+    pub kind: Kind,
+    pub start: u64,
+    pub end: u64,
+}
+
+struct Search<'a, 'b, R> {
+    wreck: &'a mut Wreck<'b, R>,
+    /// How much input may still be spent on leads that come to nothing. It keeps the time linear
+    /// on a file full of forged marks and headers.
+    patience: u64,
+}
+
+pub fn search<R: Read>(wreck: &mut Wreck<'_, R>) -> Result<Vec<Find>> {
+    let len = wreck.len;
+    let mut search = Search { wreck, patience: len.saturating_mul(16).saturating_add(4 * MAX_BLOCK as u64) };
+    let mut finds: Vec<Find> = Vec::new();
+    let mut at = 0;
+    while at < len {
+        let before = finds.last().filter(|last| last.end == at).map(|last| last.kind);
+        let Some(find) = search.recognise(at, before)? else {
+            at = search.next_lead(at + 1)?;
+            continue;
+        };
+        // The damage may have added or removed bytes, and then the mark's length leads astray.
+        let is_astray =
+            matches!(find.kind, Kind::Block(_, Health::Damaged)) && !search.is_boundary(find.end)?;
+        at = if is_astray { search.next_lead_or(find)? } else { find.end };
+        finds.push(find);
+    }
+    Ok(finds)
+}
+
+impl<R: Read> Search<'_, '_, R> {
+    fn waste(&mut self, from: u64) -> Result<()> {
+        let spent = self.wreck.input.position().saturating_sub(from);
+        self.patience = self
+            .patience
+            .checked_sub(spent)
+            .ok_or_else(|| Error::refused("too many false marks and headers to salvage"))?;
+        Ok(())
+    }
+
+    /// The next offset where a mark or a header may start.
+    fn next_lead(&mut self, mut at: u64) -> Result<u64> {
+        while at < self.wreck.len {
+            self.wreck.input.seek(at);
+            let held = self.wreck.input.peek_some()?.len().min(SCAN_STEP);
+            let bytes = self.wreck.input.peek(held.max(2 * Mark::LEN))?;
+            // Leads that start in the last bytes are seen whole in the next turn.
+            let span =
+                if at + bytes.len() as u64 == self.wreck.len { bytes.len() } else { bytes.len() - Mark::LEN };
+            let is_lead = |&i: &usize| {
+                bytes[i..].starts_with(&MAGIC)
+                    || (bytes[i] == Mark::FIRST_BYTE && Mark::decode(&bytes[i..]).is_some())
+            };
+            match (0..span).find(is_lead) {
+                Some(found) => return Ok(at + found as u64),
+                None => at += span as u64,
+            }
+        }
+        Ok(self.wreck.len)
+    }
+
+    /// Where to go on after a damaged block whose end is in doubt: the first mark within it that
+    /// follows it in number, or else its stated end.
+    fn next_lead_or(&mut self, damaged: Find) -> Result<u64> {
+        let Kind::Block(mark, _) = damaged.kind else { return Ok(damaged.end) };
+        let mut at = self.next_lead(damaged.start + MARK_LEN)?;
+        while at < damaged.end.min(self.wreck.len) {
+            let found = Mark::decode(self.wreck.peek(at, Mark::LEN)?);
+            // A file that ends early has no stated end to go on from.
+            if damaged.end > self.wreck.len || found.is_some_and(|found| found.number > mark.number) {
+                return Ok(at);
+            }
+            at = self.next_lead(at + 1)?;
+        }
+        Ok(damaged.end)
+    }
+
+    fn is_boundary(&mut self, at: u64) -> Result<bool> {
+        let bytes = self.wreck.peek(at, Mark::LEN)?;
+        Ok(Mark::decode(bytes).is_some() || bytes.starts_with(&END_BLOCK))
+    }
+
+    /// What stands at `start`. `before` is the find that ends exactly there.
+    fn recognise(&mut self, start: u64, before: Option<Kind>) -> Result<Option<Find>> {
+        let bytes = self.wreck.peek(start, Mark::LEN)?;
+        if let Some(mark) = Mark::decode(bytes).filter(Mark::is_plausible) {
+            let is_sound =
+                unless_damaged(self.wreck.decode_block(Block { mark, index: 0, offset: start }))?.is_some();
+            if !is_sound {
+                self.waste(start)?;
+            }
+            return Ok(Some(block(start, mark, if is_sound { Health::Sound } else { Health::Damaged })));
+        }
+        let trailer = bytes.strip_prefix(&END_BLOCK).and_then(|rest| rest.first_chunk()).copied();
+        let is_header = bytes.starts_with(&MAGIC);
+        match (before, trailer) {
+            (Some(Kind::Block(..)), Some(trailer)) => {
+                Ok(Some(Find { kind: Kind::Ending(trailer), start, end: start + ENDING_LEN }))
+            }
+            _ if is_header => self.member(start, start == 0 || before.is_some()),
+            (Some(Kind::Block(mark, _)), _) => self.orphan(start, (mark.number + 1) % Mark::NUMBERS),
+            (Some(Kind::Header), _) => self.orphan(start, 0),
+            (Some(_), _) => self.padding(start),
+            (None, _) => Ok(None),
+        }
+    }
+
+    fn member(&mut self, start: u64, is_expected: bool) -> Result<Option<Find>> {
+        self.wreck.input.seek(start);
+        let has_header = unless_damaged(Header::read(self.wreck.input))?.is_some();
+        let header = Find { kind: Kind::Header, start, end: self.wreck.input.position() };
+        if has_header && Mark::decode(self.wreck.input.peek(Mark::LEN)?).is_some() {
+            return Ok(Some(header));
+        }
+        if has_header && unless_damaged(self.wreck.decode_member(start, &mut |_| Ok(())))?.is_some() {
+            let end = self.wreck.input.position();
+            // One that stands alone among damaged bytes is a gzip file within the content.
+            let is_in_row =
+                is_expected || end == self.wreck.len || self.wreck.input.peek(MAGIC.len())? == MAGIC;
+            if is_in_row {
+                return Ok(Some(Find { kind: Kind::Member, start, end }));
+            }
+        }
+        self.waste(start)?;
+        Ok((has_header && is_expected).then_some(header))
+    }
+
+    fn padding(&mut self, start: u64) -> Result<Option<Find>> {
+        self.wreck.input.seek(start);
+        loop {
+            match self.wreck.input.peek_some()? {
+                [] => return Ok(Some(Find { kind: Kind::Padding, start, end: self.wreck.len })),
+                bytes if bytes.iter().any(|&byte| byte != 0) => return Ok(None),
+                bytes => {
+                    let len = bytes.len();
+                    self.wreck.input.consume(len);
+                }
+            }
+        }
+    }
+
+    /// The block after a destroyed mark at `start`: whatever decodes up to a sync flush.
+    fn orphan(&mut self, start: u64, number: u32) -> Result<Option<Find>> {
+        let Some(remains) = self.wreck.peek(start, Mark::LEN)?.first_chunk().map(Mark::remains) else {
+            return Ok(None);
+        };
+        let mut content = self.wreck.crew.spares.take(MAX_BLOCK)?;
+        let (mut decoder, mut filled, mut at) = (Decoder::new(self.wreck.codec), 0, start + MARK_LEN);
+        let stop = loop {
+            let bytes = self.wreck.peek(at, SCAN_STEP)?;
+            let flush_end = bytes
+                .windows(SYNC_FLUSH.len())
+                .position(|window| window == SYNC_FLUSH)
+                .map(|i| i + SYNC_FLUSH.len());
+            // The last bytes are held back, in case a flush straddles two turns.
+            let piece = &bytes[..flush_end.unwrap_or(bytes.len().saturating_sub(SYNC_FLUSH.len() - 1))];
+            let step = decoder.decode(piece, &mut content, filled);
+            (filled, at) = (step.filled, at + step.consumed as u64);
+            match step.stop {
+                Stop::BetweenBlocks if flush_end.is_some() => break step.stop,
+                Stop::BetweenBlocks | Stop::NeedsInput | Stop::OutputFull if step.consumed > 0 => {}
+                _ => break Stop::NeedsInput,
+            }
+        };
+        let packed_len = u32::try_from(at - start - MARK_LEN).unwrap_or(u32::MAX);
+        let mark =
+            Mark { number, raw_len: filled as u32, packed_len, crc: crc32fast::hash(&content[..filled]) };
+        if stop != Stop::BetweenBlocks || !mark.is_plausible() {
+            return self.waste(start).map(|()| None);
+        }
+        Ok(Some(block(
+            start,
+            mark,
+            if mark.crc == remains.crc { Health::Orphaned } else { Health::Unproven },
+        )))
+    }
+}
+
+fn block(start: u64, mark: Mark, health: Health) -> Find {
+    Find { kind: Kind::Block(mark, health), start, end: start + MARK_LEN + u64::from(mark.packed_len) }
+}
