@@ -53,8 +53,8 @@ pub use pipeline::Summary;
 pub mod __private {
     pub use crate::api::salvage;
     pub use crate::batch::{
-        Action, BlockPolicy, DEFAULT_THRESHOLD, Destination, Event, Nesting, Observer, Outcome, Plan,
-        Settings, parse_manifest, run,
+        Action, BlockPolicy, Destination, Event, Nesting, Observer, Outcome, Plan, Settings, parse_manifest,
+        run,
     };
     pub use crate::container::{MAX_BLOCK, Mark};
     pub use crate::options::{DEFAULT_BLOCK, MIN_BLOCK};

@@ -17,7 +17,7 @@ mod walk;
 pub use event::{Event, Observer, Outcome};
 pub use manifest::parse as parse_manifest;
 pub use plan::Plan;
-pub use settings::{Action, BlockPolicy, DEFAULT_THRESHOLD, Destination, Nesting, Settings};
+pub use settings::{Action, BlockPolicy, Destination, Nesting, Settings};
 
 use crate::error::{Error, Result};
 use crate::storage::Spares;

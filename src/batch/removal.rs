@@ -13,6 +13,11 @@ use std::thread;
 const BATCH_FILES: usize = 1024;
 const BATCH_BYTES: u64 = 64 << 20;
 
+/// Deleting a file waits for the disk where freed blocks are discarded at once, so a large batch
+/// is deleted by several threads.
+const MAX_DELETERS: usize = 8;
+const FILES_PER_DELETER: usize = 32;
+
 #[derive(Default)]
 struct Queue {
     files: Vec<(Handover, Outcome)>,
@@ -102,15 +107,26 @@ fn serve(run: &Run) {
 
 fn hand_over(run: &Run, batch: Vec<(Handover, Outcome)>) {
     let (handovers, outcomes): (Vec<Handover>, Vec<Outcome>) = batch.into_iter().unzip();
-    for (result, outcome) in run.custodian.hand_over(handovers).into_iter().zip(outcomes) {
-        match result {
-            Err(error) => run.fail(&outcome.source, &error),
-            Ok(removal) => {
-                if let Err(reason) = &removal {
-                    run.warn(&outcome.source, &format!("kept: {reason}"));
+    let deleters = if has_thread(run) { (outcomes.len() / FILES_PER_DELETER).min(MAX_DELETERS) } else { 0 };
+    let released = Mutex::new(run.custodian.hand_over(handovers).into_iter().zip(outcomes));
+    let delete_all = || {
+        for (release, outcome) in std::iter::from_fn(|| lock(&released).next()) {
+            match release.map(|release| run.custodian.delete(release)) {
+                Err(error) => run.fail(&outcome.source, &error),
+                Ok(removal) => {
+                    if let Err(reason) = &removal {
+                        run.warn(&outcome.source, &format!("kept: {reason}"));
+                    }
+                    run.succeed(&Outcome { removed: removal.is_ok(), ..outcome });
                 }
-                run.succeed(&Outcome { removed: removal.is_ok(), ..outcome });
             }
         }
-    }
+    };
+    thread::scope(|scope| {
+        // A deleter that cannot be started leaves its share to the others.
+        (1..deleters).for_each(|_| {
+            _ = thread::Builder::new().name("pargz-delete".into()).spawn_scoped(scope, delete_all)
+        });
+        delete_all();
+    });
 }

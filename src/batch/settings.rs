@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 /// Chosen by the threshold study in REPORT.md.
-pub const DEFAULT_THRESHOLD: u64 = 4 << 20;
+const DEFAULT_THRESHOLD: u64 = 4 << 20;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -110,5 +110,30 @@ impl Settings {
         self.remove
             && matches!(self.action, Action::Compress | Action::Decompress)
             && self.destination != Destination::StandardOutput
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            action: Action::Compress,
+            destination: Destination::Beside,
+            options: Options::new(),
+            block_policy: BlockPolicy::Fixed,
+            threshold: DEFAULT_THRESHOLD,
+            nesting: Nesting::Flat,
+            write: None,
+            memory_limit: None,
+            suffix: ".gz".into(),
+            manifest: None,
+            check: None,
+            recursive: false,
+            force: false,
+            remove: false,
+            verify: false,
+            use_names: false,
+            quiet: false,
+            dry_run: false,
+        }
     }
 }

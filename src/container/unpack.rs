@@ -24,7 +24,7 @@ impl Task for Unpack {
 
     fn run(&self, input: &[u8], output: &mut [u8]) -> Result<Receipt> {
         #[cfg(debug_assertions)]
-        crate::faults::maybe_panic();
+        crate::faults::before_block();
         match self {
             Self::Block(codec, block) => decode_block(*codec, block, input, output)?,
             Self::Members(codec, _) => {

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::os::unix::fs::FileExt;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 /// Disk space is claimed ahead by as much as has been written, up to this. Claiming it block by
 /// block would make the workers wait for the file's lock.
@@ -134,7 +134,25 @@ impl Region {
 
     /// Lets `fill` write straight into the file's pages.
     pub fn fill<T>(&self, fill: impl FnOnce(&mut [u8]) -> Result<T>) -> Result<T> {
-        mapping::fill(&self.file, self.offset, self.len, fill).map_err(mapping_failed)?
+        self.map(self.offset, self.len, fill)?
+    }
+
+    fn map<T>(&self, offset: u64, len: usize, fill: impl FnOnce(&mut [u8]) -> T) -> Result<T> {
+        // Zeros are written first. On ext4 that makes the pages in large pieces, where faults
+        // would read each one ahead and clear it: up to eight times the cost. It also shows a
+        // full disk as a plain error on file systems that cannot allocate ahead.
+        static ZEROS: LazyLock<Vec<u8>> = LazyLock::new(|| vec![0; MAP_STEP]);
+        for at in (0..len).step_by(MAP_STEP) {
+            self.file
+                .write_all_at(&ZEROS[..MAP_STEP.min(len - at)], offset + at as u64)
+                .map_err(Error::write)?;
+        }
+        mapping::fill(&self.file, offset, len, fill).map_err(|error| match error {
+            MapError::Refused(cause) => Error::write(cause),
+            MapError::Faulted => {
+                Error::write(io::Error::other("no space left under the mapping, or the disk failed"))
+            }
+        })
     }
 
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
@@ -142,16 +160,7 @@ impl Region {
         if !self.mapped {
             return self.file.write_all_at(bytes, self.offset).map_err(Error::write);
         }
-        bytes.chunks(MAP_STEP).zip((self.offset..).step_by(MAP_STEP)).try_for_each(|(step, offset)| {
-            mapping::fill(&self.file, offset, step.len(), |pages| pages.copy_from_slice(step))
-                .map_err(mapping_failed)
-        })
+        let mut steps = bytes.chunks(MAP_STEP).zip((self.offset..).step_by(MAP_STEP));
+        steps.try_for_each(|(step, offset)| self.map(offset, step.len(), |pages| pages.copy_from_slice(step)))
     }
-}
-
-fn mapping_failed(error: MapError) -> Error {
-    Error::write(match error {
-        MapError::Refused(cause) => cause,
-        MapError::Faulted => io::Error::other("no space left under the mapping, or the disk failed"),
-    })
 }

@@ -67,7 +67,9 @@ fn drop_nested(finds: Vec<Find>) -> Vec<Find> {
                 .is_some_and(|next| next.start != kept[at].end || matches!(next.kind, Kind::Block(..)))
         {
             let between = kept.split_off(at + 1);
-            kept.extend(between.into_iter().filter(|find| matches!(find.kind, Kind::Block(mark, _) if steps(from, mark.number).is_some_and(|steps| steps < apart))));
+            let fits = |find: &Find| matches!(find.kind, Kind::Block(mark, _) if steps(from, mark.number).is_some_and(|steps| steps < apart));
+            let rows = between.chunk_by(|earlier, later| earlier.end == later.start);
+            kept.extend(rows.filter(|row| row.iter().all(fits)).flatten());
         }
         let continues = anchor.is_some_and(|at| at + 1 == kept.len() && kept[at].end == find.start);
         if is_own || continues || find.start == 0 {

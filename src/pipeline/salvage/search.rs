@@ -133,7 +133,7 @@ impl<R: Read> Search<'_, '_, R> {
         let trailer = bytes.strip_prefix(&END_BLOCK).and_then(|rest| rest.first_chunk()).copied();
         let is_header = bytes.starts_with(&MAGIC);
         match (before, trailer) {
-            (Some(Kind::Block(..)), Some(trailer)) => {
+            (Some(Kind::Block(last, _)), Some(trailer)) if self.ends_member(start, last)? => {
                 Ok(Some(Find { kind: Kind::Ending(trailer), start, end: start + ENDING_LEN }))
             }
             _ if is_header => self.member(start, start == 0 || before.is_some()),
@@ -142,6 +142,18 @@ impl<R: Read> Search<'_, '_, R> {
             (Some(_), _) => self.padding(start),
             (None, _) => Ok(None),
         }
+    }
+
+    /// Whether the end block at `start` is one, and not two bytes of damage that look like it.
+    fn ends_member(&mut self, start: u64, last: Mark) -> Result<bool> {
+        let end = start + ENDING_LEN;
+        if Header::could_start(self.wreck.peek(end, MAGIC.len())?) {
+            return Ok(true);
+        }
+        let lead = self.next_lead(end)?;
+        let goes_on =
+            Mark::decode(self.wreck.peek(lead, Mark::LEN)?).is_some_and(|next| next.number > last.number);
+        Ok(!goes_on && self.wreck.peek(lead - ENDING_LEN, END_BLOCK.len())? != END_BLOCK || lead == end)
     }
 
     fn member(&mut self, start: u64, is_expected: bool) -> Result<Option<Find>> {

@@ -11,7 +11,7 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// So many outputs are synced one by one before a run turns to syncing their whole file system,
 /// which also waits for what other programs have written.
@@ -38,6 +38,9 @@ pub struct Handover {
     output: Sealed,
     claim: Claim,
 }
+
+/// Proof that an output is durable under its name.
+pub struct Release(Claim);
 
 struct Claim {
     source: Stamp,
@@ -103,9 +106,9 @@ impl Custodian {
         })
     }
 
-    /// For each of `batch`: an error if the output is not safely in place; else whether the
-    /// source was deleted, or why not.
-    pub fn hand_over(&self, batch: Vec<Handover>) -> Vec<Result<Result<()>>> {
+    /// Puts each output of `batch` durably in place. Those that get there give the right to
+    /// [`delete`](Self::delete) their source.
+    pub fn hand_over(&self, batch: Vec<Handover>) -> Vec<Result<Release>> {
         let mut step = Step::default();
         let named: Vec<Result<Claim>> = batch
             .into_iter()
@@ -120,7 +123,7 @@ impl Custodian {
             let mut changed = lock(&self.changed_folders);
             changed.iter().try_for_each(|folder| step.sync_folder(folder)).map(|()| changed.clear())
         };
-        let durable: Vec<Result<Claim>> = named
+        named
             .into_iter()
             .map(|claim| {
                 let claim = claim?;
@@ -129,15 +132,15 @@ impl Custodian {
                     Some(witness) => step.sync_device(witness, &claim)?,
                     None => step.sync_folder(folder_of(&claim.target))?,
                 }
-                Ok(claim)
+                Ok(Release(claim))
             })
-            .collect();
-        durable.into_iter().map(|claim| claim.map(|claim| self.delete(&claim))).collect()
+            .collect()
     }
 
-    fn delete(&self, Claim { source, target, id, .. }: &Claim) -> Result<()> {
-        let _no_replacement = lock(&self.outputs);
-        if !fs::symlink_metadata(target).is_ok_and(|found| file_id(&found) == *id) {
+    /// Deletes the source, unless it or its output has changed since.
+    pub fn delete(&self, Release(Claim { source, target, id, .. }): Release) -> Result<()> {
+        let _no_replacement = self.outputs.read().unwrap_or_else(PoisonError::into_inner);
+        if !fs::symlink_metadata(&target).is_ok_and(|found| file_id(&found) == id) {
             return Err(Error::refused("its output has been moved or replaced"));
         }
         if !source.holds() {

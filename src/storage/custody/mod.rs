@@ -1,7 +1,7 @@
 //! The one place that opens, commits and deletes files.
 //!
 //! An output is a [`Draft`] under a temporary name, and vanishes unless it is published. A source
-//! is deleted only by [`Custodian::hand_over`], and only once its output is durable.
+//! is deleted only by [`Custodian::delete`], with the proof that its output is durable.
 
 mod draft;
 mod handover;
@@ -21,7 +21,7 @@ use std::fs::{self, Metadata};
 use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError, RwLock};
 
 /// A file by its device and inode.
 pub type FileId = (u64, u64);
@@ -44,7 +44,7 @@ pub struct Custodian {
     may_replace: bool,
     /// Kept when `may_replace`, so that one output never replaces another. Its lock also keeps a
     /// replacement from coming between the last look at a source and its deletion.
-    outputs: Mutex<HashSet<FileId>>,
+    outputs: RwLock<HashSet<FileId>>,
     /// The parents of new folders, until they have been synced.
     changed_folders: Mutex<Vec<PathBuf>>,
     syncing: handover::Syncing,
@@ -54,7 +54,7 @@ impl Custodian {
     pub fn new(may_replace: bool) -> Self {
         Self {
             may_replace,
-            outputs: Mutex::default(),
+            outputs: RwLock::default(),
             changed_folders: Mutex::default(),
             syncing: Default::default(),
         }
@@ -88,7 +88,7 @@ impl Custodian {
     pub fn publish(&self, sealed: Sealed) -> Result<()> {
         let Sealed { name, target, id, .. } = sealed;
         if self.may_replace {
-            lock(&self.outputs).insert(id);
+            self.outputs.write().unwrap_or_else(PoisonError::into_inner).insert(id);
         }
         let failure = match name.path.persist_noclobber(&target) {
             Ok(()) => return Ok(()),
@@ -97,7 +97,7 @@ impl Custodian {
             }
             Err(failure) => return Err(cannot("create", &target, failure.error)),
         };
-        let outputs = lock(&self.outputs);
+        let outputs = self.outputs.write().unwrap_or_else(PoisonError::into_inner);
         if fs::symlink_metadata(&target).is_ok_and(|found| outputs.contains(&file_id(&found))) {
             return Err(Error::refused(format!(
                 "{} has just been written from another input",

@@ -4,7 +4,7 @@ use super::rewrite::Line;
 use super::typed::{NameIndex, Typed};
 use super::values::Blocks;
 use super::{Invocation, ProgressMode, Verbosity};
-use pargz::__private::{Action, BlockPolicy, DEFAULT_THRESHOLD, Destination, Nesting, Settings};
+use pargz::__private::{Action, BlockPolicy, Destination, Settings};
 use pargz::Options;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
@@ -123,16 +123,17 @@ pub fn resolve(typed: Typed, line: Line) -> Result<Invocation, &'static str> {
     let (options, block_policy) = options(&typed);
     // Blocks are independent whether or not -i asks, and -n is the default.
     let _ = (typed.independent, typed.no_name);
+    let usual = Settings::default();
     let settings = Settings {
         action,
         destination,
         options,
         block_policy,
-        threshold: typed.threshold.unwrap_or(DEFAULT_THRESHOLD),
-        nesting: typed.nesting.unwrap_or(Nesting::Flat),
+        threshold: typed.threshold.unwrap_or(usual.threshold),
+        nesting: typed.nesting.unwrap_or(usual.nesting),
         write: typed.write,
         memory_limit: typed.memory_limit,
-        suffix: path(typed.suffix).map_or(".gz".into(), PathBuf::into_os_string),
+        suffix: path(typed.suffix).map_or(usual.suffix, PathBuf::into_os_string),
         manifest: path(typed.manifest),
         check: path(typed.check),
         recursive: typed.recursive,

@@ -1,0 +1,48 @@
+PREFIX ?= /usr/local
+CARGO ?= cargo
+FUZZ_SECONDS ?= 300
+FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs)))
+
+BIN = $(DESTDIR)$(PREFIX)/bin
+SHARE = $(DESTDIR)$(PREFIX)/share
+RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
+
+.PHONY: all test test-huge fuzz report install uninstall clean
+
+all:
+	$(CARGO) build --release --locked
+
+test:
+	$(CARGO) test --locked
+
+test-huge:
+	$(CARGO) test --locked --release --test it -- --ignored --test-threads 1
+
+# Needs `cargo install cargo-fuzz`. Sanitizers need nightly Rust, so none is used.
+fuzz:
+	set -e; for target in $(FUZZ_TARGETS); do \
+		$(CARGO) fuzz run --sanitizer none $$target -- \
+			-max_total_time=$(FUZZ_SECONDS) -timeout=20 -dict=fuzz/tokens.dict; \
+	done
+
+report:
+	./bench.sh all --corpus --report REPORT.md
+
+install: all
+	mkdir -p "$(BIN)" "$(SHARE)/man/man1" "$(SHARE)/bash-completion/completions" \
+		"$(SHARE)/zsh/site-functions" "$(SHARE)/fish/vendor_completions.d"
+	install -m 755 "$(RELEASE)/pargz" "$(BIN)/pargz"
+	ln -sf pargz "$(BIN)/unpargz"
+	install -m 644 docs/pargz.1 "$(SHARE)/man/man1/pargz.1"
+	install -m 644 completions/pargz.bash "$(SHARE)/bash-completion/completions/pargz"
+	install -m 644 completions/_pargz "$(SHARE)/zsh/site-functions/_pargz"
+	install -m 644 completions/pargz.fish "$(SHARE)/fish/vendor_completions.d/pargz.fish"
+
+uninstall:
+	rm -f "$(BIN)/pargz" "$(BIN)/unpargz" "$(SHARE)/man/man1/pargz.1" \
+		"$(SHARE)/bash-completion/completions/pargz" "$(SHARE)/zsh/site-functions/_pargz" \
+		"$(SHARE)/fish/vendor_completions.d/pargz.fish"
+
+clean:
+	$(CARGO) clean
+	rm -rf bench-out fuzz/target

@@ -1,0 +1,128 @@
+use crate::support::*;
+use pargz::{Archive, Decoder, Encoder, ErrorKind, Options};
+use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
+
+#[test]
+fn the_encoder_writes_the_bytes_of_compress() {
+    for len in [0, 1, 4096, 4097, 8192, 500_000] {
+        let data = text(len, 1);
+        for engine in ENGINES {
+            let options = Options::new().engine(engine).block_size(4096);
+            let mut encoder = Encoder::new(Vec::new(), &options).unwrap();
+            data.chunks(1000).for_each(|part| encoder.write_all(part).unwrap());
+            assert!(encoder.finish().unwrap() == pack(&data, &options));
+        }
+    }
+}
+
+#[test]
+fn flushed_data_can_be_read_but_an_unfinished_stream_is_refused() {
+    let mut gzip = Vec::new();
+    let mut encoder = Encoder::new(&mut gzip, &Options::new()).unwrap();
+    encoder.write_all(b"so far").and_then(|()| encoder.flush()).unwrap();
+    drop(encoder);
+    let mut back = Vec::new();
+    assert_eq!(
+        pargz::decompress(&gzip[..], &mut back, &Options::new()).unwrap_err().kind(),
+        ErrorKind::Truncated
+    );
+    assert_eq!(back, b"so far");
+}
+
+#[test]
+fn an_encoder_whose_writer_failed_never_finishes() {
+    struct FailsOnce(bool);
+    impl Write for FailsOnce {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            if std::mem::take(&mut self.0) { Err(io::ErrorKind::StorageFull.into()) } else { Ok(bytes.len()) }
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let mut encoder = Encoder::new(FailsOnce(true), &Options::new().block_size(1024)).unwrap();
+    assert_eq!(encoder.write_all(&[0; 5000]).unwrap_err().kind(), io::ErrorKind::StorageFull);
+    assert!(encoder.write_all(b"more").is_err() && encoder.finish().is_err());
+}
+
+#[test]
+fn the_decoder_gives_the_content_before_a_fault_and_then_keeps_failing() {
+    let data = text(20_000, 2);
+    let mut gzip = pack_blocks(&data, 1024);
+    spoil(&mut gzip, 12);
+    for options in readers() {
+        let (mut decoder, mut back) = (Decoder::new(&gzip[..], &options).unwrap(), Vec::new());
+        assert_eq!(decoder.read_to_end(&mut back).unwrap_err().kind(), io::ErrorKind::InvalidData);
+        assert!(back == data[..12 << 10] && decoder.read(&mut [0]).is_err());
+    }
+}
+
+#[test]
+fn a_decoder_can_be_dropped_midway() {
+    let data = text(6 << 20, 3);
+    for gzip in [plain(&data), pack(&data, &Options::new().level(1).block_size(4096))] {
+        for options in readers() {
+            let mut start = vec![0; 2 << 20];
+            Decoder::new(&gzip[..], &options).unwrap().read_exact(&mut start).unwrap();
+            assert!(data.starts_with(&start));
+        }
+    }
+}
+
+#[test]
+fn an_archive_reads_from_any_offset_of_any_file() {
+    let data = text(5 << 20, 4);
+    let bgzf: Vec<u8> = data.chunks(60_000).flat_map(|part| sized(Sized::Bgzf, part, 0)).collect();
+    let mixed =
+        [plain(&data[..9]), plain(b""), pack_blocks(&data[9..9999], 1024), plain(&data[9999..])].concat();
+    for gzip in [pack(&data, &Options::new().level(1).block_size(5000)), bgzf, mixed] {
+        let mut file = Cursor::new([b"prefix", &gzip[..]].concat());
+        file.set_position(6);
+        let mut archive = Archive::new(file, &Options::new()).unwrap();
+        for start in numbers(5).map(|number| number % (5 << 20)).take(12).chain([0, 8, 9998]) {
+            let mut got = Vec::new();
+            archive.seek(SeekFrom::Start(start)).unwrap();
+            (&mut archive).take(300_000).read_to_end(&mut got).unwrap();
+            assert!(got == data[start as usize..data.len().min(start as usize + 300_000)], "{start}");
+        }
+        assert_eq!(archive.seek(SeekFrom::End(1)).unwrap(), (5 << 20) + 1);
+        assert_eq!(archive.read(&mut [0]).unwrap(), 0);
+        assert!(archive.seek(SeekFrom::Current(-(6 << 20))).is_err());
+    }
+}
+
+#[test]
+fn an_archive_reads_around_a_damaged_block() {
+    let data = text(4096, 6);
+    let mut gzip = pack_blocks(&data, 1024);
+    spoil(&mut gzip, 0);
+    let (mut archive, mut rest) = (Archive::new(Cursor::new(gzip), &Options::new()).unwrap(), Vec::new());
+    assert_eq!(archive.read(&mut [0]).unwrap_err().kind(), io::ErrorKind::InvalidData);
+    archive.seek(SeekFrom::Start(1024)).and_then(|_| archive.read_to_end(&mut rest)).unwrap();
+    assert_eq!(rest, data[1024..]);
+}
+
+#[test]
+fn options_out_of_range_are_errors() {
+    for options in [
+        Options::new().level(10),
+        Options::new().threads(0),
+        Options::new().block_size(1023),
+        Options::new().block_size(usize::MAX),
+    ] {
+        assert_eq!(
+            pargz::compress(io::empty(), io::sink(), &options).unwrap_err().kind(),
+            ErrorKind::InvalidOption
+        );
+    }
+}
+
+#[test]
+fn an_encoder_can_move_to_another_thread() {
+    fn is_send<T: Send>() {}
+    is_send::<(Decoder<std::fs::File>, Archive<std::fs::File>, pargz::Error)>();
+    let (data, options) = (text(50_000, 7), Options::new().block_size(1024));
+    let mut encoder = Encoder::new(Vec::new(), &options).unwrap();
+    encoder.write_all(&data).unwrap();
+    assert!(std::thread::spawn(|| encoder.finish().unwrap()).join().unwrap() == pack(&data, &options));
+}

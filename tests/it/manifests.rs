@@ -1,0 +1,96 @@
+use crate::support::*;
+
+const ABC: &str = "900150983cd24fb0d6963f7d28e17f72";
+
+fn tree() -> Scratch {
+    Scratch::with(&[
+        ("t/a", b"abc"),
+        ("t/d/large", &text(300_000, 1)),
+        ("t/empty", b""),
+        ("t/odd\\na\nme\r", b"odd"),
+        ("t/ blank ", b"x"),
+    ])
+}
+
+#[test]
+fn the_manifest_is_that_of_md5sum_on_every_engine() {
+    for engine in ENGINE_NAMES {
+        let dir = tree();
+        let pargz = format!("pargz -r --engine {engine} --block-size 4K --threshold 1K");
+        dir.ok("find t -type f -print0 | LC_ALL=C sort -z | xargs -0 md5sum > theirs");
+        dir.ok(&format!("{pargz} --rm --manifest in t; cmp in theirs; {pargz} -t --check theirs t"))
+            .silently();
+        dir.ok(&format!("{pargz} -d --rm --check in --manifest out t; cmp out theirs; md5sum -c in"))
+            .silently();
+    }
+}
+
+#[test]
+fn standard_input_is_read_once_and_listed_as_a_dash() {
+    let dir = Scratch::new();
+    assert_eq!(
+        dir.ok("printf abc | pargz --manifest m | cat > a; pargz -t --check m < a; cat m").text(),
+        format!("{ABC}  -\n")
+    );
+}
+
+#[test]
+fn only_files_that_succeeded_are_listed() {
+    let dir = Scratch::with(&[("a", b"abc"), ("b", b"b"), ("b.gz", b"in the way")]);
+    assert_eq!(dir.run("pargz --manifest - a b missing").exits(1).text(), format!("{ABC}  a\n"));
+}
+
+#[test]
+fn a_manifest_is_not_replaced_without_force_or_compressed_by_its_own_run() {
+    let dir = Scratch::with(&[("a", b"abc"), ("m", b"old")]);
+    dir.run("pargz -r --rm --manifest m .").exits(1).says("m already exists");
+    dir.ok("pargz -rf --rm --manifest m .");
+    assert_eq!((dir.names(), dir.read("m")), ("a.gz m".into(), format!("{ABC}  ./a\n").into_bytes()));
+}
+
+#[test]
+fn a_mismatch_is_an_error_that_keeps_the_archive() {
+    let dir = Scratch::with(&[
+        ("a.gz", &plain(b"abd")),
+        ("b.gz", &plain(b"abc")),
+        ("m", format!("{ABC}  a\n{ABC}  b\n").as_bytes()),
+    ]);
+    dir.run("pargz -d --rm --check m a.gz b.gz").exits(1).says("a.gz: the MD5 of a does not match");
+    assert_eq!(dir.names(), "a.gz b m");
+}
+
+#[test]
+fn a_missing_file_is_an_error_and_an_unlisted_one_a_warning() {
+    let dir = Scratch::with(&[
+        ("a.gz", &plain(b"abc")),
+        ("b.gz", &plain(b"abc")),
+        ("m", format!("{ABC}  a\n").as_bytes()),
+    ]);
+    dir.run("pargz -t --check m b.gz")
+        .exits(1)
+        .says("pargz: a: is in the manifest, but its archive is missing");
+    dir.run("pargz -d --rm --check m a.gz b.gz").exits(2).says("b.gz: is not in the manifest");
+    assert_eq!(dir.names(), "a b b.gz m");
+}
+
+#[test]
+fn a_manifest_reads_the_same_however_it_was_saved() {
+    let dir = Scratch::with(&[("d/a.gz", &plain(b"abc"))]);
+    let windows = format!("\u{feff}# saved\r\n\r\n{} *.\\d\\a \r\n", ABC.to_uppercase());
+    let utf16 = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for manifest in [
+        windows.into_bytes(),
+        utf16,
+        format!("MD5 (./d//a) = {ABC}").into_bytes(),
+        format!("{ABC}  {}", dir.path("d/a").display()).into_bytes(),
+    ] {
+        dir.write("m", &manifest);
+        dir.ok("pargz -t --check m d/a.gz; pargz -tr --check m .").silently();
+    }
+}
+
+#[test]
+fn a_bad_line_is_reported_with_its_number() {
+    let dir = Scratch::with(&[("a.gz", &plain(b"abc")), ("m", format!("{ABC}  a\n\nnonsense\n").as_bytes())]);
+    dir.run("pargz -t --check m a.gz").exits(1).says("pargz: m: line 3 ");
+}
