@@ -49,20 +49,19 @@ fn lost_ranges_are_listed_and_the_archive_is_kept() {
 #[test]
 fn a_destroyed_mark_header_or_trailer_costs_nothing() {
     let (data, gzip, at) = sample();
-    let marks = |indices: &[usize]| indices.iter().map(|&index| at[index]..at[index] + Mark::LEN).collect();
+    let marks = |indices: &[usize]| indices.iter().map(|&index| (at[index], Mark::LEN)).collect::<Vec<_>>();
     let end = gzip.len();
-    let cases: [Vec<_>; 7] = [
+    for spans in [
         marks(&[0]),
         marks(&[4]),
         marks(&[9]),
         marks(&[4, 5, 8]),
-        [0..10].into(),
-        [end - 10..end].into(),
-        [end - 2..end].into(),
-    ];
-    for ranges in cases {
+        vec![(0, 10)],
+        vec![(end - 10, 10)],
+        vec![(end - 2, 2)],
+    ] {
         let mut gzip = gzip.clone();
-        ranges.into_iter().for_each(|range| gzip[range].fill(0xaa));
+        spans.into_iter().for_each(|(start, len)| gzip[start..][..len].fill(0xaa));
         assert_recovers(&gzip, &data);
     }
 }
@@ -132,6 +131,13 @@ fn an_archive_within_the_content_is_not_mistaken_for_it() {
     let offset = marks(&gzip)[2].0;
     gzip[offset..][..99].fill(0xff);
     assert_recovers(&gzip, &without(&data, &[2]));
+}
+
+#[test]
+fn a_damaged_member_that_claims_to_be_empty_is_a_loss() {
+    let mut member = sized(Sized::Bgzf, b"content", 0);
+    member[18..].fill(0);
+    assert_eq!(salvage(&member).1, ["lost an unknown number of bytes at 0; any later offsets are shifted"]);
 }
 
 proptest! {

@@ -104,7 +104,7 @@ impl Recovery<'_> {
 
     fn hole(&mut self, len: Option<u64>) -> Result<()> {
         static ZEROS: [u8; 1 << 16] = [0; 1 << 16];
-        let Some(len) = len.filter(|&len| len <= self.zeros_left) else {
+        let Some(len) = len.filter(|len| (1..=self.zeros_left).contains(len)) else {
             self.losses.push(Loss::Missing(self.len));
             return Ok(());
         };
@@ -112,8 +112,7 @@ impl Recovery<'_> {
         let end = self.len + len;
         match self.losses.last_mut() {
             Some(Loss::Zeroed(last)) if last.end == self.len => last.end = end,
-            _ if len > 0 => self.losses.push(Loss::Zeroed(self.len..end)),
-            _ => {}
+            _ => self.losses.push(Loss::Zeroed(self.len..end)),
         }
         while self.len < end {
             self.append(&ZEROS[..(end - self.len).min(ZEROS.len() as u64) as usize])?;
@@ -157,7 +156,9 @@ pub fn salvage<R: Read>(
                 if out.len > start {
                     out.losses.push(Loss::Unchecked(start..out.len));
                 }
-                out.hole(raw_len.map(|_| limit - out.len))?;
+                if out.len < limit {
+                    out.hole(raw_len.map(|_| limit - out.len))?;
+                }
             }
         }
     }

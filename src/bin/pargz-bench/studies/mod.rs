@@ -1,0 +1,67 @@
+//! The studies, each a list of trials and a way to show them.
+
+mod peers;
+mod projection;
+mod scaling;
+mod strategies;
+
+use crate::measure::{Measured, Trial, measure};
+use crate::table::Findings;
+use crate::workload::{Workload, Workloads};
+use std::io;
+use std::path::PathBuf;
+
+type Study = fn(&Bench) -> io::Result<Findings>;
+
+pub const STUDIES: [(&str, Study); 10] = [
+    ("engines", scaling::engines),
+    ("strong", scaling::strong),
+    ("weak", scaling::weak),
+    ("threshold", strategies::threshold),
+    ("blocks", strategies::blocks),
+    ("nesting", strategies::nesting),
+    ("write", strategies::write),
+    ("levels", strategies::levels),
+    ("peers", peers::peers),
+    ("projection", projection::projection),
+];
+
+const PARALLEL_ENGINES: [&str; 2] = ["threads", "arena"];
+
+pub struct Bench {
+    pub workloads: Workloads,
+    pub scratch: PathBuf,
+    pub cores: usize,
+    pub quick: bool,
+}
+
+impl Bench {
+    pub fn repeats(&self) -> usize {
+        if self.quick { 3 } else { 5 }
+    }
+
+    /// For studies with slow trials.
+    pub fn few_repeats(&self) -> usize {
+        if self.quick { 2 } else { 3 }
+    }
+
+    fn measure(&self, study: &str, trials: Vec<Trial>) -> io::Result<Vec<Measured>> {
+        measure(study, trials, self.repeats(), &self.scratch)
+    }
+}
+
+/// pargz with `flags`, writing to files of its own.
+fn pargz(workload: &Workload, label: &str, series: &str, threads: usize, flags: &str) -> Trial {
+    let operands = if workload.files.is_some() { r#"-r "$1""# } else { r#""$1" -o "$2""# };
+    let line = |direction: &str| format!("pargz {direction} --no-progress -p{threads} {flags} {operands}");
+    Trial {
+        workload: workload.clone(),
+        label: label.into(),
+        compress: line(""),
+        decompress: line("-d"),
+        archive: None,
+        threads,
+        series: series.into(),
+        x: 0.0,
+    }
+}
