@@ -17,7 +17,7 @@ pub struct Setup {
 
 impl Setup {
     pub fn options(&self) -> Options {
-        const CODECS: [Codec; 1] = [Codec::Miniz];
+        const CODECS: [Codec; 2] = [Codec::Native, Codec::Miniz];
         Options::new()
             .level(u32::from(self.level % 10))
             .threads(usize::from(self.threads % 4) + 1)

@@ -2,9 +2,10 @@
 
 mod flaw;
 mod miniz;
+mod native;
 mod stored;
 
-pub use flaw::Flaw;
+pub use flaw::{Alphabet, Flaw};
 
 use std::cell::Cell;
 
@@ -15,8 +16,10 @@ pub const WINDOW: usize = 32 << 10;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Codec {
-    /// The `miniz_oxide` crate.
+    /// This crate's own, and the faster in both directions.
     #[default]
+    Native,
+    /// The `miniz_oxide` crate.
     Miniz,
 }
 
@@ -86,7 +89,8 @@ pub fn encode(codec: Codec, level: u32, input: &[u8], output: &mut [u8], ending:
     let mut encoder = match ENCODER.take() {
         Some((kept, encoder)) if kept == codec => encoder,
         _ => match codec {
-            Codec::Miniz => Box::new(miniz::Encoder::default()) as Box<dyn Encode>,
+            Codec::Native => Box::new(native::Encoder::default()) as Box<dyn Encode>,
+            Codec::Miniz => Box::new(miniz::Encoder::default()),
         },
     };
     let len = encoder.encode(level, input, output, ending);
@@ -106,7 +110,8 @@ impl Decoder {
         let mut state = match DECODER.take() {
             Some((kept, state)) if kept == codec => state,
             _ => match codec {
-                Codec::Miniz => Box::new(miniz::Decoder::default()) as Box<dyn Decode>,
+                Codec::Native => Box::new(native::Decoder::default()) as Box<dyn Decode>,
+                Codec::Miniz => Box::new(miniz::Decoder::default()),
             },
         };
         state.reset();

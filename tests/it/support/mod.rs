@@ -9,7 +9,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 pub const ENGINES: [Engine; 3] = [Engine::Seq, Engine::Threads, Engine::Arena];
 pub const ENGINE_NAMES: [&str; 3] = ["seq", "threads", "arena"];
-pub const CODECS: [Codec; 1] = [Codec::Miniz];
+pub const CODECS: [Codec; 2] = [Codec::Native, Codec::Miniz];
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1952), failure_persistence: None, ..Config::default() }

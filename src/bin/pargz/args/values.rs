@@ -6,7 +6,7 @@ use std::ops::Range;
 
 pub const ENGINES: [(&str, Engine); 3] =
     [("seq", Engine::Seq), ("threads", Engine::Threads), ("arena", Engine::Arena)];
-pub const CODECS: [(&str, Codec); 1] = [("miniz", Codec::Miniz)];
+pub const CODECS: [(&str, Codec); 2] = [("native", Codec::Native), ("miniz", Codec::Miniz)];
 pub const NESTINGS: [(&str, Nesting); 5] = [
     ("flat", Nesting::Flat),
     ("split", Nesting::Split),

@@ -1,0 +1,194 @@
+//! The match finder's tables, built ahead of the parser in loops without branches.
+//!
+//! Every position is linked to the last one that began with the same few bytes (the short chain)
+//! and, at most levels, with the same longer string (the long chain). A bit per position says
+//! whether its short link is likely to be a match, so the parser jumps over literals.
+//!
+//! Positions are stored as their low 16 bits, and nothing is ever evicted: a stale link is just a
+//! place that fails to match.
+
+use super::ring::{RING, View};
+use super::texture::{Texture, landmarks};
+use crate::codec::WINDOW;
+use crate::codec::native::cpu::{Cpu, LANES, table};
+
+/// Positions hashed at a time.
+pub const BATCH: usize = 256;
+/// With 15 bits, collisions cost 0.4% in size. More would leave the L2 cache.
+const MAX_HASH_BITS: u32 = 16;
+/// An entry of the short table has a position in these bits, and more of the hash above them.
+const POSITION_BITS: u32 = 26;
+const _: () = assert!(crate::container::MAX_BLOCK <= 1 << POSITION_BITS);
+
+pub type Links = [u16; RING];
+type Batch<T> = [T; BATCH];
+
+pub struct Chains {
+    short_heads: Box<[u32; 1 << MAX_HASH_BITS]>,
+    long_heads: Box<[u16; 1 << MAX_HASH_BITS]>,
+    short_links: Box<Links>,
+    long_links: Box<Links>,
+    hits: Box<[u64; RING / 64]>,
+    hash_bits: u32,
+    has_long_chain: bool,
+    /// Positions before this are linked.
+    linked: usize,
+}
+
+/// What the parser reads.
+#[derive(Clone, Copy)]
+pub struct Index<'a> {
+    pub short_links: &'a Links,
+    pub long_links: &'a Links,
+    hits: &'a [u64; RING / 64],
+}
+
+/// Multiplicative hashing of the first `len` of eight bytes, given as two words.
+#[inline(always)]
+fn hasher(len: usize) -> impl Fn(u32, u32) -> u32 {
+    // A factor shifted left by a byte ignores the word's last byte.
+    let factor = |odd: u64, bytes: usize| (odd << (32 - 8 * bytes)) as u32;
+    let (first, second) = (factor(0x9e37_79b1, len.min(4)), factor(0x85eb_ca6b, len.saturating_sub(4)));
+    move |low, high| low.wrapping_mul(first).wrapping_add(high.wrapping_mul(second))
+}
+
+#[inline(always)]
+fn entry(hash: u32, position: usize) -> u32 {
+    (hash >> 10 << POSITION_BITS).wrapping_add(position as u32)
+}
+
+/// Equal hash bits cancel, and leave the distance.
+#[inline(always)]
+fn is_hit(entry: u32, previous: u32) -> bool {
+    entry.wrapping_sub(previous).wrapping_sub(1) < WINDOW as u32
+}
+
+/// A bit for each position of a batch that passes `test`.
+#[inline(always)]
+fn mask<C: Cpu>(cpu: C, test: impl Fn(usize) -> bool) -> [u64; BATCH / 64] {
+    let mut flags: Batch<u8> = [0; BATCH];
+    for (i, flag) in flags.iter_mut().enumerate() {
+        *flag = if test(i) { 0xff } else { 0 };
+    }
+    let mut words = [0; BATCH / 64];
+    for (word, pair) in words.iter_mut().zip(flags.as_chunks::<LANES>().0.as_chunks::<2>().0) {
+        *word = u64::from(cpu.gather_bits(&pair[0])) | u64::from(cpu.gather_bits(&pair[1])) << 32;
+    }
+    words
+}
+
+impl Chains {
+    pub fn new() -> Self {
+        Self {
+            short_heads: table(),
+            long_heads: table(),
+            short_links: table(),
+            long_links: table(),
+            hits: table(),
+            hash_bits: 0,
+            has_long_chain: false,
+            linked: 0,
+        }
+    }
+
+    /// Forgets everything, and will link again from a window before `position`.
+    ///
+    /// Only the heads are cleared, and only as many as the input needs. No other entry is read
+    /// before this input has written it, so the output does not depend on earlier inputs.
+    pub fn restart(&mut self, input_len: usize, position: usize, has_long_chain: bool) {
+        self.hash_bits = MAX_HASH_BITS.min(input_len.max(BATCH).ilog2() + 3);
+        self.short_heads[..1 << self.hash_bits].fill(0);
+        if has_long_chain {
+            self.long_heads[..1 << self.hash_bits].fill(0);
+        }
+        (self.has_long_chain, self.linked) =
+            (has_long_chain, position.saturating_sub(WINDOW) / BATCH * BATCH);
+    }
+
+    #[inline(always)]
+    pub fn index(&self) -> Index<'_> {
+        Index { short_links: &self.short_links, long_links: &self.long_links, hits: &self.hits }
+    }
+
+    /// Links all positions before `end`. The ring must hold two batches more.
+    #[inline(always)]
+    pub fn extend<C: Cpu>(&mut self, ring: View<'_, C>, end: usize, texture: Texture) {
+        let keys = texture.keys(self.has_long_chain);
+        let (short_hash, long_hash, shift) =
+            (hasher(keys.short), hasher(keys.long.min(8)), 32 - self.hash_bits);
+        let (short_heads, long_heads) = (&mut *self.short_heads, &mut *self.long_heads);
+        let mut words = [0u32; BATCH + 8];
+        let (mut slots, mut entries, mut previous): (Batch<u16>, Batch<u32>, Batch<u32>) =
+            ([0; BATCH], [0; BATCH], [0; BATCH]);
+        while self.linked < end {
+            let (start, at) = (self.linked, self.linked % RING / BATCH * BATCH);
+            self.linked += BATCH;
+            if texture == Texture::Noise {
+                // Only landmarks are linked. The rest lead to position 0, and are not hits.
+                self.short_links[at..][..BATCH].fill(0);
+                self.long_links[at..][..BATCH].fill(0);
+                self.hits[at / 64..][..BATCH / 64].fill(0);
+                for group in (start..start + BATCH).step_by(LANES) {
+                    let mut left = landmarks(ring, group);
+                    while left != 0 {
+                        let position = group + left.trailing_zeros() as usize;
+                        let hash = short_hash(u32::from_le_bytes(*ring.bytes(position)), 0);
+                        let previous = std::mem::replace(
+                            &mut short_heads[(hash >> shift) as usize],
+                            entry(hash, position),
+                        );
+                        self.short_links[position % RING] = previous as u16;
+                        self.hits[position % RING / 64] |=
+                            u64::from(is_hit(entry(hash, position), previous)) << (position % 64);
+                        left &= left - 1;
+                    }
+                }
+                continue;
+            }
+            for (index, eight) in words.as_chunks_mut().0.iter_mut().enumerate() {
+                *eight = ring.cpu.words(ring.bytes(at + 8 * index));
+            }
+            for i in 0..BATCH {
+                let hash = short_hash(words[i], words[i + 4]);
+                (slots[i], entries[i]) = ((hash >> shift) as u16, entry(hash, start + i));
+            }
+            for i in 0..BATCH {
+                previous[i] = std::mem::replace(&mut short_heads[usize::from(slots[i])], entries[i]);
+            }
+            for (link, &previous) in self.short_links[at..][..BATCH].iter_mut().zip(&previous) {
+                *link = previous as u16;
+            }
+            let hits = mask(ring.cpu, |i| is_hit(entries[i], previous[i]));
+            self.hits[at / 64..][..hits.len()].copy_from_slice(&hits);
+
+            if self.has_long_chain {
+                for i in 0..BATCH {
+                    slots[i] = (long_hash(words[i], words[i + 4]) >> shift) as u16;
+                }
+                for (i, link) in self.long_links[at..][..BATCH].iter_mut().enumerate() {
+                    *link = std::mem::replace(&mut long_heads[usize::from(slots[i])], (at + i) as u16);
+                }
+            }
+        }
+    }
+}
+
+impl Index<'_> {
+    /// The first position from `position` on that is likely to match, or one not below `limit`.
+    #[inline(always)]
+    pub fn next_hit(&self, mut position: usize, limit: usize) -> usize {
+        while position < limit {
+            match self.hits[position % RING / 64] >> (position % 64) {
+                0 => position = (position | 63) + 1,
+                hits => return position + hits.trailing_zeros() as usize,
+            }
+        }
+        position
+    }
+}
+
+/// The position that `position` is linked to, in 16 bits.
+#[inline(always)]
+pub fn follow(links: &Links, position: usize) -> usize {
+    links[position % RING].into()
+}

@@ -1,0 +1,86 @@
+//! The parser of levels 2 to 9: takes the first match that pays, and lets better ones overtake it.
+
+use super::Cursor;
+use crate::codec::native::cpu::{Cpu, LANES};
+use crate::codec::native::deflate::entropy::Prices;
+use crate::codec::native::deflate::levels::Effort;
+use crate::codec::native::deflate::search::{Match, Searcher};
+use crate::codec::native::deflate::tokens::{distance_token, length_token, symbol};
+use crate::codec::native::format::{MAX_MATCH, MIN_MATCH};
+
+/// A match must save this many quarter bits, since it may stand in the way of a better one.
+const LEAST_SAVING: usize = 2;
+
+/// `effort` must be a constant where this is inlined, so that the probes unroll.
+pub struct Parser<'a, C> {
+    pub searcher: Searcher<'a, C>,
+    pub prices: &'a Prices,
+    pub effort: Effort,
+}
+
+impl<C: Cpu> Parser<'_, C> {
+    /// Whether `found` is cheaper than its bytes as literals, judged by the first three.
+    #[inline(always)]
+    fn pays(&self, found: Match) -> bool {
+        let [a, b, c] = *self.searcher.ring.bytes(found.start);
+        let literals = self.prices.of(a.into()) + self.prices.of(b.into()) + self.prices.of(c.into());
+        let copy = self.prices.of(symbol(length_token(found.len)))
+            + self.prices.of(symbol(distance_token(found.distance)));
+        (found.len >= MIN_MATCH) & (literals * found.len > 3 * (copy + LEAST_SAVING))
+    }
+
+    /// Only a match that starts before `limit` and ends within the input has a tail to hop to.
+    #[inline(always)]
+    fn improve(&self, mut held: Match, limit: usize, input_len: usize) -> Match {
+        let has_tail = |held: Match| held.start < limit && held.end() < input_len;
+        let mut is_cut_short = held.len == LANES;
+        while !is_cut_short
+            && has_tail(held)
+            && let Some(better) = self.searcher.overtake(held, self.effort.tail_probes)
+        {
+            is_cut_short = better.end() == held.start + LANES;
+            held = better;
+        }
+        if is_cut_short {
+            held.len = self.searcher.ring.match_len(held.start, held.distance, held.len, MAX_MATCH);
+        }
+        if is_cut_short || self.effort.pursues_all {
+            let mut steps = self.effort.pursuit;
+            while held.len < MAX_MATCH
+                && has_tail(held)
+                && let Some(better) = self.searcher.pursue(held, &mut steps)
+            {
+                held = better;
+            }
+        }
+        Match { len: held.len.min(input_len.saturating_sub(held.start)), ..held }
+    }
+
+    /// Parses at least up to `limit`.
+    #[inline(always)]
+    pub fn parse(self, mut cursor: Cursor<'_, C>, limit: usize) -> (usize, usize) {
+        let mut at = cursor.position;
+        loop {
+            at = self.searcher.index.next_hit(at, limit);
+            if at >= limit {
+                return cursor.finish(limit);
+            }
+            let first = self.searcher.probe(at, self.effort.short_probes, self.effort.long_probes);
+            at += 1;
+            if !self.pays(first) {
+                continue;
+            }
+            let best = self.improve(first, limit, cursor.input_len);
+            if best.len < MIN_MATCH {
+                continue;
+            }
+            // Several late starts can leave enough of the first match to be worth keeping.
+            let stub = Match { len: first.len.min(best.start - first.start), ..first };
+            if stub.len >= MIN_MATCH && self.pays(stub) {
+                cursor.copy(stub.start, stub.len, stub.distance);
+            }
+            cursor.copy(best.start, best.len, best.distance);
+            at = best.end();
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Finds matches along the chains of the index.
+//!
+//! A walk down the chain of a position's own first bytes mostly meets matches that are no longer
+//! than the one in hand. So only the first few places are tried there. After that the search hops
+//! to the chain of the bytes that end just past the match in hand: whatever reaches further must
+//! contain them. That chain also leads to matches that start a byte or two later, which does the
+//! work of lazy matching in the same few steps.
+
+use super::chains::{Index, Links, follow};
+use super::ring::{View, distance_to};
+use super::texture::Keys;
+use crate::codec::WINDOW;
+use crate::codec::native::cpu::{Cpu, LANES};
+use crate::codec::native::format::MAX_MATCH;
+use std::hint::select_unpredictable;
+
+// Matches are compared by merit, in units of about one bit of output. Each doubling of the
+// distance costs one.
+/// What a byte more of reach gains.
+const BYTE_MERIT: u32 = 5;
+/// What starting late costs in literals, by which of the first two bytes differ.
+const LATE_COSTS: [u32; 4] = [0, 7, 13, 13];
+
+#[derive(Clone, Copy)]
+pub struct Match {
+    pub start: usize,
+    pub len: usize,
+    pub distance: usize,
+}
+
+impl Match {
+    #[inline(always)]
+    pub fn end(self) -> usize {
+        self.start + self.len
+    }
+
+    #[inline(always)]
+    fn merit(self) -> u32 {
+        merit(self.len as u32, self.distance)
+    }
+}
+
+#[inline(always)]
+fn merit(reach: u32, distance: usize) -> u32 {
+    BYTE_MERIT * reach + (distance as u32).leading_zeros()
+}
+
+#[derive(Clone, Copy)]
+pub struct Searcher<'a, C> {
+    pub ring: View<'a, C>,
+    pub index: Index<'a>,
+    pub keys: Keys,
+}
+
+impl<C: Cpu> Searcher<'_, C> {
+    /// The best of the first places on each chain, compared over [`LANES`] bytes. `start` is not
+    /// 0, so its links lead to earlier input or to position 0.
+    #[inline(always)]
+    pub fn probe(&self, start: usize, short_probes: usize, long_probes: usize) -> Match {
+        // Merit, length and distance in one word, so that choosing is one comparison.
+        let mut best = 0;
+        for (links, depth) in [(self.index.short_links, short_probes), (self.index.long_links, long_probes)] {
+            let mut place = start;
+            for _ in 0..depth {
+                place = follow(links, place);
+                let distance = distance_to(place, start);
+                let len = self.ring.differences(start, distance).trailing_zeros();
+                if short_probes + long_probes == 1 {
+                    return Match { start, len: len as usize, distance };
+                }
+                best = best.max(merit(len, distance) << 24 | len << 16 | distance as u32);
+            }
+        }
+        Match { start, len: (best >> 16 & 0xff) as usize, distance: (best & 0xffff) as usize }
+    }
+
+    /// The chain to hop to, and the position on it: the longest key that ends just past `held`
+    /// and starts within it.
+    #[inline(always)]
+    fn tail(&self, held: Match) -> (&Links, usize) {
+        let is_long = held.len >= self.keys.long;
+        let key = select_unpredictable(is_long, self.keys.long, self.keys.short);
+        (
+            select_unpredictable(is_long, self.index.long_links, self.index.short_links),
+            held.start + (held.len + 1).saturating_sub(key),
+        )
+    }
+
+    /// A better match than `held`, which is shorter than [`LANES`], among the first places on the
+    /// chain of its tail. It is compared no further than [`LANES`] bytes from `held`'s start.
+    #[inline(always)]
+    pub fn overtake(&self, held: Match, probes: usize) -> Option<Match> {
+        let (links, tail) = self.tail(held);
+        let (mut place, mut best) = (tail, 0);
+        for _ in 0..probes {
+            place = follow(links, place);
+            let distance = distance_to(place, tail).min(held.start);
+            let differences = self.ring.differences(held.start, distance);
+            let (front, reach) = (differences & 3, (differences & !3).trailing_zeros());
+            best = best.max(
+                (merit(reach, distance) - LATE_COSTS[front as usize]) << 24
+                    | reach << 18
+                    | front << 16
+                    | distance as u32,
+            );
+        }
+        let (late, reach) = ((best >> 16 & 3).min(2) as usize, (best >> 18 & 63) as usize);
+        (best >> 24 > held.merit() && reach >= held.len).then_some(Match {
+            start: held.start + late,
+            len: reach - late,
+            distance: best as usize & 0xffff,
+        })
+    }
+
+    /// Like [`overtake`](Self::overtake), but at any length, and for as long as the chain stays
+    /// in the window and `steps` last.
+    #[inline(always)]
+    pub fn pursue(&self, held: Match, steps: &mut usize) -> Option<Match> {
+        let (links, tail) = self.tail(held);
+        let (mut place, mut passed) = (tail, 0);
+        while *steps > 0 {
+            *steps -= 1;
+            place = follow(links, place);
+            let distance = usize::from(tail.wrapping_sub(place) as u16);
+            if distance <= passed || distance > WINDOW.min(held.start) {
+                break;
+            }
+            passed = distance;
+            let differences = self.ring.differences(held.start, distance);
+            let (front, rest) = (differences as usize & 3, differences & !3);
+            let late = front.min(2);
+            let reach = if rest != 0 {
+                rest.trailing_zeros() as usize
+            } else {
+                self.ring.match_len(held.start, distance, LANES, MAX_MATCH + late)
+            };
+            if reach > held.len && merit(reach as u32, distance) - LATE_COSTS[front] > held.merit() {
+                return Some(Match { start: held.start + late, len: reach - late, distance });
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,135 @@
+use super::*;
+use crate::codec::native::format::{END_OF_BLOCK, MAX_MATCH};
+use crate::codec::{WINDOW, bound};
+use miniz_oxide::inflate::decompress_to_vec;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+fn random(len: usize, seed: u64, mask: u8) -> Vec<u8> {
+    let states = std::iter::successors(Some(seed), |state| {
+        Some(state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407))
+    });
+    states.skip(1).take(len).map(|state| (state >> 56) as u8 & mask).collect()
+}
+
+fn encode_with<C: Cpu>(encoder: &mut Encoder, cpu: C, level: u32, input: &[u8]) -> Vec<u8> {
+    let mut output = vec![0xaa; 2 * bound(input.len())];
+    let len = encoder.encode_on(cpu, level, input, &mut output, Ending::Final).unwrap();
+    output[..len].to_vec()
+}
+
+/// The stream of a fresh, portable encoder, checked by miniz_oxide.
+fn encoded(level: u32, input: &[u8]) -> Vec<u8> {
+    let stream = encode_with(&mut Encoder::default(), Portable, level, input);
+    assert!(decompress_to_vec(&stream).unwrap() == input, "level {level}");
+    stream
+}
+
+/// Stretches of every texture, and copies of earlier ones from near and far.
+fn content() -> impl Strategy<Value = Vec<u8>> {
+    let len = prop_oneof![0..12usize, 250..270usize, 0..3000usize, 0..50_000usize];
+    let distance = prop_oneof![1..5usize, 1..3000usize, WINDOW - 2..WINDOW + 3];
+    let piece = (
+        len,
+        proptest::option::of(distance),
+        any::<u64>(),
+        proptest::sample::select(vec![0, 1, 3, 0x1f, 0x7f, 0xff]),
+    );
+    proptest::collection::vec(piece, 0..14).prop_map(|pieces| {
+        let mut data = Vec::new();
+        for (len, distance, seed, mask) in pieces {
+            match distance.filter(|&distance| distance <= data.len()) {
+                Some(distance) => (0..len).for_each(|_| data.push(data[data.len() - distance])),
+                None => data.extend(random(len, seed, mask)),
+            }
+        }
+        data
+    })
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 120, rng_seed: RngSeed::Fixed(1951), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn a_reused_vector_encoder_writes_the_bytes_of_a_fresh_portable_one(before in content(), input in content()) {
+        let mut reused = Encoder::default();
+        for level in 1..=9 {
+            encode_with(&mut reused, Portable, 10 - level, &before);
+            let again = match Vector::detect() {
+                Some(cpu) => encode_with(&mut reused, cpu, level, &input),
+                None => encode_with(&mut reused, Portable, level, &input),
+            };
+            prop_assert!(again == encoded(level, &input), "level {}", level);
+        }
+    }
+}
+
+#[test]
+fn every_short_length_round_trips() {
+    for len in 0..600 {
+        for mask in [0, 1] {
+            [1, 2, 6, 9].into_iter().for_each(|level| _ = encoded(level, &random(len, 1, mask)));
+        }
+    }
+}
+
+#[test]
+fn the_longest_distance_is_used_and_no_longer() {
+    for level in 1..=9 {
+        let [near, far] =
+            [WINDOW, WINDOW + 1].map(|period| encoded(level, &random(period, 2, 0xff).repeat(4)).len());
+        assert!(near < WINDOW + WINDOW / 8 && far > 4 * WINDOW, "level {level}: {near}, {far}");
+    }
+}
+
+#[test]
+fn a_run_is_made_of_the_longest_matches() {
+    for level in 1..=9 {
+        // Two bits a match: only length 258 has a symbol without extra bits.
+        assert!(
+            encoded(level, &vec![7; 4000 * MAX_MATCH]).len() < if level == 1 { 4600 } else { 1100 },
+            "level {level}"
+        );
+    }
+}
+
+#[test]
+fn each_form_of_block_is_chosen_where_it_is_smallest() {
+    let form = |input: &[u8]| encoded(6, input)[0] >> 1 & 3;
+    assert_eq!([form(&random(999, 3, 0xff)), form(b"short"), form(&random(999, 3, 3))], [0, 1, 2]);
+}
+
+#[test]
+fn a_block_ends_where_the_statistics_change() {
+    let halves = [random(20_000, 4, 0x1f), random(20_000, 5, 0x1f).iter().map(|byte| byte + 100).collect()];
+    // One code for both would take six bits a byte.
+    assert!(encoded(6, &halves.concat()).len() < 40_000 * 53 / 80);
+}
+
+#[test]
+fn codes_at_the_length_limit_are_written_and_read() {
+    // With end-of-block, the counts are Fibonacci's numbers, and the tree is 20 deep.
+    let counts = std::iter::successors(Some((1, 2)), |&(a, b)| Some((b, a + b))).map(|(count, _)| count);
+    let input: Vec<u8> = counts.zip(0..20).flat_map(|(count, byte)| vec![byte; count]).collect();
+    let literals: Vec<u32> = input.iter().map(|&byte| byte.into()).collect();
+    let mut counts = tokens::count(&literals);
+    let mut output = vec![0; bound(input.len())];
+    let mut out = BitWriter::new(&mut output);
+    block::write(Portable, &mut out, &literals, &counts, &input, true).unwrap();
+    let len = out.align();
+    assert_eq!(decompress_to_vec(&output[..len]).unwrap(), input);
+
+    let mut lens = [0; 257];
+    counts[END_OF_BLOCK] = 1;
+    huffman::build_lens(&counts[..257], 15, &mut lens);
+    assert_eq!(lens[0], 15);
+}
+
+#[test]
+fn an_output_that_is_too_small_is_declined() {
+    let input = random(5000, 6, 0x3f);
+    let needed = encoded(6, &input).len();
+    for room in [0, 7, needed / 2, needed - 1] {
+        assert_eq!(Encoder::default().encode(6, &input, &mut vec![0; room], Ending::Final), None);
+    }
+}

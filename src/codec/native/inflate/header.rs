@@ -1,0 +1,85 @@
+//! The header of a dynamic block, read so that it can stop and go on at any bit.
+
+use super::bits::BitReader;
+use super::tables::{Codes, PrecodeTable};
+use crate::codec::native::format::{DISTANCE_SYMBOLS, FIRST_LENGTH, LITLEN_SYMBOLS, PRECODE_ORDER};
+use crate::codec::{Alphabet, Flaw, Stop};
+
+pub struct DynamicHeader {
+    litlen_count: usize,
+    total_count: usize,
+    precode_count: usize,
+    /// How many lengths of the precode, or after it of the two codes, have been read.
+    done: usize,
+    precode_lens: [u8; PRECODE_ORDER.len()],
+    precode: PrecodeTable,
+    lens: [u8; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
+}
+
+impl DynamicHeader {
+    pub const fn new() -> Self {
+        Self {
+            litlen_count: 0,
+            total_count: 0,
+            precode_count: 0,
+            done: 0,
+            precode_lens: [0; _],
+            precode: PrecodeTable::new(),
+            lens: [0; _],
+        }
+    }
+
+    #[inline(always)]
+    pub fn read_counts(&mut self, reader: &mut BitReader<'_>) -> Result<(), Stop> {
+        let fields = reader.take(14).ok_or(Stop::NeedsInput)? as usize;
+        let (litlens, distances) = (FIRST_LENGTH + (fields & 31), 1 + (fields >> 5 & 31));
+        if litlens > LITLEN_SYMBOLS {
+            return Err(Flaw::TooManySymbols(Alphabet::Litlen).into());
+        } else if distances > DISTANCE_SYMBOLS {
+            return Err(Flaw::TooManySymbols(Alphabet::Distance).into());
+        }
+        (self.litlen_count, self.total_count, self.precode_count) =
+            (litlens, litlens + distances, 4 + (fields >> 10));
+        (self.done, self.precode_lens, self.lens) = (0, [0; _], [0; _]);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn read_precode(&mut self, reader: &mut BitReader<'_>) -> Result<(), Stop> {
+        while self.done < self.precode_count {
+            self.precode_lens[PRECODE_ORDER[self.done]] = reader.take(3).ok_or(Stop::NeedsInput)? as u8;
+            self.done += 1;
+        }
+        self.done = 0;
+        Ok(self.precode.build(Alphabet::Precode, &self.precode_lens)?)
+    }
+
+    #[inline(always)]
+    pub fn read_codes(&mut self, reader: &mut BitReader<'_>, codes: &mut Codes) -> Result<(), Stop> {
+        /// A precode symbol and its extra bits.
+        const LONGEST_ITEM: u32 = 7 + 7;
+        while self.done < self.total_count {
+            let stream = if reader.has(LONGEST_ITEM) { reader.held.bits } else { reader.peek() };
+            let entry = self.precode.root(stream);
+            reader.consume(entry.bits()).ok_or(Stop::NeedsInput)?;
+            if entry.is_literal() {
+                self.lens[self.done] = entry.literals().0[0];
+                self.done += 1;
+                continue;
+            }
+            let value = entry.value(stream);
+            let (is_zeros, end) = (value >> 8 > 0, self.done + value % 256);
+            if !is_zeros && self.done == 0 {
+                return Err(Flaw::RepeatWithoutLength.into());
+            } else if end > self.total_count {
+                return Err(Flaw::RepeatPastEnd.into());
+            } else if !is_zeros {
+                let previous = self.lens[self.done - 1];
+                self.lens[self.done..end].fill(previous);
+            }
+            self.done = end;
+        }
+        let (litlen_lens, distance_lens) = self.lens[..self.total_count].split_at(self.litlen_count);
+        Ok(codes.build(litlen_lens, distance_lens)?)
+    }
+}

@@ -1,0 +1,219 @@
+//! The DEFLATE decoder, in safe Rust.
+//!
+//! One state machine serves a whole block and an endless stream alike: it can stop at any bit of
+//! input and any byte of output. Within a block it runs the fast loop as far as that goes, then
+//! takes one symbol with every check, and so on. All verdicts come from that careful path.
+#![forbid(unsafe_code)]
+
+mod bits;
+mod entry;
+mod fast;
+mod header;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+use super::cpu::{Cpu, Portable, Vector};
+use crate::codec::{Alphabet, Decode, Flaw, Step, Stop};
+use bits::{BitReader, Held};
+use entry::Entry;
+use header::DynamicHeader;
+use tables::Codes;
+
+/// What comes next in the stream.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    BlockHeader,
+    StoredHeader,
+    Stored { left: usize },
+    Counts,
+    Precode,
+    CodeLengths,
+    Symbols,
+    Copy { left: usize, distance: usize },
+    End,
+}
+
+pub struct Decoder {
+    state: State,
+    held: Held,
+    is_final: bool,
+    is_fixed: bool,
+    header: DynamicHeader,
+    codes: Box<Codes>,
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self {
+            state: State::BlockHeader,
+            held: Held::default(),
+            is_final: false,
+            is_fixed: false,
+            header: DynamicHeader::new(),
+            codes: Codes::new(),
+        }
+    }
+}
+
+impl From<Flaw> for Stop {
+    fn from(flaw: Flaw) -> Self {
+        Self::Flawed(flaw)
+    }
+}
+
+impl Decode for Decoder {
+    fn reset(&mut self) {
+        (self.state, self.held) = (State::BlockHeader, Held::default());
+    }
+
+    fn decode(&mut self, input: &[u8], output: &mut [u8], filled: usize) -> Step {
+        match Vector::detect() {
+            Some(cpu) => self.decode_on(cpu, input, output, filled),
+            None => self.decode_on(Portable, input, output, filled),
+        }
+    }
+}
+
+impl Decoder {
+    fn decode_on<C: Cpu>(&mut self, cpu: C, input: &[u8], output: &mut [u8], mut filled: usize) -> Step {
+        let mut reader = BitReader { input, position: 0, held: self.held };
+        let stop = cpu.run(
+            #[inline(always)]
+            || loop {
+                match self.advance(cpu, &mut reader, output, &mut filled) {
+                    Ok(state) => self.state = state,
+                    Err(stop) => break stop,
+                }
+            },
+        );
+        if stop != Stop::NeedsInput {
+            reader.give_back();
+        }
+        self.held = reader.held;
+        let is_between_blocks =
+            stop == Stop::NeedsInput && self.state == State::BlockHeader && self.held.count == 0;
+        Step {
+            consumed: reader.position,
+            filled,
+            stop: if is_between_blocks { Stop::BetweenBlocks } else { stop },
+        }
+    }
+
+    fn after_block(&self) -> State {
+        if self.is_final { State::End } else { State::BlockHeader }
+    }
+
+    /// Deals with the current state and returns the next.
+    #[inline(always)]
+    fn advance<C: Cpu>(
+        &mut self,
+        cpu: C,
+        reader: &mut BitReader<'_>,
+        output: &mut [u8],
+        filled: &mut usize,
+    ) -> Result<State, Stop> {
+        Ok(match self.state {
+            State::BlockHeader => {
+                let fields = reader.take(3).ok_or(Stop::NeedsInput)?;
+                (self.is_final, self.is_fixed) = (fields & 1 == 1, fields >> 1 == 1);
+                match fields >> 1 {
+                    0 => State::StoredHeader,
+                    1 => State::Symbols,
+                    2 => State::Counts,
+                    _ => return Err(Flaw::ReservedBlockType.into()),
+                }
+            }
+            State::StoredHeader => {
+                reader.align();
+                let fields = reader.take(32).ok_or(Stop::NeedsInput)?;
+                if fields as u16 != !(fields >> 16) as u16 {
+                    return Err(Flaw::StoredLengthMismatch.into());
+                }
+                reader.give_back();
+                State::Stored { left: usize::from(fields as u16) }
+            }
+            State::Stored { left: 0 } => self.after_block(),
+            State::Stored { left } => {
+                let (from, to) = (&reader.input[reader.position..], &mut output[*filled..]);
+                let len = left.min(from.len()).min(to.len());
+                if len == 0 {
+                    return Err(if from.is_empty() { Stop::NeedsInput } else { Stop::OutputFull });
+                }
+                to[..len].copy_from_slice(&from[..len]);
+                reader.position += len;
+                *filled += len;
+                State::Stored { left: left - len }
+            }
+            State::Counts => self.header.read_counts(reader).map(|()| State::Precode)?,
+            State::Precode => self.header.read_precode(reader).map(|()| State::CodeLengths)?,
+            State::CodeLengths => self.header.read_codes(reader, &mut self.codes).map(|()| State::Symbols)?,
+            State::Symbols => {
+                let codes = if self.is_fixed { Codes::fixed() } else { &self.codes };
+                *filled = cpu.run(
+                    #[inline(always)]
+                    || fast::decode(reader, codes, output, *filled),
+                );
+                careful_symbol(reader, codes, output, filled)?.unwrap_or(self.after_block())
+            }
+            State::Copy { left: 0, .. } => State::Symbols,
+            State::Copy { .. } if *filled == output.len() => return Err(Stop::OutputFull),
+            State::Copy { left, distance } => {
+                let len = left.min(output.len() - *filled);
+                (*filled..*filled + len).for_each(|at| output[at] = output[at - distance]);
+                *filled += len;
+                State::Copy { left: left - len, distance }
+            }
+            State::End => return Err(Stop::End),
+        })
+    }
+}
+
+/// Takes one literal or one whole match, or nothing. `None` is the end of the block.
+#[inline(always)]
+fn careful_symbol(
+    reader: &mut BitReader<'_>,
+    codes: &Codes,
+    output: &mut [u8],
+    filled: &mut usize,
+) -> Result<Option<State>, Stop> {
+    let stream = reader.peek();
+    // Missing bits read as zeros. An entry found that way is the right one if it needs none of them.
+    let need = |bits: u32| if reader.has(bits) { Ok(bits) } else { Err(Stop::NeedsInput) };
+    let flaw = |entry: Entry, alphabet: Alphabet| {
+        if entry.is(Entry::RESERVED) {
+            Flaw::ReservedSymbol(alphabet)
+        } else {
+            Flaw::UnassignedCode(alphabet)
+        }
+    };
+
+    let (entry, skipped) = codes.litlen.find(stream);
+    if entry.is_literal() {
+        let used = need(skipped + entry.first_literal_bits())?;
+        *output.get_mut(*filled).ok_or(Stop::OutputFull)? = entry.literals().0[0];
+        *filled += 1;
+        reader.consume(used);
+        return Ok(Some(State::Symbols));
+    }
+    let used = need(skipped + entry.bits())?;
+    if entry.is(Entry::END_OF_BLOCK) {
+        reader.consume(used);
+        return Ok(None);
+    } else if entry.is_rare() {
+        return Err(flaw(entry, Alphabet::Litlen).into());
+    }
+    let left = entry.value(stream >> skipped);
+
+    let (entry, skipped) = codes.distance.find(stream >> used);
+    let all_used = need(used + skipped + entry.bits())?;
+    if entry.is_rare() {
+        return Err(flaw(entry, Alphabet::Distance).into());
+    }
+    let distance = entry.value(stream >> (used + skipped));
+    if distance > *filled {
+        return Err(Flaw::DistanceBeforeStart.into());
+    }
+    reader.consume(all_used);
+    Ok(Some(State::Copy { left, distance }))
+}

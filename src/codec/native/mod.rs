@@ -1,0 +1,9 @@
+//! The `native` codec: our own DEFLATE encoder and decoder.
+
+mod cpu;
+mod deflate;
+mod format;
+mod inflate;
+
+pub use deflate::Encoder;
+pub use inflate::Decoder;
