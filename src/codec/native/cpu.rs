@@ -91,7 +91,6 @@ mod x86 {
         #[inline(always)]
         fn run<T>(self, work: impl FnOnce() -> T) -> T {
             #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
-            #[inline(never)]
             fn with_features<T>(work: impl FnOnce() -> T) -> T {
                 work()
             }

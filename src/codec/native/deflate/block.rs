@@ -90,6 +90,7 @@ fn write_tokens(out: &mut BitWriter<'_>, tokens: &[Token], codes: &[Code; SYMBOL
         let (front, back) = (join(spell(four[0]), spell(four[1])), join(spell(four[2]), spell(four[3])));
         out.add(front.0, front.1);
         if front.1 + back.1 > 56 {
+            std::hint::cold_path();
             out.flush();
         }
         out.add(back.0, back.1);

@@ -1,6 +1,7 @@
 //! One entry of a decoding table: all that a symbol means, in a word.
 
 use crate::codec::native::format::Span;
+use crate::codec::{Alphabet, Flaw};
 
 /// | bits | literal | length or distance | rare |
 /// |---|---|---|---|
@@ -82,6 +83,12 @@ impl Entry {
     #[inline(always)]
     pub fn is(self, kind: Self) -> bool {
         self.0 >> 14 == kind.0 >> 14
+    }
+
+    /// What is wrong with a rare entry that is neither a subtable nor the end of the block.
+    #[inline(always)]
+    pub fn flaw(self, alphabet: Alphabet) -> Flaw {
+        if self.is(Self::RESERVED) { Flaw::ReservedSymbol(alphabet) } else { Flaw::UnassignedCode(alphabet) }
     }
 
     /// `stream` starts after the bits that chose this subtable.

@@ -1,37 +1,38 @@
 //! The loop that decodes nearly everything.
 //!
 //! It runs while both buffers have a margin, so it can read whole words and write wide chunks
-//! without asking whether they fit. It decides nothing else: at the end of a block or at anything
-//! wrong, it stops before that symbol and leaves it to the careful path.
+//! without asking whether they fit. It stops before the end of a block, and leaves that and the
+//! margins to the careful path.
 
 use super::bits::{BitReader, Held};
 use super::entry::Entry;
 use super::tables::Codes;
 use crate::codec::native::format::MAX_MATCH;
+use crate::codec::{Alphabet, Flaw};
+use std::hint::cold_path;
 
 /// Matches are copied in chunks of this size, of which the last may run over.
 const CHUNK: usize = 32;
-/// A turn refills at most three times, each of which reads a word and advances by up to 7 bytes.
-const INPUT_MARGIN: usize = 8 + 2 * 7;
+/// A turn refills at most twice. Each time it reads a word and advances by up to 7 bytes.
+const INPUT_MARGIN: usize = 8 + 7;
 /// A turn writes at most two pairs of literals and a match, with a chunk's overrun.
 const OUTPUT_MARGIN: usize = 4 + MAX_MATCH + CHUNK;
 
 /// After a refill all 64 bits of `bits` are those of the stream, though `count` claims only the
 /// whole bytes among them: 56 to 63.
-#[derive(Clone, Copy)]
-struct Stream {
+struct Stream<'a> {
     bits: u64,
     /// Only the low six bits count. Whole entries are subtracted, which saves masking them.
     count: u32,
-    position: usize,
+    rest: &'a [u8],
 }
 
-impl Stream {
+impl Stream<'_> {
     #[inline(always)]
-    fn refill(&mut self, input: &[u8]) {
-        let word: [u8; 8] = input[self.position..self.position + 8].try_into().expect("eight bytes");
-        self.bits |= u64::from_le_bytes(word).wrapping_shl(self.count);
-        self.position += (!self.count as usize >> 3) & 7;
+    fn refill(&mut self) {
+        let word = self.rest.first_chunk().expect("the margin holds a word");
+        self.bits |= u64::from_le_bytes(*word).wrapping_shl(self.count);
+        self.rest = &self.rest[(!self.count as usize >> 3) & 7..];
         self.count |= 56;
     }
 
@@ -42,95 +43,111 @@ impl Stream {
     }
 }
 
-/// Returns how much of `output` is filled.
+/// Advances `filled` over what it decodes.
 #[inline(always)]
-pub fn decode(reader: &mut BitReader<'_>, codes: &Codes, output: &mut [u8], mut filled: usize) -> usize {
-    let input = reader.input;
-    let (Some(input_limit), Some(output_limit)) =
-        (input.len().checked_sub(INPUT_MARGIN), output.len().checked_sub(OUTPUT_MARGIN))
+pub fn decode(
+    reader: &mut BitReader<'_>,
+    codes: &Codes,
+    output: &mut [u8],
+    filled: &mut usize,
+) -> Result<(), Flaw> {
+    let mut stream =
+        Stream { bits: reader.held.bits, count: reader.held.count, rest: &reader.input[reader.position..] };
+    let Some(limit) = output.len().checked_sub(OUTPUT_MARGIN).filter(|_| stream.rest.len() >= INPUT_MARGIN)
     else {
-        return filled;
+        return Ok(());
     };
-    if reader.position > input_limit {
-        return filled;
-    }
-    let mut stream = Stream { bits: reader.held.bits, count: reader.held.count, position: reader.position };
-    stream.refill(input);
-    // The next entry is always looked up ahead, so that it loads while bytes are being written.
+    let mut at = *filled;
+    stream.refill();
     let mut entry = codes.litlen.root(stream.bits);
-    macro_rules! literals {
-        () => {
-            let (bytes, count) = entry.literals();
-            stream.consume(entry);
-            entry = codes.litlen.root(stream.bits);
-            output[filled..filled + 2].copy_from_slice(&bytes);
-            filled += count;
-        };
-    }
-    while stream.position <= input_limit && filled <= output_limit {
+    let result = loop {
+        if stream.rest.len() < INPUT_MARGIN || at > limit {
+            break Ok(());
+        }
+        // Whether an entry is a literal is the branch that cannot be predicted. So before it, the
+        // entry after is looked up both ways, and the bytes are written as if it were one.
+        let (ahead, mut written) = (&mut output[at..at + OUTPUT_MARGIN], 0);
+        let (mut next, mut distance_entry);
+        macro_rules! prepare {
+            () => {
+                let after = stream.bits.wrapping_shr(entry.0);
+                (next, distance_entry) = (codes.litlen.root(after), codes.distance.root(after));
+                ahead[written..written + 2].copy_from_slice(&entry.literals().0);
+            };
+        }
+        macro_rules! keep_literals {
+            () => {
+                written += entry.literals().1;
+                stream.consume(entry);
+                entry = next;
+            };
+        }
+        prepare!();
         if entry.is_literal() {
-            literals!();
+            keep_literals!();
+            prepare!();
             if entry.is_literal() {
-                literals!();
+                keep_literals!();
+                prepare!();
                 if entry.is_literal() {
-                    literals!();
-                    stream.refill(input);
+                    keep_literals!();
+                    stream.refill();
+                    at += written;
                     continue;
                 }
             }
-            stream.refill(input);
+            stream.refill();
+            at += written;
         }
 
         // A match takes at most 48 bits, which leaves 16 of the 64 for the next lookup.
-        let before = stream;
         if entry.is_rare() {
-            if !entry.is_subtable() {
-                break;
+            cold_path();
+            let below = codes.litlen.below(entry, stream.bits.wrapping_shr(entry.0));
+            if !entry.is_subtable() || (!below.is_literal() && below.is_rare()) {
+                break Ok(());
             }
             stream.consume(entry);
-            entry = codes.litlen.below(entry, stream.bits);
+            entry = below;
+            prepare!();
             if entry.is_literal() {
-                literals!();
-                stream.refill(input);
+                stream.consume(entry);
+                stream.refill();
+                (entry, at) = (next, at + 1);
                 continue;
-            } else if entry.is_rare() {
-                stream = before;
-                break;
             }
         }
         let len = entry.value(stream.bits);
         stream.consume(entry);
-        entry = codes.distance.root(stream.bits);
+        entry = distance_entry;
         if entry.is_rare() {
+            cold_path();
             if entry.is_subtable() {
                 stream.consume(entry);
                 entry = codes.distance.below(entry, stream.bits);
             }
             if entry.is_rare() {
-                stream = before;
-                break;
+                break Err(entry.flaw(Alphabet::Distance));
             }
         }
         let distance = entry.value(stream.bits);
-        let Some(from) = filled.checked_sub(distance) else {
-            stream = before;
-            break;
-        };
         stream.consume(entry);
         entry = codes.litlen.root(stream.bits);
-        stream.refill(input);
+        stream.refill();
+        let Some(from) = at.checked_sub(distance) else { break Err(Flaw::DistanceBeforeStart) };
 
         // A chunk is read whole before it is written, so its first `distance` bytes are right.
-        output.copy_within(from..from + CHUNK, filled);
+        output.copy_within(from..from + CHUNK, at);
         if len > distance.min(CHUNK) {
-            finish_copy(&mut output[from..filled + len + CHUNK], distance, len);
+            cold_path();
+            finish_copy(&mut output[from..at + len + CHUNK], distance, len);
         }
-        filled += len;
-    }
+        at += len;
+    };
     let count = stream.count % 64;
-    (reader.held, reader.position) =
-        (Held { bits: stream.bits & ((1 << count) - 1), count }, stream.position);
-    filled
+    reader.held = Held { bits: stream.bits & ((1 << count) - 1), count };
+    (reader.position, *filled) = (reader.input.len() - stream.rest.len(), at);
+    result
 }
 
 /// The rest of a match that is long or overlaps itself. `span` starts at its source.

@@ -2,7 +2,7 @@
 //!
 //! One state machine serves a whole block and an endless stream alike: it can stop at any bit of
 //! input and any byte of output. Within a block it runs the fast loop as far as that goes, then
-//! takes one symbol with every check, and so on. All verdicts come from that careful path.
+//! takes one symbol with every check, and so on.
 #![forbid(unsafe_code)]
 
 mod bits;
@@ -78,15 +78,12 @@ impl Decode for Decoder {
 impl Decoder {
     fn decode_on<C: Cpu>(&mut self, cpu: C, input: &[u8], output: &mut [u8], mut filled: usize) -> Step {
         let mut reader = BitReader { input, position: 0, held: self.held };
-        let stop = cpu.run(
-            #[inline(always)]
-            || loop {
-                match self.advance(cpu, &mut reader, output, &mut filled) {
-                    Ok(state) => self.state = state,
-                    Err(stop) => break stop,
-                }
-            },
-        );
+        let stop = loop {
+            match self.advance(cpu, &mut reader, output, &mut filled) {
+                Ok(state) => self.state = state,
+                Err(stop) => break stop,
+            }
+        };
         if stop != Stop::NeedsInput {
             reader.give_back();
         }
@@ -105,7 +102,6 @@ impl Decoder {
     }
 
     /// Deals with the current state and returns the next.
-    #[inline(always)]
     fn advance<C: Cpu>(
         &mut self,
         cpu: C,
@@ -147,13 +143,19 @@ impl Decoder {
             }
             State::Counts => self.header.read_counts(reader).map(|()| State::Precode)?,
             State::Precode => self.header.read_precode(reader).map(|()| State::CodeLengths)?,
-            State::CodeLengths => self.header.read_codes(reader, &mut self.codes).map(|()| State::Symbols)?,
+            State::CodeLengths => {
+                cpu.run(
+                    #[inline(always)]
+                    || self.header.read_codes(reader, &mut self.codes),
+                )?;
+                State::Symbols
+            }
             State::Symbols => {
                 let codes = if self.is_fixed { Codes::fixed() } else { &self.codes };
-                *filled = cpu.run(
+                cpu.run(
                     #[inline(always)]
-                    || fast::decode(reader, codes, output, *filled),
-                );
+                    || fast::decode(reader, codes, output, filled),
+                )?;
                 careful_symbol(reader, codes, output, filled)?.unwrap_or(self.after_block())
             }
             State::Copy { left: 0, .. } => State::Symbols,
@@ -170,7 +172,6 @@ impl Decoder {
 }
 
 /// Takes one literal or one whole match, or nothing. `None` is the end of the block.
-#[inline(always)]
 fn careful_symbol(
     reader: &mut BitReader<'_>,
     codes: &Codes,
@@ -180,13 +181,6 @@ fn careful_symbol(
     let stream = reader.peek();
     // Missing bits read as zeros. An entry found that way is the right one if it needs none of them.
     let need = |bits: u32| if reader.has(bits) { Ok(bits) } else { Err(Stop::NeedsInput) };
-    let flaw = |entry: Entry, alphabet: Alphabet| {
-        if entry.is(Entry::RESERVED) {
-            Flaw::ReservedSymbol(alphabet)
-        } else {
-            Flaw::UnassignedCode(alphabet)
-        }
-    };
 
     let (entry, skipped) = codes.litlen.find(stream);
     if entry.is_literal() {
@@ -201,14 +195,14 @@ fn careful_symbol(
         reader.consume(used);
         return Ok(None);
     } else if entry.is_rare() {
-        return Err(flaw(entry, Alphabet::Litlen).into());
+        return Err(entry.flaw(Alphabet::Litlen).into());
     }
     let left = entry.value(stream >> skipped);
 
     let (entry, skipped) = codes.distance.find(stream >> used);
     let all_used = need(used + skipped + entry.bits())?;
     if entry.is_rare() {
-        return Err(flaw(entry, Alphabet::Distance).into());
+        return Err(entry.flaw(Alphabet::Distance).into());
     }
     let distance = entry.value(stream >> (used + skipped));
     if distance > *filled {

@@ -44,6 +44,7 @@ pub fn parse<C: Cpu>(
     let mut at = cursor.position.max(1);
     while at < search_limit {
         if texture == Texture::Noise {
+            std::hint::cold_path();
             let skipped = landmarks(ring, at).trailing_zeros() as usize;
             if skipped > 0 {
                 at += skipped;
@@ -63,6 +64,7 @@ pub fn parse<C: Cpu>(
         at += len;
         // A match that was cut off by the format goes on without a search.
         while len == MAX_MATCH && at < search_limit {
+            std::hint::cold_path();
             len = ring.match_len(at, distance, 0, MAX_MATCH).min(cursor.input_len - at);
             if len >= SHORTEST {
                 cursor.copy(at, len, distance);

@@ -7,6 +7,7 @@ use crate::codec::native::deflate::levels::Effort;
 use crate::codec::native::deflate::search::{Match, Searcher};
 use crate::codec::native::deflate::tokens::{distance_token, length_token, symbol};
 use crate::codec::native::format::{MAX_MATCH, MIN_MATCH};
+use std::hint::cold_path;
 
 /// A match must save this many quarter bits, since it may stand in the way of a better one.
 const LEAST_SAVING: usize = 2;
@@ -42,6 +43,7 @@ impl<C: Cpu> Parser<'_, C> {
             held = better;
         }
         if is_cut_short {
+            cold_path();
             held.len = self.searcher.ring.match_len(held.start, held.distance, held.len, MAX_MATCH);
         }
         if is_cut_short || self.effort.pursues_all {
@@ -63,6 +65,7 @@ impl<C: Cpu> Parser<'_, C> {
         loop {
             at = self.searcher.index.next_hit(at, limit);
             if at >= limit {
+                cold_path();
                 return cursor.finish(limit);
             }
             let first = self.searcher.probe(at, self.effort.short_probes, self.effort.long_probes);
@@ -72,11 +75,13 @@ impl<C: Cpu> Parser<'_, C> {
             }
             let best = self.improve(first, limit, cursor.input_len);
             if best.len < MIN_MATCH {
+                cold_path();
                 continue;
             }
             // Several late starts can leave enough of the first match to be worth keeping.
             let stub = Match { len: first.len.min(best.start - first.start), ..first };
             if stub.len >= MIN_MATCH && self.pays(stub) {
+                cold_path();
                 cursor.copy(stub.start, stub.len, stub.distance);
             }
             cursor.copy(best.start, best.len, best.distance);

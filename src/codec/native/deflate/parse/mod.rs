@@ -24,6 +24,7 @@ impl<C: Cpu> Cursor<'_, C> {
     #[inline(always)]
     fn literals_until(&mut self, end: usize) {
         while end - self.position > LITERAL_STEP {
+            std::hint::cold_path();
             self.out.literals(self.ring.bytes(self.position), LITERAL_STEP);
             self.position += LITERAL_STEP;
         }
