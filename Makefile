@@ -20,6 +20,7 @@ test-huge:
 
 # Needs `cargo install cargo-fuzz`. Sanitizers need nightly Rust, so none is used.
 fuzz:
+	scripts/seed-fuzzer fuzz/corpus
 	set -e; for target in $(FUZZ_TARGETS); do \
 		$(CARGO) fuzz run --sanitizer none $$target -- \
 			-max_total_time=$(FUZZ_SECONDS) -timeout=20 -dict=fuzz/tokens.dict; \

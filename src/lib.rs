@@ -56,6 +56,7 @@ pub mod __private {
         Action, BlockPolicy, Destination, Event, Nesting, Observer, Outcome, Plan, Settings, parse_manifest,
         run,
     };
+    pub use crate::codec::{Decoder as Inflater, Ending, Stop, bound, encode};
     pub use crate::container::{MAX_BLOCK, Mark};
     pub use crate::options::{DEFAULT_BLOCK, MIN_BLOCK};
     pub use crate::pipeline::ExtentKind;

@@ -88,6 +88,22 @@ pub fn inflate(input: &[u8]) -> Option<(Vec<u8>, &[u8])> {
     }
 }
 
+/// Like [`inflate`], by zlib.
+pub fn zlib_inflate(input: &[u8]) -> Option<(Vec<u8>, &[u8])> {
+    let (mut state, mut output) = (flate2::Decompress::new(false), Vec::new());
+    loop {
+        output.reserve(4096);
+        let status = state
+            .decompress_vec(&input[state.total_in() as usize..], &mut output, flate2::FlushDecompress::None)
+            .ok()?;
+        if status == flate2::Status::StreamEnd {
+            return Some((output, &input[state.total_in() as usize..]));
+        } else if output.len() < output.capacity() {
+            return None;
+        }
+    }
+}
+
 /// Plain gzip, with no knowledge of marks or stated sizes.
 pub fn gunzip(mut input: &[u8]) -> Option<Vec<u8>> {
     let mut all = Vec::new();

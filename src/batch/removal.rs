@@ -13,9 +13,11 @@ use std::thread;
 const BATCH_FILES: usize = 1024;
 const BATCH_BYTES: u64 = 64 << 20;
 
+/// One batch can be synced while the sources of another are deleted.
+const BATCHES_AT_ONCE: usize = 2;
 /// Deleting a file waits for the disk where freed blocks are discarded at once, so a large batch
 /// is deleted by several threads.
-const MAX_DELETERS: usize = 8;
+const MAX_DELETERS: usize = 16;
 const FILES_PER_DELETER: usize = 32;
 
 #[derive(Default)]
@@ -43,7 +45,7 @@ pub struct Removals {
 }
 
 /// Whether batches are handed over beside the workers, which then do not wait for the disk.
-fn has_thread(run: &Run) -> bool {
+fn has_threads(run: &Run) -> bool {
     run.settings.removes_sources() && run.plan.engine != Engine::Seq && run.plan.overlaps_files
 }
 
@@ -54,7 +56,7 @@ pub fn enqueue(run: &Run, handover: Handover, outcome: Outcome) {
     }
     queue.bytes += outcome.summary.uncompressed;
     queue.files.push((handover, outcome));
-    if queue.is_full() && has_thread(run) {
+    if queue.is_full() && has_threads(run) {
         run.removals.changed.notify_all();
     } else if queue.is_full() {
         let batch = queue.take();
@@ -65,7 +67,7 @@ pub fn enqueue(run: &Run, handover: Handover, outcome: Outcome) {
 
 /// Runs `work`, and sees to it that everything it enqueues is handed over.
 pub fn alongside(run: &Run, work: impl FnOnce() -> Result<()>) -> Result<()> {
-    /// Ends the thread even if `work` panics.
+    /// Ends the threads even if `work` panics.
     struct Closer<'a>(&'a Removals);
     impl Drop for Closer<'_> {
         fn drop(&mut self) {
@@ -73,27 +75,28 @@ pub fn alongside(run: &Run, work: impl FnOnce() -> Result<()>) -> Result<()> {
             self.0.changed.notify_all();
         }
     }
-    let result = thread::scope(|scope| {
-        if has_thread(run) {
+    if !has_threads(run) {
+        let result = work();
+        let rest = lock(&run.removals.queue).take();
+        hand_over(run, rest);
+        return result;
+    }
+    thread::scope(|scope| {
+        let _closer = Closer(&run.removals);
+        for _ in 0..BATCHES_AT_ONCE {
             thread::Builder::new()
                 .name("pargz-sync".into())
                 .spawn_scoped(scope, || serve(run))
                 .map_err(spawn_failed)?;
         }
-        let _closer = Closer(&run.removals);
         work()
-    });
-    let rest = lock(&run.removals.queue).take();
-    if !rest.is_empty() {
-        hand_over(run, rest);
-    }
-    result
+    })
 }
 
 fn serve(run: &Run) {
     let mut queue = lock(&run.removals.queue);
-    while !queue.closed {
-        if queue.is_full() {
+    while !(queue.closed && queue.files.is_empty()) {
+        if queue.is_full() || queue.closed {
             let batch = queue.take();
             drop(queue);
             run.removals.changed.notify_all();
@@ -106,8 +109,11 @@ fn serve(run: &Run) {
 }
 
 fn hand_over(run: &Run, batch: Vec<(Handover, Outcome)>) {
+    if batch.is_empty() {
+        return;
+    }
     let (handovers, outcomes): (Vec<Handover>, Vec<Outcome>) = batch.into_iter().unzip();
-    let deleters = if has_thread(run) { (outcomes.len() / FILES_PER_DELETER).min(MAX_DELETERS) } else { 0 };
+    let deleters = if has_threads(run) { (outcomes.len() / FILES_PER_DELETER).min(MAX_DELETERS) } else { 0 };
     let released = Mutex::new(run.custodian.hand_over(handovers).into_iter().zip(outcomes));
     let delete_all = || {
         for (release, outcome) in std::iter::from_fn(|| lock(&released).next()) {

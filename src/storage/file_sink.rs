@@ -27,6 +27,8 @@ pub enum WriteMode {
 pub struct FileSink {
     file: Arc<File>,
     mode: WriteMode,
+    /// Whether anybody else will use the file's offset.
+    is_shared: bool,
     /// Where the output starts in the file.
     base: u64,
     len: u64,
@@ -36,7 +38,7 @@ pub struct FileSink {
 impl FileSink {
     /// A sink on a new, empty file.
     pub fn fresh(file: Arc<File>, mode: WriteMode) -> Self {
-        Self { file, mode, base: 0, len: 0, allocated: 0 }
+        Self { file, mode, is_shared: false, base: 0, len: 0, allocated: 0 }
     }
 
     /// A sink on a file that somebody else opened. Offsets are used only at the end of a regular
@@ -48,7 +50,7 @@ impl FileSink {
         };
         match if mode == WriteMode::Stream { None } else { end() } {
             Some(base) if mode == WriteMode::Pwrite || mapping::can_write_through(&file) => {
-                Self { base, ..Self::fresh(file, mode) }
+                Self { base, is_shared: true, ..Self::fresh(file, mode) }
             }
             _ => Self::fresh(file, WriteMode::Stream),
         }
@@ -59,13 +61,13 @@ impl FileSink {
         self.mode
     }
 
-    /// Cuts the file to the length of the output and leaves its offset there.
+    /// Cuts the file to the length of the output and leaves a shared offset there.
     pub fn finish(&mut self) -> Result<()> {
         if self.allocated > self.len {
             self.file.set_len(self.base + self.len).map_err(Error::write)?;
             self.allocated = self.len;
         }
-        if self.mode != WriteMode::Stream {
+        if self.mode != WriteMode::Stream && self.is_shared {
             (&*self.file).seek(SeekFrom::Start(self.base + self.len)).map_err(Error::write)?;
         }
         Ok(())
@@ -100,7 +102,7 @@ impl Sink for FileSink {
 
     fn reserve(&mut self, len: usize) -> Result<Option<Region>> {
         if self.mode == WriteMode::Mmap && self.allocated == 0 && !mapping::can_write_through(&self.file) {
-            self.finish()?;
+            (&*self.file).seek(SeekFrom::Start(self.base + self.len)).map_err(Error::write)?;
             self.mode = WriteMode::Stream;
         }
         if self.mode == WriteMode::Stream {

@@ -1,53 +1,18 @@
 //! Shares threads among files, as the plan's nesting says.
 
+mod backlog;
+#[cfg(test)]
+mod tests;
+
 use super::{Nesting, Plan};
 use crate::engine::Crew;
 use crate::error::Result;
 use crate::storage::Spares;
-use crate::sync::{lock, spawn_failed, wait};
+use crate::sync::{lock, spawn_failed};
+use backlog::Backlog;
 use std::sync::mpsc::{Receiver, sync_channel};
-use std::sync::{Arc, Condvar, Mutex};
+use std::sync::{Arc, Mutex};
 use std::thread;
-
-/// The walk pauses when so many small files wait, and goes on when half of them are done.
-const BACKLOG: usize = 512;
-
-/// Counts the small files that are queued or in work.
-#[derive(Default)]
-struct Backlog {
-    count: Mutex<usize>,
-    shrank: Condvar,
-}
-
-/// One file's place in the backlog.
-struct Ticket(Arc<Backlog>);
-
-impl Backlog {
-    fn enter(self: &Arc<Self>) -> Ticket {
-        if *lock(&self.count) >= BACKLOG {
-            self.wait_until(BACKLOG / 2);
-        }
-        *lock(&self.count) += 1;
-        Ticket(self.clone())
-    }
-
-    fn wait_until(&self, most: usize) {
-        let mut count = lock(&self.count);
-        while *count > most {
-            count = wait(&self.shrank, count);
-        }
-    }
-}
-
-impl Drop for Ticket {
-    fn drop(&mut self) {
-        let mut count = lock(&self.0.count);
-        *count -= 1;
-        if matches!(*count, 0) || *count == BACKLOG / 2 {
-            self.0.shrank.notify_one();
-        }
-    }
-}
 
 /// Calls `work` on every item that `items` yields, with the crew that is to handle its blocks.
 pub fn run<I: Send + 'static>(
@@ -69,13 +34,10 @@ pub fn run<I: Send + 'static>(
     }
 
     let work = Arc::new(work);
-    let backlog = Arc::new(Backlog::default());
+    let backlog = Arc::new(Backlog::new(layout.pool_size));
     let queue_small = |item: I| {
-        let (work, alone, ticket) = (work.clone(), alone.clone(), backlog.enter());
-        crew.pool().submit(move || {
-            let _ticket = ticket;
-            work(item, &alone);
-        })
+        let (work, alone, ticket) = (work.clone(), alone.clone(), backlog.enter(item));
+        crew.pool().submit(move || ticket.draw().into_iter().for_each(|item| work(item, &alone)))
     };
     let mut result = Ok(());
     if plan.nesting == Nesting::Split {
@@ -118,6 +80,3 @@ pub fn run<I: Send + 'static>(
     backlog.wait_until(0);
     result
 }
-
-#[cfg(test)]
-mod tests;

@@ -11,7 +11,7 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// So many outputs are synced one by one before a run turns to syncing their whole file system,
 /// which also waits for what other programs have written.
@@ -23,7 +23,7 @@ struct Witness {
     file: File,
     /// The system tells of a failure once, and not whose write it was. So it counts against
     /// every later output too.
-    failure: OnceLock<i32>,
+    failure: Mutex<Option<i32>>,
 }
 
 #[derive(Default)]
@@ -67,12 +67,12 @@ fn synced(path: &Path, error_number: Option<i32>) -> Result<()> {
 
 impl Step {
     fn sync_device(&mut self, witness: &Witness, claim: &Claim) -> Result<()> {
-        if self.devices.insert(claim.id.0)
-            && let Some(number) = error_number(sys::sync_file_system(&witness.file))
-        {
-            _ = witness.failure.set(number);
+        // Held over the call, so that no other batch goes on between a failure and its record.
+        let mut failure = lock(&witness.failure);
+        if self.devices.insert(claim.id.0) && failure.is_none() {
+            *failure = error_number(sys::sync_file_system(&witness.file));
         }
-        synced(&claim.target, witness.failure.get().copied())
+        synced(&claim.target, *failure)
     }
 
     fn sync_folder(&mut self, folder: &Path) -> Result<()> {
@@ -86,7 +86,7 @@ impl Custodian {
     pub fn witness(&self, draft: &Draft) {
         let open = || {
             let file = File::open(folder_of(&draft.target)).ok().filter(sys::can_sync_file_system)?;
-            Some(Arc::new(Witness { file, failure: OnceLock::new() }))
+            Some(Arc::new(Witness { file, failure: Mutex::default() }))
         };
         lock(&self.syncing.witnesses).entry(draft.about.dev()).or_insert_with(open);
     }

@@ -35,6 +35,8 @@ use tokens::Tokens;
 
 /// Input per turn. Its links are still in the L1 cache when the parser reads them.
 const STRETCH: usize = 2048;
+/// Tokens per segment in noise, where judging segments would be much of the work.
+const NOISE_SEGMENT: usize = 6000;
 
 pub struct Encoder {
     ring: Ring,
@@ -94,12 +96,14 @@ impl Encoder {
         self.ring.reset();
         (self.tokens.len, self.prices) = (0, Prices::guess());
         // A byte gives at most one token, so this leaves room for one more segment.
-        let most_tokens = tokens::CAPACITY - level.segment_tokens - STRETCH - OVERRUN;
+        let most_tokens = tokens::CAPACITY - level.segment_tokens.max(NOISE_SEGMENT) - STRETCH - OVERRUN;
 
         let (mut out, mut judge, mut open) = (BitWriter::new(output), Judge::new(input), Segment::EMPTY);
         let (mut unwritten, mut position) = (0, 0);
         while position < input.len() {
-            while position < input.len() && self.tokens.len < open.tokens + level.segment_tokens {
+            let segment_tokens =
+                if judge.texture == Texture::Noise { NOISE_SEGMENT } else { level.segment_tokens };
+            while position < input.len() && self.tokens.len < open.tokens + segment_tokens {
                 position = parse(self, cpu, input, position, judge.texture);
             }
             let (ended, needs_relinking) = cpu.run(

@@ -78,7 +78,7 @@ fn the_longest_distance_is_used_and_no_longer() {
     for level in 1..=9 {
         let [near, far] =
             [WINDOW, WINDOW + 1].map(|period| encoded(level, &random(period, 2, 0xff).repeat(4)).len());
-        assert!(near < WINDOW + WINDOW / 8 && far > 4 * WINDOW, "level {level}: {near}, {far}");
+        assert!(near < WINDOW + WINDOW / 4 && far > 4 * WINDOW, "level {level}: {near}, {far}");
     }
 }
 

@@ -1,0 +1,20 @@
+//! Whatever the native encoder writes, at any level, miniz_oxide and zlib decode to the input.
+//! The thread's encoder is reused from run to run, and a second run must give the same bytes.
+#![no_main]
+
+use pargz::__private::{Ending, bound, encode};
+use pargz_fuzz::{Piece, content, inflate, zlib_inflate};
+
+fn encoded(level: u8, data: &[u8]) -> Vec<u8> {
+    let mut stream = vec![0; bound(data.len())];
+    let len = encode(pargz::Codec::Native, u32::from(level % 9) + 1, data, &mut stream, Ending::Final);
+    stream[..len].to_vec()
+}
+
+libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Piece<'_>>)| {
+    let data = content(&input.1, 150_000);
+    let stream = encoded(input.0, &data);
+    assert!(stream == encoded(input.0, &data));
+    let expected = Some((data, &[][..]));
+    assert!(inflate(&stream) == expected && zlib_inflate(&stream) == expected);
+});
