@@ -3,7 +3,7 @@
 use crate::process::{self, Usage};
 use crate::workload::Workload;
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, IsTerminal};
+use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 /// One configuration on one workload.
@@ -108,21 +108,21 @@ pub fn measure(study: &str, trials: Vec<Trial>, repeats: usize, scratch: &Path) 
 fn round_trip(trial: &Trial, folder: &Path) -> io::Result<(u64, [Option<Usage>; 2])> {
     fs::create_dir(folder)?;
     let original = &trial.workload.path;
+    let run = |line: &str, from: &Path, to: &Path| {
+        warm_pages(trial.workload.bytes, folder).and_then(|()| process::run(line, from, to))
+    };
     let result = match &trial.workload.files {
         None => {
             let (archive, back) =
                 (trial.archive.clone().unwrap_or(folder.join("data.gz")), folder.join("back"));
-            let compress = trial
-                .archive
-                .is_none()
-                .then(|| process::run(&trial.compress, original, &archive))
-                .transpose()?;
-            let decompress = process::run(&trial.decompress, &archive, &back)?;
+            let compress =
+                trial.archive.is_none().then(|| run(&trial.compress, original, &archive)).transpose()?;
+            let decompress = run(&trial.decompress, &archive, &back)?;
             expect_same(original, &back)?;
             (fs::metadata(archive)?.len(), [compress, Some(decompress)])
         }
         Some(files) => {
-            let compress = process::run(&trial.compress, original, folder)?;
+            let compress = run(&trial.compress, original, folder)?;
             let mut packed_bytes = 0;
             for archive in files.iter().map(|file| file.with_extension("gz")) {
                 let moved = folder.join(&archive);
@@ -130,12 +130,19 @@ fn round_trip(trial: &Trial, folder: &Path) -> io::Result<(u64, [Option<Usage>; 
                 fs::rename(original.join(archive), &moved)?;
                 packed_bytes += fs::metadata(moved)?.len();
             }
-            let decompress = process::run(&trial.decompress, folder, folder)?;
+            let decompress = run(&trial.decompress, folder, folder)?;
             files.iter().try_for_each(|file| expect_same(&original.join(file), &folder.join(file)))?;
             (packed_bytes, [Some(compress), Some(decompress)])
         }
     };
     fs::remove_dir_all(folder).map(|()| result)
+}
+
+/// Writes and deletes `bytes`. A virtual machine may return idle memory to its host, and getting
+/// it back can cost more than decoding; that would count against whatever follows a slow run.
+fn warm_pages(bytes: u64, folder: &Path) -> io::Result<()> {
+    let (mut file, zeros) = (tempfile::tempfile_in(folder)?, vec![0; 256 << 10]);
+    (0..bytes * 3 / 2).step_by(zeros.len()).try_for_each(|_| file.write_all(&zeros))
 }
 
 /// In little memory: a child's peak starts from that of its parent.

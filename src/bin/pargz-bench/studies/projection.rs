@@ -5,6 +5,7 @@
 
 use super::{Bench, pargz};
 use crate::measure::{Measured, Trial};
+use crate::process::Usage;
 use crate::table::{Findings, Table, figure};
 use std::io;
 
@@ -21,10 +22,13 @@ struct Model {
 }
 
 impl Model {
-    fn of(measured: &Measured, direction: usize) -> Self {
-        let runs = &measured.runs[direction];
-        let serial = runs.median(|usage| usage.main_thread_seconds);
-        Self { work: runs.median(|usage| usage.cpu_seconds) - serial, serial, locked: 0.0 }
+    /// `start_up` is the same program on next to no data. A large file makes that time vanish.
+    fn of(measured: &Measured, start_up: &Measured, direction: usize) -> Self {
+        let net = |of: fn(&Usage) -> f64| {
+            (measured.runs[direction].median(of) - start_up.runs[direction].median(of)).max(0.0)
+        };
+        let serial = net(|usage| usage.main_thread_seconds);
+        Self { work: net(|usage| usage.cpu_seconds) - serial, serial, locked: 0.0 }
     }
 
     /// The serial steps run beside the workers but need a core too.
@@ -37,8 +41,12 @@ pub fn projection(bench: &Bench) -> io::Result<Findings> {
     let workload = bench.workloads.one_large()?;
     let threads = bench.cores.min(2);
     let trial = |mode: &str| pargz(&workload, mode, mode, threads, &format!("--threshold 0 --write {mode}"));
-    let trials: Vec<Trial> =
-        vec![pargz(&workload, "seq", "seq", 1, "--engine seq"), trial("stream"), trial("pwrite")];
+    let trials: Vec<Trial> = vec![
+        pargz(&workload, "seq", "seq", 1, "--engine seq"),
+        trial("stream"),
+        trial("pwrite"),
+        pargz(&bench.workloads.file("one byte", 1)?, "start-up", "seq", 1, ""),
+    ];
     let all = bench.measure("projection", trials)?;
 
     let head = [
@@ -54,7 +62,8 @@ pub fn projection(bench: &Bench) -> io::Result<Findings> {
     let mut table = Table { head: head.map(String::from).into(), rows: Vec::new() };
     let per_block = |seconds: f64| figure(1e3 * seconds * BLOCK / workload.bytes as f64, 3, " ms");
     for (direction, name) in ["compress", "decompress"].into_iter().enumerate() {
-        let (stream, pwrite) = (Model::of(&all[1], direction), Model::of(&all[2], direction));
+        let (stream, pwrite) =
+            (Model::of(&all[1], &all[3], direction), Model::of(&all[2], &all[3], direction));
         // What the first thread no longer does is the writing.
         let locked = Model { locked: (stream.serial - pwrite.serial).max(0.0), ..pwrite };
         let speed_up = |seconds: f64| figure(all[0].runs[direction].seconds() / seconds, 2, "x");

@@ -30,7 +30,7 @@ pub const LEVELS: [Level; 9] = [
     Level { segment_tokens: 6000, effort: None },
     Level { segment_tokens: 4000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 1, pursuit: 1, pursues_all: false }) },
     Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 2, pursuit: 4, pursues_all: false }) },
-    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 1, tail_probes: 1, pursuit: 4, pursues_all: false }) },
+    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 3, pursuit: 6, pursues_all: false }) },
     Level { segment_tokens: 2000, effort: Some(Effort { short_probes: 1, long_probes: 1, tail_probes: 2, pursuit: 6, pursues_all: false }) },
     Level { segment_tokens: 2000, effort: Some(Effort { short_probes: 1, long_probes: 2, tail_probes: 2, pursuit: 16, pursues_all: false }) },
     Level { segment_tokens: 1500, effort: Some(Effort { short_probes: 2, long_probes: 2, tail_probes: 4, pursuit: 32, pursues_all: false }) },
