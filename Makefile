@@ -16,7 +16,7 @@ test:
 	$(CARGO) test --locked
 
 test-huge:
-	$(CARGO) test --locked --release --test it -- --ignored --test-threads 1
+	$(CARGO) test --locked --test it -- --ignored --test-threads 1
 
 # Needs `cargo install cargo-fuzz`. Sanitizers need nightly Rust, so none is used.
 fuzz:

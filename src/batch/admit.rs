@@ -113,7 +113,10 @@ impl Gate<'_> {
             let path = if below.as_os_str().is_empty() { root.to_owned() } else { root.join(below) };
             match found {
                 Err(cause) => self.unreadable(&path, cause),
-                Ok(about) if about.is_dir() => return !self.is_output_folder(&about),
+                Ok(about) if about.is_dir() && self.is_output_folder(&about) => {
+                    self.observer.notice(&path, Event::Remark("is the output folder -- not entered"))
+                }
+                Ok(about) if about.is_dir() => return true,
                 Ok(about) if about.is_symlink() => self.warn(&path, "is a symbolic link -- ignored"),
                 Ok(about) if !about.is_file() => {
                     self.warn(&path, "is not a directory or a regular file -- ignored")
@@ -131,7 +134,7 @@ impl Gate<'_> {
 
     fn file(&mut self, path: &Path, mirrored: &Path, about: &Metadata, follows_link: bool) {
         let settings = self.settings;
-        let Some(target) = self.target(path, mirrored) else { return };
+        let Some(target) = self.target(path, mirrored, settings.recursive && !follows_link) else { return };
         if settings.removes_sources() && !settings.force && about.is_file() && about.nlink() > 1 {
             let others = about.nlink() - 1;
             return self.warn(
@@ -151,7 +154,7 @@ impl Gate<'_> {
     }
 
     /// `None` if the name rules the file out.
-    fn target(&self, path: &Path, mirrored: &Path) -> Option<Target> {
+    fn target(&self, path: &Path, mirrored: &Path, is_walked: bool) -> Option<Target> {
         let settings = self.settings;
         let base = match &settings.destination {
             Destination::Folder(folder) => &folder.join(mirrored),
@@ -163,7 +166,8 @@ impl Gate<'_> {
             return (!is_other_file).then(|| self.fixed_target());
         }
         match (&settings.action, stripped) {
-            (Action::Compress, Some((_, suffix))) if !settings.force => {
+            // Even with -f a walk leaves archives alone: they may be its own outputs.
+            (Action::Compress, Some((_, suffix))) if !settings.force || is_walked => {
                 let text = format!("already has {} suffix -- unchanged", printable(suffix));
                 self.observer.notice(
                     path,

@@ -190,7 +190,7 @@ impl Conversion<'_> {
                 ..Request::everything(codec)
             },
         };
-        let request = Request { largest_block: plan.largest_block(settings), meter: self.meter(), ..request };
+        let request = Request { allowance: plan.allowance, meter: self.meter(), ..request };
         let mut decompressor = Decompressor::new(source.input(spares)?, output, self.crew, request);
         match decompressor.run() {
             Err(error) if error.kind() == ErrorKind::TrailingData => {

@@ -21,9 +21,10 @@ pub use settings::{Action, BlockPolicy, Destination, Nesting, Settings};
 
 use crate::error::{Error, Result};
 use crate::storage::Spares;
-use crate::storage::custody::Custodian;
+use crate::storage::custody::{Custodian, FileId, file_id};
 use manifest::{Checklist, Ledger};
 use removal::Removals;
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -34,6 +35,8 @@ struct Run {
     observer: Arc<dyn Observer>,
     spares: Spares,
     custodian: Custodian,
+    /// With `-f`, the files named as inputs.
+    named: HashSet<FileId>,
     ledger: Option<Ledger>,
     checklist: Option<Checklist>,
     removals: Removals,
@@ -64,9 +67,15 @@ impl Run {
 pub fn run(paths: &[PathBuf], settings: Settings, observer: Arc<dyn Observer>) -> Result<()> {
     settings.options.validate()?;
     let spares = Spares::default();
-    let plan = Plan::make(paths, &settings, &*observer, &spares)?;
     let custodian = Custodian::new(settings.force);
     let checklist = settings.check.as_deref().map(|path| Checklist::load(path, &*observer)).transpose()?;
+    let plan = Plan::make(
+        paths,
+        &settings,
+        checklist.as_ref().map_or(0, |checklist| checklist.footprint),
+        &*observer,
+        &spares,
+    )?;
     if settings.dry_run {
         observer.notice(Path::new(""), Event::Plan(&plan));
         admit::each(paths, &settings, &*observer, &mut |item| {
@@ -76,12 +85,15 @@ pub fn run(paths: &[PathBuf], settings: Settings, observer: Arc<dyn Observer>) -
     }
     let ledger =
         settings.manifest.as_deref().map(|path| Ledger::create(path, paths, &custodian)).transpose()?;
+    let named = paths.iter().filter(|_| settings.force).filter_map(|path| path.metadata().ok());
+    let named = named.filter(|about| about.is_file()).map(|about| file_id(&about)).collect();
     let run = Arc::new(Run {
         settings,
         plan,
         observer,
         spares,
         custodian,
+        named,
         ledger,
         checklist,
         removals: Removals::default(),

@@ -2,12 +2,13 @@
 
 use super::admit::Target;
 use super::manifest::Md5;
-use super::{Destination, Plan, Run};
+use super::names::without_suffix;
+use super::{Action, Destination, Plan, Run};
 use crate::error::{Error, Result};
-use crate::storage::custody::{Draft, Source, file_id, open_device, standard_output};
+use crate::storage::custody::{Draft, Source, file_id, named_stream, standard_output};
 use crate::storage::{FileSink, Region, Sink, WriteMode};
 use crate::text::printable;
-use std::fs::{self, File};
+use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -18,17 +19,17 @@ pub struct Output {
     pub digest: Option<Md5>,
 }
 
-/// The stream that `-o path` means, if it does not mean a regular file.
-fn named_stream(path: &Path) -> Result<Option<File>> {
-    let Ok(found) = fs::metadata(path) else { return Ok(None) };
-    if !found.is_file() && !found.is_dir() {
-        return open_device(path).map(Some);
-    }
-    // `/dev/stdout`, when standard output is a regular file.
-    let stdout = standard_output()?;
-    let is_stdout =
-        path.is_symlink() && stdout.metadata().is_ok_and(|about| file_id(&about) == file_id(&found));
-    Ok(is_stdout.then_some(stdout))
+/// Whether `target` exists and the run may have yet to read it. Files are not done in the order
+/// given, so not even `-f` replaces one of those.
+fn is_another_input(run: &Run, target: &Path) -> bool {
+    let settings = &run.settings;
+    let is_walked = settings.recursive
+        && settings.action != Action::Compress
+        && settings.destination == Destination::Beside
+        && without_suffix(target, &settings.suffix).is_some();
+    settings.force
+        && (is_walked || !run.named.is_empty())
+        && fs::symlink_metadata(target).is_ok_and(|found| is_walked || run.named.contains(&file_id(&found)))
 }
 
 impl Output {
@@ -56,6 +57,9 @@ impl Output {
         }
         if !run.custodian.is_vacant(target, Some(source.id()))? {
             return Ok(None);
+        }
+        if is_another_input(run, target) {
+            return Err(Error::refused(format!("the output {} is also an input", printable(target))));
         }
         if run.checklist.as_ref().is_some_and(|checklist| checklist.is_at(target)) {
             return Err(Error::refused(format!(

@@ -86,9 +86,9 @@ impl Mark {
         Self { number: word(0) >> 8, raw_len: word(1), packed_len: word(2), crc: word(3) }
     }
 
-    /// The larger of the block's two lengths.
+    /// The block size that its buffers amount to: a stored block is a little over its own.
     pub fn size(&self) -> usize {
-        self.raw_len.max(self.packed_len) as usize
+        self.raw_len.max(self.packed_len.saturating_sub(self.raw_len / 1024 + 1024)) as usize
     }
 
     /// Whether a block can have these lengths. Nothing is sized by them until this holds.

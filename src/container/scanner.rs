@@ -34,6 +34,7 @@ pub enum Piece {
 struct Open {
     trailer: Trailer,
     blocks: u64,
+    is_in_order: bool,
 }
 
 #[derive(Default)]
@@ -45,6 +46,11 @@ pub struct Scanner {
 impl Scanner {
     pub fn is_between_members(&self) -> bool {
         self.open.is_none()
+    }
+
+    /// Whether the open member has had a block with another number than its place.
+    pub fn has_seen_disorder(&self) -> bool {
+        self.open.as_ref().is_some_and(|open| !open.is_in_order)
     }
 
     pub fn next<R: Read>(&mut self, input: &mut Input<R>) -> Result<Piece> {
@@ -63,7 +69,7 @@ impl Scanner {
         if input.peek(1)? != [Mark::FIRST_BYTE] || Mark::decode(input.peek(Mark::LEN)?).is_none() {
             return Ok(Piece::Plain);
         }
-        self.next_in_member(Open { trailer: Trailer::default(), blocks: 0 }, input)
+        self.next_in_member(Open { trailer: Trailer::default(), blocks: 0, is_in_order: true }, input)
     }
 
     fn next_in_member<R: Read>(&mut self, mut open: Open, input: &mut Input<R>) -> Result<Piece> {
@@ -84,6 +90,7 @@ impl Scanner {
         input.consume(Mark::LEN);
         open.trailer.add_block(mark.crc, mark.raw_len.into());
         open.blocks += 1;
+        open.is_in_order &= u64::from(mark.number) == index % u64::from(Mark::NUMBERS);
         self.open = Some(open);
         Ok(Piece::Block(Block { mark, index, offset }))
     }

@@ -95,6 +95,13 @@ impl Crew {
         Self::new(Engine::Seq, 1, 1, spares)
     }
 
+    /// Holds no more than `in_flight` blocks from now on, and frees the idle buffers.
+    pub fn narrow(&mut self, in_flight: usize) {
+        self.in_flight = self.in_flight.min(in_flight);
+        self.spares.clear();
+        self.arenas.clear();
+    }
+
     pub fn pool(&self) -> &Pool {
         &self.pool
     }

@@ -4,11 +4,11 @@
 //! they lie before the range. Any other member is streamed.
 
 use super::outlet::{EVERYTHING, Outlet};
-use super::{Meter, PlainMember, Summary};
+use super::{Allowance, Meter, PlainMember, Summary};
 use crate::codec::Codec;
 use crate::container::{Block, MAGIC, MAX_SIZED, Members, Piece, Scanner, Unpack};
 use crate::engine::{Conveyor, Crew, Job};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::storage::{Chunk, Input, Sink};
 use std::io::Read;
 use std::ops::Range;
@@ -19,8 +19,7 @@ pub struct Request {
     pub codec: Codec,
     /// The bytes of content to deliver.
     pub wanted: Range<u64>,
-    /// The largest block that memory has been set aside for.
-    pub largest_block: usize,
+    pub allowance: Option<Allowance>,
     /// Copy what is not gzip data instead of refusing it.
     pub pass_through: bool,
     /// Record the [`Extent`]s that are passed over.
@@ -30,14 +29,7 @@ pub struct Request {
 
 impl Request {
     pub fn everything(codec: Codec) -> Self {
-        Self {
-            codec,
-            wanted: EVERYTHING,
-            largest_block: usize::MAX,
-            pass_through: false,
-            index: false,
-            meter: None,
-        }
+        Self { codec, wanted: EVERYTHING, allowance: None, pass_through: false, index: false, meter: None }
     }
 
     /// Only the sizes, with as little decoding as the file allows.
@@ -140,7 +132,8 @@ impl<R: Read, S: Sink> Decompressor<R, S> {
     }
 
     fn advance(&mut self) -> Result<bool> {
-        if self.scanned >= self.request.wanted.end && self.input.position() > 0 {
+        // Blocks out of order put the offsets in doubt. Only their member's trailer can settle that.
+        if self.is_past_range() && self.input.position() > 0 && !self.scanner.has_seen_disorder() {
             // The last blocks are checked before the range counts as done.
             return self.flush().map(|()| false);
         }
@@ -174,6 +167,10 @@ impl<R: Read, S: Sink> Decompressor<R, S> {
         Ok(true)
     }
 
+    fn is_past_range(&self) -> bool {
+        self.scanned >= self.request.wanted.end
+    }
+
     fn is_before_range(&self, raw_len: u64) -> bool {
         self.scanned + raw_len <= self.request.wanted.start
     }
@@ -196,15 +193,19 @@ impl<R: Read, S: Sink> Decompressor<R, S> {
 
     fn block(&mut self, block: Block) -> Result<()> {
         let (packed_len, raw_len) = (block.mark.packed_len as usize, block.mark.raw_len as usize);
-        if self.is_before_range(raw_len as u64) {
+        if self.is_before_range(raw_len as u64) || self.is_past_range() {
+            self.flush()?;
             return self.pass_over(ExtentKind::Block(block), block.offset, packed_len, raw_len as u64);
         }
-        if block.mark.size() > self.request.largest_block {
-            let message = format!(
-                "block {} has {raw_len} bytes, more than the memory limit leaves room for",
-                block.index
-            );
-            return Err(Error::new(ErrorKind::Memory, message));
+        if self.request.allowance.is_some_and(|allowance| block.mark.size() > allowance.block_size) {
+            self.flush()?;
+            let in_flight = self
+                .request
+                .allowance
+                .as_mut()
+                .map_or(Ok(1), |allowance| allowance.grow(block.mark.size()))?;
+            self.crew.narrow(in_flight);
+            self.conveyor = self.crew.conveyor();
         }
         let input = self.take(packed_len)?;
         self.scanned += raw_len as u64;
@@ -221,7 +222,7 @@ impl<R: Read, S: Sink> Decompressor<R, S> {
 
     /// Handles the next members by their stated sizes, if they have any.
     fn sized_members(&mut self) -> Result<bool> {
-        let limit = MAX_SIZED.min(self.request.largest_block);
+        let limit = self.request.allowance.map_or(MAX_SIZED, |allowance| allowance.block_size.min(MAX_SIZED));
         if self.scanned < self.request.wanted.start {
             let offset = self.input.position();
             let member = Members::skippable(&mut self.input, limit)?

@@ -1,5 +1,6 @@
 //! One stream from end to end: the container's pieces, put through an engine.
 
+mod allowance;
 mod compress;
 mod decompress;
 mod outlet;
@@ -7,6 +8,7 @@ mod plain;
 mod relay;
 pub mod salvage;
 
+pub use allowance::Allowance;
 pub use compress::Compressor;
 pub use decompress::{Decompressor, Extent, ExtentKind, Request};
 pub use plain::PlainMember;

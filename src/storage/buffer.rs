@@ -1,4 +1,4 @@
-//! Reused buffers. Fresh pages cost as much as decoding into them, so none is freed during a run.
+//! Reused buffers. Fresh pages cost as much as decoding into them, so they are kept for the whole run.
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::sync::lock;
@@ -27,6 +27,10 @@ impl Spares {
             }
         };
         Ok(Buffer { memory: Some(memory), len, home: self.clone() })
+    }
+
+    pub fn clear(&self) {
+        lock(&self.0).clear();
     }
 
     fn reuse(&self, len: usize) -> Option<MmapMut> {

@@ -83,7 +83,7 @@ mod midway {
     fn a_signal_leaves_no_temporary_file_and_is_the_cause_of_death() {
         let dir = Scratch::with(&[("a", &content()), ("b", &content())]);
         for flags in setups() {
-            for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+            for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGUSR1] {
                 let start = format!("exec env --default-signal pargz {flags} --rm --manifest m a b");
                 let (status, stderr) = meddled(&dir, &start, &format!("ls .pargz-*; kill -{signal} $pid"));
                 assert_eq!((status.signal(), &*stderr, &*dir.names()), (Some(signal), "", "a b"));

@@ -117,3 +117,39 @@ fn finished_blocks_come_out_while_the_input_is_silent() {
         dir.ok(&format!("rm -f b; {writer} | pargz --engine {engine} --block-size 4K | pargz -d --engine {engine} > b; cmp a b"));
     }
 }
+
+#[test]
+fn force_never_replaces_another_input() {
+    for job in
+        ["-df z.gz.gz z.gz", "-df --nesting split --threshold 1K z.gz z.gz.gz", "-drf .", "-f z.gz.gz z.gz"]
+    {
+        let (only_copy, other) = (plain(&text(9000, 1)), plain(&plain(b"other")));
+        let dir = Scratch::with(&[("z.gz", &only_copy), ("z.gz.gz", &other)]);
+        dir.run(&format!("pargz {job}")).exits(1).says("is also an input");
+        dir.assert_holds("z.gz", &only_copy);
+        dir.assert_holds("z.gz.gz", &other);
+    }
+}
+
+#[test]
+fn a_forced_walk_refreshes_archives_and_does_not_compress_them_again() {
+    let dir = Scratch::with(&[("a", b"old")]);
+    assert_eq!(dir.ok("pargz -r .; printf new > a; pargz -rf .; gzip -dc a.gz").silently().stdout, b"new");
+    assert_eq!(dir.names(), "a a.gz");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_closed_standard_stream_is_an_error() {
+    let dir = Scratch::with(&[("a", b"content")]);
+    dir.run("pargz -c a >&-").exits(1).says("cannot write to standard output: Bad file descriptor");
+    dir.run("pargz -o b <&-").exits(1).says("stdin: cannot read: Bad file descriptor");
+    dir.ok("pargz a <&- >&-");
+}
+
+#[test]
+fn a_link_to_an_open_descriptor_is_written_through() {
+    let dir = Scratch::with(&[("a", b"content")]);
+    dir.ok("ln -s /dev/fd/3 three; ln -s /dev/fd/1 one; pargz -f a -o three --manifest one 3> z > m");
+    dir.ok("test -L three; test -L one; gzip -d < z | cmp - a; md5sum -c m");
+}

@@ -71,6 +71,8 @@ fn a_missing_file_is_an_error_and_an_unlisted_one_a_warning() {
         .says("pargz: a: is in the manifest, but its archive is missing");
     dir.run("pargz -d --rm --check m a.gz b.gz").exits(2).says("b.gz: is not in the manifest");
     assert_eq!(dir.names(), "a b b.gz m");
+    dir.write("m", &[ABC.as_bytes(), b"  caf\xe9"].concat());
+    dir.run("pargz -t --check m b.gz").exits(1).says("legacy code page");
 }
 
 #[test]

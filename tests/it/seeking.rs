@@ -1,6 +1,7 @@
 //! `-l` and `--range`.
 
 use crate::support::*;
+use pargz::__private::Mark;
 
 #[test]
 fn list_gives_true_sizes_over_many_members() {
@@ -64,4 +65,18 @@ fn only_the_blocks_of_a_range_are_decoded_and_they_are_checked() {
     dir.run("pargz -d --range 10K:1025 a.gz").exits(1).says("block 11");
     dir.ok("pargz -l a.gz");
     dir.run("head -c -300 a.gz > b.gz; pargz -l b.gz").exits(1).says("unexpected end of file");
+}
+
+#[test]
+fn a_range_after_a_missing_block_fails_but_odd_numbers_alone_do_not() {
+    let data = text(9 << 10, 4);
+    let mut gzip = pack_blocks(&data, 1024);
+    let marks = marks(&gzip);
+    let dir = Scratch::with(&[("cut.gz", &[&gzip[..marks[2].0], &gzip[marks[3].0..]].concat())]);
+    dir.run("pargz -d --range 5K:9 cut.gz").exits(1).says("CRC mismatch");
+    for (offset, mark) in marks {
+        gzip[offset..][..Mark::LEN].copy_from_slice(&Mark { number: 77, ..mark }.encode());
+    }
+    dir.write("odd.gz", &gzip);
+    assert_eq!(dir.ok("pargz -t odd.gz; pargz -d --range 5K:9 odd.gz").stdout, data[5 << 10..][..9]);
 }

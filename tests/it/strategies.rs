@@ -111,5 +111,22 @@ fn a_limit_that_cannot_be_met_is_refused_with_the_least_that_would_do() {
         dir.run(&format!("pargz -f1 -p8 --memory-limit {}K {job}", kib - 1)).exits(1);
         dir.ok(&format!("pargz -f1 -p8 --memory-limit {kib}K {job}"));
     }
-    dir.run("cat b.gz | pargz -t --memory-limit 16M").exits(1).says("memory limit");
+}
+
+#[test]
+fn the_limit_named_for_a_pipe_is_enough() {
+    let dir = Scratch::with(&[("a", &noise(9 << 20, 1))]);
+    let named = |ran: Ran| {
+        ran.exits(1).says("that would do is ").stderr.trim_end().rsplit(' ').next().unwrap().to_owned()
+    };
+    for engine in ENGINE_NAMES {
+        let line = |block: &str, limit: &str| {
+            format!(
+                "pargz -t -p8 --engine {engine} --memory-limit {limit} < <(pargz -c --block-size {block} a)"
+            )
+        };
+        let least = named(dir.run(&line("1M", "1M")));
+        dir.ok(&line("1M", &least));
+        dir.ok(&line("8M", &named(dir.run(&line("8M", &least)))));
+    }
 }

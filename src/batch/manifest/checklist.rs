@@ -22,6 +22,8 @@ const BAD_LINES_SHOWN: usize = 20;
 
 pub struct Checklist {
     id: Option<FileId>,
+    /// An upper estimate of the memory that loading and keeping it takes.
+    pub footprint: u64,
     /// Each with whether an archive has claimed it. Relaxed: it is read after all threads end.
     entries: Vec<(Entry, AtomicBool)>,
     by_name: HashMap<PathBuf, Vec<usize>>,
@@ -53,8 +55,14 @@ impl Checklist {
         }
         let id = fs::metadata(path).ok().as_ref().map(file_id);
         let base = std::env::current_dir().unwrap_or_default();
-        let mut list =
-            Self { id, entries: Vec::new(), by_name: HashMap::new(), by_tidied_name: HashMap::new(), base };
+        let mut list = Self {
+            id,
+            footprint: 3 * bytes.len() as u64,
+            entries: Vec::new(),
+            by_name: HashMap::new(),
+            by_tidied_name: HashMap::new(),
+            base,
+        };
         let report = |text: String| observer.notice(path, Event::Failed(&Error::refused(text)));
         let mut bad_lines = 0;
         parse(&bytes, &mut |line| match line {
@@ -73,6 +81,9 @@ impl Checklist {
     }
 
     fn add(&mut self, entry: Entry) {
+        const TABLE_BYTES_PER_ENTRY: usize = 400;
+        self.footprint +=
+            (TABLE_BYTES_PER_ENTRY + 3 * (self.base.as_os_str().len() + entry.name.len())) as u64;
         // Paths compare by their components, so `./` and doubled slashes make no difference.
         self.by_name.entry(self.base.join(as_path(&entry.name))).or_default().push(self.entries.len());
         let tidied: Vec<u8> =
@@ -101,8 +112,15 @@ impl Checklist {
     }
 
     pub fn report_missing(&self, observer: &dyn Observer) {
-        let missing = Error::refused("is in the manifest, but its archive is missing from the inputs");
         for (entry, _) in self.entries.iter().filter(|(_, claimed)| !claimed.load(Ordering::Relaxed)) {
+            let hint = if str::from_utf8(&entry.name).is_ok() {
+                ""
+            } else {
+                "; if the manifest was saved in a legacy code page, convert it to UTF-8"
+            };
+            let missing = Error::refused(format!(
+                "is in the manifest, but its archive is missing from the inputs{hint}"
+            ));
             observer.notice(as_path(&entry.name), Event::Failed(&missing));
         }
     }

@@ -3,7 +3,7 @@
 use super::Digest;
 use crate::batch::names::is_standard_stream;
 use crate::error::{Error, Result};
-use crate::storage::custody::{Custodian, Draft, cannot, file_id, open_device, standard_output};
+use crate::storage::custody::{Custodian, Draft, cannot, file_id, named_stream, standard_output};
 use crate::sync::lock;
 use crate::text::printable;
 use std::collections::BTreeMap;
@@ -23,16 +23,15 @@ pub struct Ledger {
 impl Ledger {
     /// Opens the manifest now, so that a run which could not write it does not start.
     pub fn create(path: &Path, inputs: &[PathBuf], custodian: &Custodian) -> Result<Self> {
-        let found = fs::metadata(path).ok();
-        let id = found.as_ref().map(file_id);
+        let id = fs::metadata(path).ok().filter(|about| about.is_file()).as_ref().map(file_id);
         let file = if is_standard_stream(path) {
             (Arc::new(standard_output()?), None)
-        } else if found.is_some_and(|about| !about.is_file() && !about.is_dir()) {
-            (Arc::new(open_device(path)?), None)
         } else if id.is_some()
             && inputs.iter().any(|input| fs::metadata(input).ok().as_ref().map(file_id) == id)
         {
             return Err(Error::refused(format!("the manifest {} is one of the inputs", printable(path))));
+        } else if let Some(stream) = named_stream(path)? {
+            (Arc::new(stream), None)
         } else if custodian.is_vacant(path, None)? {
             let draft = Draft::create(path, false)?;
             (draft.file.clone(), Some(draft))

@@ -4,6 +4,7 @@ use super::Plan;
 use crate::batch::{Action, Settings};
 use crate::engine::Engine;
 use crate::error::{Error, ErrorKind, Result};
+use crate::pipeline::Allowance;
 use crate::storage::{MAP_STEP, WriteMode};
 use crate::text::exact_size;
 
@@ -16,14 +17,22 @@ const PER_THREAD: u64 = 3 * MIB / 2;
 const PER_STREAM: u64 = MIB / 2;
 /// The buffers between a plain member's decoder and its writer.
 const PER_RELAY: u64 = 5 * MIB;
-/// A file's name in its folder's listing, and again in a manifest.
-const PER_FILE: u64 = 160;
+/// A file's place in a list, without its name: its folder's listing, a manifest, a batch.
+const PER_FILE: u64 = 128;
 /// Threads are given up down to this many before blocks shrink.
 const THREADS_KEPT: usize = 4;
 /// Blocks below this cost over 8% in size and save next to no memory.
 const BLOCK_FLOOR: usize = 32 << 10;
 
-fn estimate(plan: &Plan, settings: &Settings, files: u64) -> u64 {
+/// What a run must remember about its files.
+#[derive(Clone, Copy, Default)]
+pub struct Load {
+    pub files: u64,
+    pub name_bytes: u64,
+    pub checklist_bytes: u64,
+}
+
+fn estimate(plan: &Plan, settings: &Settings, Load { files, name_bytes, checklist_bytes }: Load) -> u64 {
     let layout = plan.layout();
     let (lanes, block) = (layout.lanes as u64, plan.block_size as u64);
     let workers = match plan.engine {
@@ -41,13 +50,14 @@ fn estimate(plan: &Plan, settings: &Settings, files: u64) -> u64 {
     let buffers = 2 * (lanes * plan.in_flight as u64 + small_files) + own_buffers * streams;
     let mapped = if decodes && plan.write == WriteMode::Mmap { block } else { block.min(MAP_STEP as u64) };
     let relays = if decodes && layout.pool_size > 1 { lanes } else { 0 };
-    let lists = 1 + 2 * u64::from(settings.manifest.is_some() || settings.check.is_some() || settings.remove);
+    let lists = 1 + 2 * u64::from(settings.manifest.is_some() || settings.remove);
     BASE + buffers * (block + block / 1024 + 4096)
         + (workers + lanes) * PER_THREAD
         + workers.max(1) * mapped
         + streams * PER_STREAM
         + relays * PER_RELAY
-        + files * lists * PER_FILE
+        + lists * (files * PER_FILE + name_bytes)
+        + checklist_bytes
 }
 
 /// The next size down the ladder 16M, 12M, 8M, 6M, 4M, ...
@@ -57,8 +67,8 @@ fn step_down(block: usize) -> usize {
 }
 
 /// The most generous plan within the limit. Large blocks are favoured over threads.
-pub fn fit(asked: Plan, settings: &Settings, files: u64) -> Result<Plan> {
-    let costed = |plan: Plan| Plan { memory: estimate(&plan, settings, files), ..plan };
+pub fn fit(asked: Plan, settings: &Settings, load: Load) -> Result<Plan> {
+    let costed = |plan: Plan| Plan { memory: estimate(&plan, settings, load), ..plan };
     let Some(limit) = settings.memory_limit else { return Ok(costed(asked)) };
 
     let mut choices: Vec<(usize, usize)> = Vec::new();
@@ -75,10 +85,19 @@ pub fn fit(asked: Plan, settings: &Settings, files: u64) -> Result<Plan> {
         let plan = Plan { block_size, threads, ..asked.clone() };
         let pool_size = plan.layout().pool_size;
         // With fewer blocks in flight than threads, some threads would have nothing to do.
-        for in_flight in (pool_size..=plan.engine.usual_in_flight(pool_size)).rev() {
+        for in_flight in (pool_size..=plan.usual_in_flight()).rev() {
             let plan = costed(Plan { in_flight, ..plan.clone() });
             if plan.memory <= limit {
-                return Ok(widen_for_pipes(plan, settings, files, limit));
+                let without_blocks =
+                    |plan: &Plan| estimate(&Plan { in_flight: 0, ..plan.clone() }, settings, load);
+                let budget = limit.saturating_sub(without_blocks(&plan)) / plan.layout().lanes as u64;
+                let allowance = Allowance {
+                    block_size,
+                    budget,
+                    overhead: without_blocks(&asked),
+                    lanes: asked.layout().lanes as u64,
+                };
+                return Ok(Plan { allowance: Some(allowance), ..plan });
             }
             least = least.min(plan.memory);
         }
@@ -88,22 +107,6 @@ pub fn fit(asked: Plan, settings: &Settings, files: u64) -> Result<Plan> {
         ErrorKind::Memory,
         format!("a memory limit of {} cannot be met; the least that would do is {least}", exact_size(limit)),
     ))
-}
-
-/// The blocks of an archive on a pipe are unknown until they arrive, so memory that is left over
-/// when decompressing goes to allowing larger ones.
-fn widen_for_pipes(mut plan: Plan, settings: &Settings, files: u64, limit: u64) -> Plan {
-    while settings.action != Action::Compress
-        && !settings.dry_run
-        && plan.block_size < crate::container::MAX_BLOCK
-    {
-        let wider = Plan { block_size: 2 * plan.block_size, ..plan.clone() };
-        if estimate(&wider, settings, files) > limit {
-            break;
-        }
-        plan = wider;
-    }
-    plan
 }
 
 #[cfg(test)]

@@ -10,6 +10,7 @@ use super::names::is_standard_stream;
 use super::{Action, Event, Nesting, Observer, Settings};
 use crate::engine::Engine;
 use crate::error::Result;
+use crate::pipeline::Allowance;
 use crate::storage::{Spares, WriteMode};
 use std::path::{Path, PathBuf};
 use survey::Survey;
@@ -27,6 +28,8 @@ pub struct Plan {
     pub in_flight: usize,
     /// An upper estimate of peak resident memory.
     pub memory: u64,
+    /// Under a memory limit, what an archive with larger blocks than expected may have.
+    pub(super) allowance: Option<Allowance>,
     /// Whether files may be worked on at the same time.
     pub(super) overlaps_files: bool,
 }
@@ -45,6 +48,7 @@ impl Plan {
     pub(super) fn make(
         paths: &[PathBuf],
         settings: &Settings,
+        checklist_bytes: u64,
         observer: &dyn Observer,
         spares: &Spares,
     ) -> Result<Self> {
@@ -62,7 +66,11 @@ impl Plan {
             observer.notice(Path::new(""), Event::Totals { files: survey.files, bytes: survey.bytes });
             plan.block_size = survey.largest_block;
             plan.overlaps_files &= survey.files > 1;
-            plan = memory::fit(plan, settings, survey.files)?;
+            plan = memory::fit(
+                plan,
+                settings,
+                memory::Load { files: survey.files, name_bytes: survey.name_bytes, checklist_bytes },
+            )?;
         }
         Ok(plan)
     }
@@ -81,10 +89,17 @@ impl Plan {
             block_size: settings.options.block_size,
             in_flight: 0,
             memory: 0,
+            allowance: None,
             overlaps_files: overlaps_files && engine != Engine::Seq,
         };
-        plan.in_flight = engine.usual_in_flight(plan.layout().pool_size);
+        plan.in_flight = plan.usual_in_flight();
         plan
+    }
+
+    /// More than two lanes share what two would hold.
+    fn usual_in_flight(&self) -> usize {
+        let Layout { lanes, pool_size, .. } = self.layout();
+        (2 * self.engine.usual_in_flight(pool_size) / lanes.max(2)).max(pool_size)
     }
 
     pub(super) fn layout(&self) -> Layout {
@@ -110,11 +125,11 @@ impl Plan {
 
     /// The block size for compressing `size` bytes.
     pub(super) fn block_size_for(&self, settings: &Settings, size: Option<u64>) -> usize {
-        settings.block_size(size).min(self.largest_block(settings))
-    }
-
-    pub(super) fn largest_block(&self, settings: &Settings) -> usize {
-        if settings.memory_limit.is_some() { self.block_size } else { usize::MAX }
+        settings.block_size(size).min(if settings.memory_limit.is_some() {
+            self.block_size
+        } else {
+            usize::MAX
+        })
     }
 
     /// Whether `item` is under the threshold, or could not use more than one worker anyway.

@@ -15,17 +15,20 @@ pub struct Survey {
     /// `None` if an input is a pipe.
     pub bytes: Option<u64>,
     pub largest_block: usize,
+    /// The length of all paths.
+    pub name_bytes: u64,
 }
 
 impl Survey {
     /// Archives are opened to learn their block sizes only if `reads_marks`.
     pub fn take(paths: &[PathBuf], settings: &Settings, reads_marks: bool, spares: &Spares) -> Self {
-        let (mut files, mut bytes, mut largest) = (0, Some(0), None);
+        let (mut files, mut bytes, mut largest, mut name_bytes) = (0, Some(0), None, 0);
         admit::each(paths, settings, &Deaf, &mut |item| {
             // Standard input may be a file. Opening a named pipe would disturb its writer.
             let is_stdin = crate::batch::names::is_standard_stream(&item.path);
             let size = if is_stdin { item.open().ok().and_then(|source| source.size()) } else { item.size };
             files += 1;
+            name_bytes += item.path.as_os_str().len() as u64;
             bytes = bytes.zip(size).map(|(sum, size)| sum + size);
             largest = largest.max(match settings.action {
                 Action::Compress => Some(settings.block_size(size)),
@@ -35,7 +38,7 @@ impl Survey {
         });
         let usual =
             if settings.action == Action::Compress { settings.options.block_size } else { DEFAULT_BLOCK };
-        Self { files, bytes, largest_block: largest.unwrap_or(usual) }
+        Self { files, bytes, name_bytes, largest_block: largest.unwrap_or(usual) }
     }
 }
 

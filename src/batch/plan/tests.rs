@@ -6,7 +6,7 @@ const MIB: u64 = 1 << 20;
 
 fn fitted(action: Action, options: Options, limit: u64) -> Result<Plan> {
     let settings = Settings { action, options, memory_limit: Some(limit), ..Settings::default() };
-    memory::fit(Plan::unlimited(&settings, false), &settings, 1)
+    memory::fit(Plan::unlimited(&settings, false), &settings, memory::Load { files: 1, ..Default::default() })
 }
 
 /// The distinct (threads, block size) that falling limits lead through.

@@ -1,6 +1,8 @@
 //! The `pargz` program.
 
 mod args;
+#[cfg(target_os = "linux")]
+mod closed_streams;
 mod listing;
 mod progress;
 mod report;

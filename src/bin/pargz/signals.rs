@@ -5,8 +5,17 @@ use libc::{c_int, c_void, siginfo_t};
 use pargz::__private::{abandon_drafts, absorb_bus_error};
 use std::ptr::{null, null_mut};
 
-const FATAL: [c_int; 6] =
-    [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGXCPU, libc::SIGABRT];
+const FATAL: [c_int; 9] = [
+    libc::SIGINT,
+    libc::SIGTERM,
+    libc::SIGHUP,
+    libc::SIGQUIT,
+    libc::SIGXCPU,
+    libc::SIGABRT,
+    libc::SIGUSR1,
+    libc::SIGUSR2,
+    libc::SIGALRM,
+];
 
 extern "C" fn on_signal(signal: c_int, info: *mut siginfo_t, _: *mut c_void) {
     // SAFETY: with SA_SIGINFO the system passes a valid `info`, and for SIGBUS it has an address.

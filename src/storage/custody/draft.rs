@@ -31,13 +31,29 @@ pub fn standard_output() -> Result<File> {
     Ok(file)
 }
 
-/// Opens a device or pipe that was named as the output. Renaming over it would destroy it.
-pub fn open_device(path: &Path) -> Result<File> {
-    OpenOptions::new()
-        .write(true)
-        .custom_flags(libc::O_NOCTTY)
-        .open(path)
-        .map_err(|cause| cannot("open", path, cause))
+/// Whether `path` leads, through any links, to an entry of `/dev/fd`.
+fn is_descriptor(path: &Path) -> bool {
+    let chain = std::iter::successors(Some(path.to_owned()), |link| {
+        Some(folder_of(link).join(link.read_link().ok()?))
+    });
+    let descriptors = Path::new("/dev/fd").canonicalize().ok();
+    descriptors.is_some() && chain.take(40).any(|link| folder_of(&link).canonicalize().ok() == descriptors)
+}
+
+/// Opens the device, pipe or open descriptor that an output's name stands for, if it does.
+/// Renaming over such a name would destroy it.
+pub fn named_stream(path: &Path) -> Result<Option<File>> {
+    let Ok(found) = path.metadata() else { return Ok(None) };
+    if found.is_dir() || (found.is_file() && !is_descriptor(path)) {
+        return Ok(None);
+    }
+    let stdout = standard_output()?;
+    if found.is_file() && stdout.metadata().is_ok_and(|about| file_id(&about) == file_id(&found)) {
+        return Ok(Some(stdout));
+    }
+    let opened =
+        OpenOptions::new().write(true).append(found.is_file()).custom_flags(libc::O_NOCTTY).open(path);
+    opened.map(Some).map_err(|cause| cannot("open", path, cause))
 }
 
 /// Dropping it deletes the file, and then its registration.

@@ -8,7 +8,7 @@ mod handover;
 mod registry;
 mod source;
 
-pub use draft::{Draft, Sealed, is_temporary_name, open_device, standard_output};
+pub use draft::{Draft, Sealed, is_temporary_name, named_stream, standard_output};
 pub use handover::Handover;
 pub use registry::{abandon_drafts, halt_if_abandoned};
 pub use source::{Source, Stamp};

@@ -100,8 +100,8 @@ fn check(settings: &Settings, paths: &[PathBuf]) -> Result<(), &'static str> {
             "standard output cannot take both the manifest and the data",
         ),
         (
-            settings.memory_limit.is_some() && *action == Action::Salvage,
-            "--salvage cannot keep to a --memory-limit",
+            settings.memory_limit.is_some() && matches!(action, Action::Salvage | Action::ListBlocks),
+            "--salvage and -lv keep a record of every block, and cannot keep to a --memory-limit",
         ),
     ];
     rules.into_iter().find(|(is_broken, _)| *is_broken).map_or(Ok(()), |(_, problem)| Err(problem))

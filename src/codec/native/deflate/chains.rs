@@ -145,6 +145,23 @@ impl Chains {
                 }
                 continue;
             }
+            // Inside a run each position follows the one before, and hashing them would all wait
+            // on one head. Disk images and databases are full of zeros.
+            if start > 0
+                && (start..=start + BATCH).step_by(LANES).all(|group| ring.differences(group, 1) == 0)
+            {
+                for links in [&mut self.short_links, &mut self.long_links] {
+                    links[at..][..BATCH]
+                        .iter_mut()
+                        .zip(start - 1..)
+                        .for_each(|(link, place)| *link = place as u16);
+                }
+                self.hits[at / 64..][..BATCH / 64].fill(u64::MAX);
+                let (word, last) = (u32::from_le_bytes(*ring.bytes(start)), start + BATCH - 1);
+                short_heads[(short_hash(word, word) >> shift) as usize] = entry(short_hash(word, word), last);
+                long_heads[(long_hash(word, word) >> shift) as usize] = last as u16;
+                continue;
+            }
             for (index, eight) in words.as_chunks_mut().0.iter_mut().enumerate() {
                 *eight = ring.cpu.words(ring.bytes(at + 8 * index));
             }

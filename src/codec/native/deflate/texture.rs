@@ -65,7 +65,7 @@ impl Judge {
         Self { texture: if is_binary { Texture::Binary } else { Texture::Text }, dissent: 0 }
     }
 
-    /// Returns whether the last window must be linked again, as it must for new keys. That costs
+    /// Returns whether the texture has changed, and the last window must be linked again. That costs
     /// up to a window's work, so a change waits for half a window of evidence. Leaving noise does
     /// not wait: every byte searched as noise is a byte not compressed.
     #[inline(always)]
@@ -89,6 +89,6 @@ impl Judge {
         if changes {
             (self.texture, self.dissent) = (seen, 0);
         }
-        changes && seen != Texture::Noise
+        changes
     }
 }
