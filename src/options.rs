@@ -7,7 +7,7 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// Smaller blocks would spend over 6% of their size on marks.
 pub const MIN_BLOCK: usize = 1 << 10;
-/// Within 0.3% of the size that unbroken DEFLATE reaches, and still quick to seek in.
+/// Close to the size that unbroken DEFLATE reaches, and still quick to seek in.
 pub const DEFAULT_BLOCK: usize = 1 << 20;
 /// More threads than this are not started, whatever is asked.
 pub const MAX_THREADS: usize = 1024;

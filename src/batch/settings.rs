@@ -7,7 +7,7 @@ use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
 
-/// Chosen by the threshold study in REPORT.md.
+/// Four blocks of the default size. REPORT.md finds no value that is measurably better.
 const DEFAULT_THRESHOLD: u64 = 4 << 20;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! Charts, as gnuplot scripts with their data inline.
 
 use crate::measure::Measured;
+use pargz::__private::exact_size;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
@@ -97,11 +98,15 @@ pub fn lines(all: &[Measured], x_title: &str) -> String {
         .map(|measured| measured.trial.x)
         .fold((f64::MAX, 0.0), |(low, high), x| (x.min(low), x.max(high)));
     let setup = format!(
-        "set key bottom right\nset xlabel '{x_title}'\nset ylabel 'MB/s'\nset logscale x 2\nset format x '%.0b%B'\nset xrange [{}:{}]\nset yrange [0:*]\n",
+        "set key bottom right\nset xlabel '{x_title}'\nset ylabel 'MB/s'\nset logscale x 2\nset xrange [{}:{}]\nset yrange [0:*]\n",
         ends.0 / 1.3,
         ends.1 * 1.3
     );
-    let tics = if ends.1 / ends.0 > 100.0 { "set xtics 4\n" } else { "" };
+    let tics: Vec<String> = all
+        .iter()
+        .map(|measured| format!("'{}' {}", exact_size(measured.trial.x as u64), measured.trial.x))
+        .collect();
+    let tics = &format!("set xtics ({})\n", tics.join(", "));
     both_directions(380, &(setup + tics), |direction| {
         plot(&trials, &["using 1:2:3 with yerrorlines pt 7 ps 0.6 lw 2 lc COLOUR"], |measured| {
             let speed = measured.speeds()[direction];
@@ -124,13 +129,19 @@ pub fn trade_off(trials: &[&Measured]) -> String {
             "{} {} \"{}\"",
             measured.speeds()[0],
             measured.percent(),
-            measured.trial.label.rsplit(' ').next().unwrap_or("")
+            measured
+                .trial
+                .label
+                .rsplit(' ')
+                .next()
+                .filter(|&word| word != measured.trial.series)
+                .unwrap_or("")
         )
     };
     format!(
         "{}{setup}{}{}",
         preamble(520),
-        if is_wide { "set logscale x 2\n" } else { "set xrange [0:*]\n" },
+        if is_wide { "set logscale x 2\n" } else { "" },
         plot(trials, &styles, point)
     )
 }

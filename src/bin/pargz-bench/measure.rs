@@ -27,12 +27,13 @@ pub struct Trial {
 pub struct Runs(pub Vec<Usage>);
 
 impl Runs {
-    pub fn median(&self, of: fn(&Usage) -> f64) -> f64 {
-        median(self.0.iter().map(of).collect())
+    /// The run that the machine disturbed least.
+    pub fn fastest(&self) -> Usage {
+        self.0.iter().copied().min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap_or_default()
     }
 
     pub fn seconds(&self) -> f64 {
-        self.median(|usage| usage.seconds)
+        median(self.0.iter().map(|usage| usage.seconds).collect())
     }
 
     /// Half the distance from the fastest run to the slowest, as a share of the median.

@@ -4,7 +4,7 @@
 //! `--write stream` writes them. Its processor time is the serial time; the rest is block work.
 
 use super::{Bench, pargz};
-use crate::measure::{Measured, Trial};
+use crate::measure::{Measured, measure};
 use crate::process::Usage;
 use crate::table::{Findings, Table, figure};
 use std::io;
@@ -22,13 +22,12 @@ struct Model {
 }
 
 impl Model {
-    /// `start_up` is the same program on next to no data. A large file makes that time vanish.
-    fn of(measured: &Measured, start_up: &Measured, direction: usize) -> Self {
-        let net = |of: fn(&Usage) -> f64| {
-            (measured.runs[direction].median(of) - start_up.runs[direction].median(of)).max(0.0)
-        };
-        let serial = net(|usage| usage.main_thread_seconds);
-        Self { work: net(|usage| usage.cpu_seconds) - serial, serial, locked: 0.0 }
+    fn of(usage: Usage) -> Self {
+        Self {
+            work: usage.cpu_seconds - usage.main_thread_seconds,
+            serial: usage.main_thread_seconds,
+            locked: 0.0,
+        }
     }
 
     /// The serial steps run beside the workers but need a core too.
@@ -37,52 +36,70 @@ impl Model {
     }
 }
 
+/// The fastest run, less that of the same program on next to no data. A long file makes the time
+/// of starting up vanish.
+fn net(measured: &Measured, start_up: &Measured, direction: usize) -> Usage {
+    let [run, idle] = [measured, start_up].map(|measured| measured.runs[direction].fastest());
+    let less = |of: fn(Usage) -> f64| (of(run) - of(idle)).max(0.0);
+    Usage {
+        seconds: less(|usage| usage.seconds),
+        cpu_seconds: less(|usage| usage.cpu_seconds),
+        main_thread_seconds: less(|usage| usage.main_thread_seconds),
+        ..run
+    }
+}
+
 pub fn projection(bench: &Bench) -> io::Result<Findings> {
     let workload = bench.workloads.one_large()?;
     let threads = bench.cores.min(2);
     let trial = |mode: &str| pargz(&workload, mode, mode, threads, &format!("--threshold 0 --write {mode}"));
-    let trials: Vec<Trial> = vec![
-        pargz(&workload, "seq", "seq", 1, "--engine seq"),
-        trial("stream"),
-        trial("pwrite"),
-        pargz(&bench.workloads.file("one byte", 1)?, "start-up", "seq", 1, ""),
-    ];
-    let all = bench.measure("projection", trials)?;
+    let start_up = pargz(&bench.workloads.file("one byte", 1)?, "start-up", "", threads, "");
+    let all = measure(
+        "projection",
+        vec![trial("stream"), trial("pwrite"), start_up],
+        3 * bench.repeats(),
+        &bench.scratch,
+    )?;
 
+    let (model_title, measured_title) =
+        (format!("model MB/s at {threads}"), format!("measured MB/s at {threads}"));
     let head = [
         "direction",
         "writing",
         "work per block",
         "serial per block",
         "locked per block",
-        &format!("model at {threads}"),
-        &format!("measured at {threads}"),
+        &model_title,
+        &measured_title,
         "PROJECTED at 32",
     ];
     let mut table = Table { head: head.map(String::from).into(), rows: Vec::new() };
     let per_block = |seconds: f64| figure(1e3 * seconds * BLOCK / workload.bytes as f64, 3, " ms");
+    let speed = |seconds: f64| figure(workload.bytes as f64 / 1e6 / seconds, 0, "");
     for (direction, name) in ["compress", "decompress"].into_iter().enumerate() {
-        let (stream, pwrite) =
-            (Model::of(&all[1], &all[3], direction), Model::of(&all[2], &all[3], direction));
+        let [streamed, placed] = [0, 1].map(|index| net(&all[index], &all[2], direction));
+        let (stream, pwrite) = (Model::of(streamed), Model::of(placed));
         // What the first thread no longer does is the writing.
         let locked = Model { locked: (stream.serial - pwrite.serial).max(0.0), ..pwrite };
-        let speed_up = |seconds: f64| figure(all[0].runs[direction].seconds() / seconds, 2, "x");
-        for (writing, model, measured) in [
-            ("stream", stream, &all[1]),
-            ("pwrite, one writer at a time", locked, &all[2]),
-            ("pwrite, writers side by side", pwrite, &all[2]),
+        for (writing, model, usage) in [
+            ("stream", stream, streamed),
+            ("pwrite, one writer at a time", locked, placed),
+            ("pwrite, writers side by side", pwrite, placed),
         ] {
             let costs = [model.work, model.serial, model.locked].map(per_block);
-            let gains = [
-                model.seconds(threads as f64),
-                measured.runs[direction].seconds(),
-                model.seconds(PROJECTED_THREADS),
-            ]
-            .map(speed_up);
-            table.rows.push([name.into(), writing.into()].into_iter().chain(costs).chain(gains).collect());
+            let check = [model.seconds(threads as f64), usage.seconds].map(speed);
+            let projected = figure(model.seconds(1.0) / model.seconds(PROJECTED_THREADS), 1, "x");
+            table.rows.push(
+                [name.into(), writing.into()]
+                    .into_iter()
+                    .chain(costs)
+                    .chain(check)
+                    .chain([projected])
+                    .collect(),
+            );
         }
     }
-    let remark = "The last column is a projection, not a measurement: the speed-up over seq on a file of many blocks, with memory and disk fast enough.";
+    let remark = "The last column is a projection, not a measurement: the speed-up of 32 threads over one, on a file of many blocks, with memory and disk fast enough.";
     Ok(Findings { csv: table.csv(), table, remarks: vec![remark.into()], chart: None })
 }
 
