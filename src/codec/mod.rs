@@ -11,6 +11,8 @@ use std::cell::Cell;
 
 /// How far back a match may reach.
 pub const WINDOW: usize = 32 << 10;
+/// The most that one call to [`encode`] takes.
+pub const MAX_INPUT: usize = 64 << 20;
 
 /// A DEFLATE implementation. Each reads what the other writes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -18,6 +18,7 @@ pub use unpack::Unpack;
 
 /// The most input that one block holds.
 pub const MAX_BLOCK: usize = 64 << 20;
+const _: () = assert!(MAX_BLOCK <= crate::codec::MAX_INPUT);
 /// DEFLATE's best: 258 bytes from a one-bit length code and a one-bit distance code.
 pub const MAX_EXPANSION: u64 = 1032;
 /// The empty, final, fixed-Huffman block that closes a marked member.

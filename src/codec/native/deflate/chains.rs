@@ -9,8 +9,8 @@
 
 use super::ring::{RING, View};
 use super::texture::{Texture, landmarks};
-use crate::codec::WINDOW;
 use crate::codec::native::cpu::{Cpu, LANES, table};
+use crate::codec::{MAX_INPUT, WINDOW};
 
 /// Positions hashed at a time.
 pub const BATCH: usize = 256;
@@ -18,7 +18,7 @@ pub const BATCH: usize = 256;
 const MAX_HASH_BITS: u32 = 16;
 /// An entry of the short table has a position in these bits, and more of the hash above them.
 const POSITION_BITS: u32 = 26;
-const _: () = assert!(crate::container::MAX_BLOCK <= 1 << POSITION_BITS);
+const _: () = assert!(MAX_INPUT <= 1 << POSITION_BITS);
 
 pub type Links = [u16; RING];
 type Batch<T> = [T; BATCH];
