@@ -1,7 +1,9 @@
 //! Arbitrary bytes into the manifest parser. A text reads the same in UTF-16 as in UTF-8.
 #![no_main]
 
-fn read(bytes: &[u8]) -> Vec<Result<(Vec<u8>, [u8; 16]), usize>> {
+type NameAndDigest = (Vec<u8>, [u8; 16]);
+
+fn read(bytes: &[u8]) -> Vec<Result<NameAndDigest, usize>> {
     let mut lines = Vec::new();
     pargz::__private::parse_manifest(bytes, &mut |line| {
         lines.push(line.map(|entry| (entry.name, entry.digest)))
