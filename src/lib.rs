@@ -53,8 +53,8 @@ pub use pipeline::Summary;
 pub mod __private {
     pub use crate::api::salvage;
     pub use crate::batch::{
-        Action, BlockPolicy, Destination, Event, Nesting, Observer, Outcome, Plan, Settings, parse_manifest,
-        run,
+        Action, BlockPolicy, Destination, Event, Nesting, Observer, Outcome, Plan, Settings,
+        is_standard_stream, parse_manifest, run,
     };
     pub use crate::codec::{Decoder as Inflater, Ending, Stop, bound, encode};
     pub use crate::container::{MAX_BLOCK, Mark};

@@ -1,8 +1,8 @@
 //! A `Read + Seek` over the content of a gzip file.
 
 use crate::codec::Codec;
-use crate::container::{Header, Mark, Unpack};
-use crate::engine::{Crew, Job};
+use crate::container::Header;
+use crate::engine::Crew;
 use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::pipeline::{Decompressor, Extent, ExtentKind, PlainMember, Request};
@@ -90,10 +90,7 @@ impl<R: Read + Seek> Archive<R> {
         self.held_at = if going.is_some() { next } else { extent.raw_offset };
         match (extent.kind, going) {
             (ExtentKind::Block(block), _) => {
-                self.input.seek(block.offset + Mark::LEN as u64);
-                let input = self.input.take(block.mark.packed_len as usize, &mut || Ok(()))?;
-                let (_, content) =
-                    Job { task: Unpack::Block(self.codec, block), input }.run_buffered(&self.crew.spares)?;
+                let content = block.decode_from(&mut self.input, self.codec, &self.crew.spares)?;
                 self.held.extend_from_slice(&content);
                 Ok(())
             }

@@ -4,7 +4,7 @@ use super::names::{is_standard_stream, with_suffix, without_suffix};
 use super::walk::walk;
 use super::{Action, Destination, Event, Observer, Settings};
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::custody::{FileId, Source, file_id};
+use crate::storage::custody::{FileId, Source, file_id, file_id_at};
 use crate::text::printable;
 use std::fs::{self, Metadata};
 use std::io;
@@ -39,8 +39,7 @@ impl Item {
 /// Calls `admitted` for each file, in order, and tells `observer` of those passed over.
 pub fn each(paths: &[PathBuf], settings: &Settings, observer: &dyn Observer, admitted: &mut dyn FnMut(Item)) {
     let own_files = [&settings.manifest, &settings.check].into_iter().flatten();
-    let own_files =
-        own_files.filter_map(|path| fs::metadata(path).ok()).map(|about| file_id(&about)).collect();
+    let own_files = own_files.filter_map(|path| file_id_at(path)).collect();
     let mut gate = Gate { settings, observer, admitted, own_files };
     for path in paths {
         gate.named(path);
@@ -129,7 +128,7 @@ impl Gate<'_> {
     }
 
     fn is_output_folder(&self, about: &Metadata) -> bool {
-        matches!(&self.settings.destination, Destination::Folder(folder) if fs::metadata(folder).is_ok_and(|folder| file_id(&folder) == file_id(about)))
+        matches!(&self.settings.destination, Destination::Folder(folder) if file_id_at(folder) == Some(file_id(about)))
     }
 
     fn file(&mut self, path: &Path, mirrored: &Path, about: &Metadata, follows_link: bool) {

@@ -3,7 +3,7 @@
 use super::admit::{Item, Target};
 use super::convert::occupied;
 use super::{Action, Event, Observer, Plan, Settings};
-use crate::storage::custody::{Custodian, file_id};
+use crate::storage::custody::{Custodian, file_id_at};
 use crate::text::{exact_size, printable};
 
 pub fn foretell(
@@ -25,7 +25,7 @@ pub fn foretell(
         Target::Nowhere => {}
         Target::StandardOutput => text += " to standard output",
         Target::File(path) => {
-            match custodian.is_vacant(path, item.path.metadata().ok().as_ref().map(file_id)) {
+            match custodian.is_vacant(path, file_id_at(&item.path)) {
                 Ok(true) => {
                     text += &format!(
                         " to {}{}",

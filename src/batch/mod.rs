@@ -16,6 +16,7 @@ mod walk;
 
 pub use event::{Event, Observer, Outcome};
 pub use manifest::parse as parse_manifest;
+pub use names::is_standard_stream;
 pub use plan::Plan;
 pub use settings::{Action, BlockPolicy, Destination, Nesting, Settings};
 

@@ -2,14 +2,25 @@
 
 use super::scanner::damaged_block;
 use super::sized::split_header;
-use super::{Block, Members, Trailer};
+use super::{Block, Mark, Members, Trailer};
 use crate::codec::{Codec, Decoder, Stop};
-use crate::engine::{Receipt, Task};
+use crate::engine::{Job, Receipt, Task};
 use crate::error::{Error, Result};
+use crate::storage::{Buffer, Input, Spares};
+use std::io::Read;
 
 pub enum Unpack {
     Block(Codec, Block),
     Members(Codec, Members),
+}
+
+impl Block {
+    /// Decodes and checks this block, on this thread, from an input of known length.
+    pub fn decode_from<R: Read>(self, input: &mut Input<R>, codec: Codec, spares: &Spares) -> Result<Buffer> {
+        input.seek(self.offset + Mark::LEN as u64);
+        let input = input.take(self.mark.packed_len as usize, &mut || Ok(()))?;
+        Job { task: Unpack::Block(codec, self), input }.run_buffered(spares).map(|(_, content)| content)
+    }
 }
 
 impl Task for Unpack {

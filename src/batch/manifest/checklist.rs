@@ -5,11 +5,11 @@ use super::parse::{Entry, parse};
 use crate::batch::names::is_standard_stream;
 use crate::batch::{Event, Observer};
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::custody::{FileId, file_id};
+use crate::storage::custody::{FileId, file_id_at};
 use crate::text::printable;
 use std::collections::HashMap;
 use std::ffi::OsStr;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -53,7 +53,7 @@ impl Checklist {
         if bytes.len() as u64 > MAX_SIZE {
             return Err(Error::refused(format!("the manifest {} is larger than 256 MiB", printable(path))));
         }
-        let id = fs::metadata(path).ok().as_ref().map(file_id);
+        let id = file_id_at(path);
         let base = std::env::current_dir().unwrap_or_default();
         let mut list = Self {
             id,
@@ -95,7 +95,7 @@ impl Checklist {
     }
 
     pub fn is_at(&self, path: &Path) -> bool {
-        self.id.is_some() && self.id == fs::metadata(path).ok().as_ref().map(file_id)
+        self.id.is_some() && self.id == file_id_at(path)
     }
 
     /// The digests listed for the first of `names` that has any. Those lines now have their file.

@@ -3,7 +3,7 @@
 use super::Digest;
 use crate::batch::names::is_standard_stream;
 use crate::error::{Error, Result};
-use crate::storage::custody::{Custodian, Draft, cannot, file_id, named_stream, standard_output};
+use crate::storage::custody::{Custodian, Draft, cannot, file_id, file_id_at, named_stream, standard_output};
 use crate::sync::lock;
 use crate::text::printable;
 use std::collections::BTreeMap;
@@ -26,9 +26,7 @@ impl Ledger {
         let id = fs::metadata(path).ok().filter(|about| about.is_file()).as_ref().map(file_id);
         let file = if is_standard_stream(path) {
             (Arc::new(standard_output()?), None)
-        } else if id.is_some()
-            && inputs.iter().any(|input| fs::metadata(input).ok().as_ref().map(file_id) == id)
-        {
+        } else if id.is_some() && inputs.iter().any(|input| file_id_at(input) == id) {
             return Err(Error::refused(format!("the manifest {} is one of the inputs", printable(path))));
         } else if let Some(stream) = named_stream(path)? {
             (Arc::new(stream), None)

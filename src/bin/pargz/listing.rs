@@ -1,6 +1,6 @@
 //! The table of `-l`, in gzip's columns, and the block table of `-lv`.
 
-use pargz::__private::{ExtentKind, Outcome, printable};
+use pargz::__private::{ExtentKind, Outcome, is_standard_stream, printable};
 use pargz::Summary;
 use std::fmt::Write;
 
@@ -35,7 +35,7 @@ impl Listing {
         self.files += 1;
         self.total.compressed += outcome.summary.compressed;
         self.total.uncompressed += outcome.summary.uncompressed;
-        let is_stdin = outcome.content_name.as_os_str() == "-";
+        let is_stdin = is_standard_stream(&outcome.content_name);
         text +=
             &row(outcome.summary, &if is_stdin { "stdout".into() } else { printable(&outcome.content_name) });
 

@@ -9,7 +9,7 @@ mod report;
 mod signals;
 
 use args::{Invocation, Request};
-use pargz::__private::{Action, Destination, Event, Observer, Settings, run};
+use pargz::__private::{Action, Destination, Event, Observer, Settings, is_standard_stream, run};
 use report::Reporter;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -53,7 +53,7 @@ fn execute(Invocation { paths, settings, verbosity, progress }: Invocation) -> E
 
 /// Compressed data is neither written to a terminal nor read from one, unless forced.
 fn terminal_problem(paths: &[PathBuf], settings: &Settings) -> Option<&'static str> {
-    let reads_stdin = paths.iter().any(|path| path.as_os_str() == "-");
+    let reads_stdin = paths.iter().any(|path| is_standard_stream(path));
     let writes_stdout = match settings.destination {
         Destination::StandardOutput => true,
         Destination::File(_) => false,

@@ -4,7 +4,8 @@ use crate::args::{self, ProgressMode, Verbosity};
 use crate::listing::{Listing, saving};
 use crate::progress::Progress;
 use pargz::__private::{
-    Action, Event, Observer, Outcome, Plan, Settings, exact_size, halt_if_abandoned, printable,
+    Action, Event, Observer, Outcome, Plan, Settings, exact_size, halt_if_abandoned, is_standard_stream,
+    printable,
 };
 use pargz::{Error, ErrorKind};
 use std::io::{self, Write};
@@ -34,7 +35,7 @@ pub struct Reporter {
 }
 
 fn shown(name: &Path) -> String {
-    if name.as_os_str() == "-" { "stdin".into() } else { printable(name) }
+    if is_standard_stream(name) { "stdin".into() } else { printable(name) }
 }
 
 impl State {

@@ -8,8 +8,8 @@ mod search;
 
 use super::{PlainMember, Summary};
 use crate::codec::Codec;
-use crate::container::{Block, Header, MAX_BLOCK, MAX_EXPANSION, Mark, Unpack};
-use crate::engine::{Crew, Job};
+use crate::container::{Block, Header, MAX_BLOCK, MAX_EXPANSION};
+use crate::engine::Crew;
 use crate::error::{Error, Result};
 use crate::storage::{Buffer, Input, Sink};
 use layout::Segment;
@@ -65,11 +65,7 @@ impl<R: Read> Wreck<'_, R> {
     }
 
     fn decode_block(&mut self, block: Block) -> Result<Buffer> {
-        self.input.seek(block.offset + Mark::LEN as u64);
-        let input = self.input.take(block.mark.packed_len as usize, &mut || Ok(()))?;
-        Job { task: Unpack::Block(self.codec, block), input }
-            .run_buffered(&self.crew.spares)
-            .map(|(_, content)| content)
+        block.decode_from(self.input, self.codec, &self.crew.spares)
     }
 
     /// Streams the member at `offset` as ordinary gzip, and leaves the input after it.

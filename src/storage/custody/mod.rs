@@ -30,6 +30,11 @@ pub fn file_id(about: &Metadata) -> FileId {
     (about.dev(), about.ino())
 }
 
+/// The file that `path` leads to, through any links.
+pub fn file_id_at(path: &Path) -> Option<FileId> {
+    fs::metadata(path).ok().as_ref().map(file_id)
+}
+
 pub fn cannot(verb: &str, path: &Path, cause: io::Error) -> Error {
     Error::io(ErrorKind::Write, format!("cannot {verb} {}", printable(path)), cause)
 }
@@ -66,7 +71,7 @@ impl Custodian {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(true),
             result => result.map_err(|cause| cannot("create", target, cause))?,
         };
-        if source.is_some() && source == fs::metadata(target).ok().as_ref().map(file_id) {
+        if source.is_some() && source == file_id_at(target) {
             return Err(Error::refused(format!("the output {} is the input itself", printable(target))));
         }
         if found.is_dir() {

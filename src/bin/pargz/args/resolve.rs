@@ -4,7 +4,7 @@ use super::rewrite::Line;
 use super::typed::{NameIndex, Typed};
 use super::values::Blocks;
 use super::{Invocation, ProgressMode, Verbosity};
-use pargz::__private::{Action, BlockPolicy, Destination, Settings};
+use pargz::__private::{Action, BlockPolicy, Destination, Settings, is_standard_stream};
 use pargz::Options;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
@@ -44,7 +44,7 @@ fn options(typed: &Typed) -> (Options, BlockPolicy) {
 
 /// Refuses flags that could not do what they say.
 fn check(settings: &Settings, paths: &[PathBuf]) -> Result<(), &'static str> {
-    let is_dash = |path: &PathBuf| path.as_os_str() == "-";
+    let is_dash = |path: &PathBuf| is_standard_stream(path);
     let (action, destination) = (&settings.action, &settings.destination);
     let converts = matches!(action, Action::Compress | Action::Decompress);
     let reads_only = matches!(action, Action::Test | Action::List | Action::ListBlocks);
@@ -114,7 +114,7 @@ pub fn resolve(typed: Typed, line: Line) -> Result<Invocation, &'static str> {
     let destination = match (path(typed.output), path(typed.output_dir), typed.stdout) {
         (None, None, false) if !is_range => Destination::Beside,
         (None, None, _) => Destination::StandardOutput,
-        (Some(file), None, _) if file.as_os_str() == "-" => Destination::StandardOutput,
+        (Some(file), None, _) if is_standard_stream(&file) => Destination::StandardOutput,
         (Some(file), None, false) => Destination::File(file),
         (None, Some(_), false) if is_range => return Err("--range writes to standard output or to -o"),
         (None, Some(folder), false) => Destination::Folder(folder),
