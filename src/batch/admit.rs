@@ -46,6 +46,21 @@ pub fn each(paths: &[PathBuf], settings: &Settings, observer: &dyn Observer, adm
     }
 }
 
+/// The file that a name on the command line means: an archive may be named without its suffix.
+pub fn look_up(path: &Path, settings: &Settings, follows_link: bool) -> (PathBuf, io::Result<Metadata>) {
+    let look = |path: &Path| if follows_link { fs::metadata(path) } else { fs::symlink_metadata(path) };
+    let found = look(path);
+    if settings.action != Action::Compress
+        && found.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
+    {
+        let archive = with_suffix(path, &settings.suffix);
+        if let Ok(about) = look(&archive) {
+            return (archive, Ok(about));
+        }
+    }
+    (path.to_owned(), found)
+}
+
 struct Gate<'a> {
     settings: &'a Settings,
     observer: &'a dyn Observer,
@@ -79,17 +94,7 @@ impl Gate<'_> {
             return (self.admitted)(Item { path: path.to_owned(), size: None, target, follows_link: true });
         }
         let follows_link = settings.force || !(settings.derives_names() || settings.removes_sources());
-        let look = |path: &Path| if follows_link { fs::metadata(path) } else { fs::symlink_metadata(path) };
-        let mut path = path.to_owned();
-        let mut found = look(&path);
-        if settings.action != Action::Compress
-            && found.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
-        {
-            let archive = with_suffix(&path, &settings.suffix);
-            if let Ok(about) = look(&archive) {
-                (path, found) = (archive, Ok(about));
-            }
-        }
+        let (path, found) = look_up(path, settings, follows_link);
         let last_part = Path::new(path.file_name().unwrap_or_default());
         match found {
             Err(cause) => self.unreadable(&path, cause),

@@ -86,7 +86,10 @@ pub fn run(paths: &[PathBuf], settings: Settings, observer: Arc<dyn Observer>) -
     }
     let ledger =
         settings.manifest.as_deref().map(|path| Ledger::create(path, paths, &custodian)).transpose()?;
-    let named = paths.iter().filter(|_| settings.force).filter_map(|path| path.metadata().ok());
+    let named = paths
+        .iter()
+        .filter(|_| settings.force)
+        .filter_map(|path| admit::look_up(path, &settings, true).1.ok());
     let named = named.filter(|about| about.is_file()).map(|about| file_id(&about)).collect();
     let run = Arc::new(Run {
         settings,

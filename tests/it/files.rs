@@ -120,9 +120,13 @@ fn finished_blocks_come_out_while_the_input_is_silent() {
 
 #[test]
 fn force_never_replaces_another_input() {
-    for job in
-        ["-df z.gz.gz z.gz", "-df --nesting split --threshold 1K z.gz z.gz.gz", "-drf .", "-f z.gz.gz z.gz"]
-    {
+    for job in [
+        "-df z.gz.gz z.gz",
+        "-df -p1 z.gz.gz z",
+        "-df --nesting split --threshold 1K z.gz z.gz.gz",
+        "-drf .",
+        "-f z.gz.gz z.gz",
+    ] {
         let (only_copy, other) = (plain(&text(9000, 1)), plain(&plain(b"other")));
         let dir = Scratch::with(&[("z.gz", &only_copy), ("z.gz.gz", &other)]);
         dir.run(&format!("pargz {job}")).exits(1).says("is also an input");
