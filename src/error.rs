@@ -1,5 +1,6 @@
 //! The one error type.
 
+use std::sync::Arc;
 use std::{fmt, io};
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -24,7 +25,7 @@ pub enum ErrorKind {
     InvalidOption,
     /// Memory ran out, or the work does not fit the memory limit.
     Memory,
-    /// A thread could not be started, or panicked.
+    /// A worker thread panicked.
     Worker,
     /// The work was refused or undone to keep data safe.
     Refused,
@@ -35,7 +36,10 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
-    cause: Option<io::Error>,
+    /// Shared, so that a repeated error has it too.
+    cause: Option<Arc<io::Error>>,
+    /// The way out, which is shown after the cause.
+    advice: Option<&'static str>,
 }
 
 impl Error {
@@ -46,15 +50,15 @@ impl Error {
 
     /// The error of the reader, writer or system call behind this one, if there is one.
     pub fn io_error(&self) -> Option<&io::Error> {
-        self.cause.as_ref()
+        self.cause.as_deref()
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), cause: None }
+        Self { kind, message: message.into(), cause: None, advice: None }
     }
 
     pub(crate) fn io(kind: ErrorKind, message: impl Into<String>, cause: io::Error) -> Self {
-        Self { kind, message: message.into(), cause: Some(cause) }
+        Self { cause: Some(Arc::new(cause)), ..Self::new(kind, message) }
     }
 
     pub(crate) fn read(cause: io::Error) -> Self {
@@ -92,16 +96,27 @@ impl Error {
 
     /// The same error again, for a stream that is used after it failed.
     pub(crate) fn repeat(&self) -> Self {
-        Self::new(self.kind, self.to_string())
+        Self { message: self.message.clone(), cause: self.cause.clone(), ..*self }
+    }
+
+    /// The same kind and cause under another message.
+    pub(crate) fn reworded(self, message: String) -> Self {
+        Self { message, ..self }
+    }
+
+    pub(crate) fn with_advice(self, advice: &'static str) -> Self {
+        Self { advice: Some(advice), ..self }
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)?;
-        let Some(cause) = &self.cause else { return Ok(()) };
-        let text = cause.to_string();
-        write!(f, ": {}", text.split(" (os error ").next().unwrap_or(&text))
+        if let Some(cause) = &self.cause {
+            let text = cause.to_string();
+            write!(f, ": {}", text.split(" (os error ").next().unwrap_or(&text))?;
+        }
+        self.advice.map_or(Ok(()), |advice| write!(f, "; {advice}"))
     }
 }
 

@@ -5,7 +5,7 @@ use crate::container::Header;
 use crate::engine::Crew;
 use crate::error::{Error, Result};
 use crate::options::Options;
-use crate::pipeline::{Decompressor, Extent, ExtentKind, PlainMember, Request};
+use crate::pipeline::{Decompressor, Extent, ExtentKind, History, PlainMember, Request};
 use crate::storage::{Input, Spares, Stream};
 use std::fmt;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -94,11 +94,22 @@ impl<R: Read + Seek> Archive<R> {
                 self.held.extend_from_slice(&content);
                 Ok(())
             }
-            (ExtentKind::Member, Some((member, _))) => self.stream(member, index),
+            (_, Some((member, _))) => self.stream(member, index),
             (ExtentKind::Member, None) => {
                 self.input.seek(extent.offset);
                 Header::read(&mut self.input)?;
                 self.stream(PlainMember::new(self.codec, &self.crew)?, index)
+            }
+            (ExtentKind::Continuation, None) => {
+                let blocks = self.extents[..index].iter().rev().map_while(|extent| match extent.kind {
+                    ExtentKind::Block(block) => Some(block),
+                    _ => None,
+                });
+                // Opening has checked that it refers to nothing before its own member.
+                let window =
+                    History::in_place(blocks).window(&mut self.input, self.codec, &self.crew.spares)?;
+                self.input.seek(extent.offset);
+                self.stream(PlainMember::after(&window, self.codec, &self.crew)?, index)
             }
         }
     }
@@ -117,6 +128,9 @@ impl<R: Read + Seek> Archive<R> {
             let len = member.trailer.content_len();
             if len > extent.raw_len || (ended && len < extent.raw_len) {
                 return Err(misstated());
+            } else if ended && matches!(extent.kind, ExtentKind::Continuation) {
+                // Its trailer covers the blocks too, and was checked on opening.
+                return Ok(());
             } else if ended {
                 return member.trailer.check(&mut self.input, extent.offset);
             } else if !is_small && extent.raw_offset + len > self.position {

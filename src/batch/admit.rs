@@ -1,18 +1,16 @@
 //! Turns the paths given into the files to work on, and passes over the rest as gzip does.
 
 use super::names::{is_standard_stream, with_suffix, without_suffix};
-use super::walk::walk;
+use super::walk::{Branch, Entry, Visitor, walk};
 use super::{Action, Destination, Event, Observer, Settings};
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::custody::{FileId, Source, file_id, file_id_at};
+use crate::storage::custody::{FileId, Place, Source, Stat};
 use crate::text::printable;
-use std::fs::{self, Metadata};
 use std::io;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 pub struct Item {
-    pub path: PathBuf,
+    pub place: Place,
     /// `None` for standard input and anything but a regular file.
     pub size: Option<u64>,
     pub target: Target,
@@ -23,15 +21,19 @@ pub struct Item {
 pub enum Target {
     Nowhere,
     StandardOutput,
-    File(PathBuf),
+    File(Place),
 }
 
 impl Item {
+    pub fn path(&self) -> &Path {
+        &self.place.path
+    }
+
     pub fn open(&self) -> Result<Source> {
-        if is_standard_stream(&self.path) {
+        if is_standard_stream(self.path()) {
             Source::standard_input()
         } else {
-            Source::open(&self.path, self.follows_link, self.size.is_some())
+            Source::open(&self.place, self.follows_link, self.size.is_some())
         }
     }
 }
@@ -39,26 +41,32 @@ impl Item {
 /// Calls `admitted` for each file, in order, and tells `observer` of those passed over.
 pub fn each(paths: &[PathBuf], settings: &Settings, observer: &dyn Observer, admitted: &mut dyn FnMut(Item)) {
     let own_files = [&settings.manifest, &settings.check].into_iter().flatten();
-    let own_files = own_files.filter_map(|path| file_id_at(path)).collect();
-    let mut gate = Gate { settings, observer, admitted, own_files };
+    let own_files = own_files.filter_map(|path| Place::named(path).id()).collect();
+    let manifest = settings.manifest.as_deref().filter(|path| !is_standard_stream(path)).map(Place::named);
+    let output_folder = match &settings.destination {
+        Destination::Folder(path) => Some((Place::named(path), Branch::named(path))),
+        _ => None,
+    };
+    let mut gate = Gate { settings, observer, admitted, own_files, manifest, output_folder };
+    let mut place = Place::named(Path::new(""));
     for path in paths {
-        gate.named(path);
+        place = place.named_after(path);
+        gate.named(place.clone());
     }
 }
 
 /// The file that a name on the command line means: an archive may be named without its suffix.
-pub fn look_up(path: &Path, settings: &Settings, follows_link: bool) -> (PathBuf, io::Result<Metadata>) {
-    let look = |path: &Path| if follows_link { fs::metadata(path) } else { fs::symlink_metadata(path) };
-    let found = look(path);
+pub fn look_up(place: Place, settings: &Settings, follows_link: bool) -> (Place, io::Result<Stat>) {
+    let found = place.stat(follows_link);
     if settings.action != Action::Compress
         && found.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
     {
-        let archive = with_suffix(path, &settings.suffix);
-        if let Ok(about) = look(&archive) {
+        let archive = place.named_after(&with_suffix(&place.path, &settings.suffix));
+        if let Ok(about) = archive.stat(follows_link) {
             return (archive, Ok(about));
         }
     }
-    (path.to_owned(), found)
+    (place, found)
 }
 
 struct Gate<'a> {
@@ -67,11 +75,41 @@ struct Gate<'a> {
     admitted: &'a mut dyn FnMut(Item),
     /// The run's manifests, which a walk leaves alone.
     own_files: Vec<FileId>,
+    /// The one that it writes, which may appear while the run goes on.
+    manifest: Option<Place>,
+    output_folder: Option<(Place, Branch)>,
+}
+
+impl Visitor for Gate<'_> {
+    fn visit(&mut self, Entry { place, about, mirror }: &Entry<'_>) -> bool {
+        let is_output_folder =
+            || self.output_folder.as_ref().is_some_and(|(folder, _)| folder.id() == Some(about.id));
+        if about.is_dir() && is_output_folder() {
+            self.observer.notice(&place.path, Event::Remark("is the output folder -- not entered"));
+        } else if about.is_dir() {
+            return true;
+        } else if about.is_symlink() {
+            self.warn(&place.path, "is a symbolic link -- ignored");
+        } else if !about.is_file() {
+            self.warn(&place.path, "is not a directory or a regular file -- ignored");
+        } else if !self.own_files.contains(&about.id) && !self.is_manifest(place) {
+            self.file(place.clone(), *mirror, about, false);
+        }
+        false
+    }
+
+    fn unreadable(&mut self, path: &Path, cause: io::Error) {
+        self.observer.notice(path, Event::Failed(&Error::io(ErrorKind::Read, "cannot open", cause)));
+    }
 }
 
 impl Gate<'_> {
-    fn unreadable(&self, path: &Path, cause: io::Error) {
-        self.observer.notice(path, Event::Failed(&Error::io(ErrorKind::Read, "cannot open", cause)));
+    fn refuse(&self, path: &Path, text: &str) {
+        self.observer.notice(path, Event::Failed(&Error::refused(text)));
+    }
+
+    fn is_manifest(&self, place: &Place) -> bool {
+        self.manifest.as_ref().is_some_and(|manifest| manifest.is_same_as(place))
     }
 
     fn warn(&self, path: &Path, text: &str) {
@@ -82,65 +120,46 @@ impl Gate<'_> {
     fn fixed_target(&self) -> Target {
         match &self.settings.destination {
             _ if !self.settings.makes_output() => Target::Nowhere,
-            Destination::File(path) => Target::File(path.clone()),
+            Destination::File(path) => Target::File(Place::named(path)),
             _ => Target::StandardOutput,
         }
     }
 
-    fn named(&mut self, path: &Path) {
+    fn named(&mut self, place: Place) {
         let settings = self.settings;
-        if is_standard_stream(path) {
+        if is_standard_stream(&place.path) {
             let target = self.fixed_target();
-            return (self.admitted)(Item { path: path.to_owned(), size: None, target, follows_link: true });
+            return (self.admitted)(Item { place, size: None, target, follows_link: true });
         }
         let follows_link = settings.force || !(settings.derives_names() || settings.removes_sources());
-        let (path, found) = look_up(path, settings, follows_link);
-        let last_part = Path::new(path.file_name().unwrap_or_default());
+        let (place, found) = look_up(place, settings, follows_link);
+        let (path, mirror) = (&place.path, self.output_folder.as_ref().map(|(_, branch)| branch.clone()));
         match found {
-            Err(cause) => self.unreadable(&path, cause),
-            Ok(about) if about.is_symlink() => {
-                self.observer
-                    .notice(&path, Event::Failed(&Error::refused("is a symbolic link; -f or -c follows it")));
+            Err(cause) => self.unreadable(path, cause),
+            Ok(about) if about.is_symlink() => self.refuse(path, "is a symbolic link; -f or -c follows it"),
+            Ok(about) if about.is_dir() && settings.recursive => {
+                let mirror = mirror.map(|mirror| mirror.below(path.file_name().unwrap_or_default()));
+                walk(Branch::at(&place, follows_link), mirror, self);
             }
-            Ok(about) if about.is_dir() && settings.recursive => self.tree(&path, last_part),
-            Ok(about) if about.is_dir() => self.warn(&path, "is a directory -- ignored; -r enters it"),
+            Ok(about) if about.is_dir() => self.warn(path, "is a directory -- ignored; -r enters it"),
             Ok(about) if !about.is_file() && settings.derives_names() && !settings.force => {
-                self.warn(&path, "is not a directory or a regular file -- ignored; -c reads it");
+                self.warn(path, "is not a directory or a regular file -- ignored; -c reads it");
             }
-            Ok(about) => self.file(&path, last_part, &about, follows_link),
+            Ok(about) if about.is_file() && self.is_manifest(&place) => {
+                self.refuse(path, "is the manifest of this run")
+            }
+            Ok(about) => self.file(place, mirror.as_ref(), &about, follows_link),
         }
     }
 
-    /// `mirrored` is where `root` goes in an output folder.
-    fn tree(&mut self, root: &Path, mirrored: &Path) {
-        walk(root, &mut |below, found| {
-            let path = if below.as_os_str().is_empty() { root.to_owned() } else { root.join(below) };
-            match found {
-                Err(cause) => self.unreadable(&path, cause),
-                Ok(about) if about.is_dir() && self.is_output_folder(&about) => {
-                    self.observer.notice(&path, Event::Remark("is the output folder -- not entered"))
-                }
-                Ok(about) if about.is_dir() => return true,
-                Ok(about) if about.is_symlink() => self.warn(&path, "is a symbolic link -- ignored"),
-                Ok(about) if !about.is_file() => {
-                    self.warn(&path, "is not a directory or a regular file -- ignored")
-                }
-                Ok(about) if self.own_files.contains(&file_id(&about)) => {}
-                Ok(about) => self.file(&path, &mirrored.join(below), &about, false),
-            }
-            false
-        });
-    }
-
-    fn is_output_folder(&self, about: &Metadata) -> bool {
-        matches!(&self.settings.destination, Destination::Folder(folder) if file_id_at(folder) == Some(file_id(about)))
-    }
-
-    fn file(&mut self, path: &Path, mirrored: &Path, about: &Metadata, follows_link: bool) {
-        let settings = self.settings;
-        let Some(target) = self.target(path, mirrored, settings.recursive && !follows_link) else { return };
-        if settings.removes_sources() && !settings.force && about.is_file() && about.nlink() > 1 {
-            let others = about.nlink() - 1;
+    /// `mirror` is the folder for its output, if that is not its own.
+    fn file(&mut self, place: Place, mirror: Option<&Branch>, about: &Stat, follows_link: bool) {
+        let (settings, path) = (self.settings, &place.path);
+        let mirrored = mirror.map(|mirror| mirror.place(place.name()));
+        let is_walked = settings.recursive && !follows_link;
+        let Some(target) = self.target(path, mirrored.as_ref().unwrap_or(&place), is_walked) else { return };
+        if settings.removes_sources() && !settings.force && about.is_file() && about.links > 1 {
+            let others = about.links - 1;
             return self.warn(
                 path,
                 &format!(
@@ -149,22 +168,13 @@ impl Gate<'_> {
                 ),
             );
         }
-        (self.admitted)(Item {
-            path: path.to_owned(),
-            size: about.is_file().then_some(about.len()),
-            target,
-            follows_link,
-        });
+        (self.admitted)(Item { place, size: about.is_file().then_some(about.len), target, follows_link });
     }
 
-    /// `None` if the name rules the file out.
-    fn target(&self, path: &Path, mirrored: &Path, is_walked: bool) -> Option<Target> {
+    /// The output that is named after `base`; `None` if the name rules the file out.
+    fn target(&self, path: &Path, base: &Place, is_walked: bool) -> Option<Target> {
         let settings = self.settings;
-        let base = match &settings.destination {
-            Destination::Folder(folder) => &folder.join(mirrored),
-            _ => path,
-        };
-        let stripped = without_suffix(base, &settings.suffix);
+        let stripped = without_suffix(&base.path, &settings.suffix);
         if !settings.derives_names() {
             let is_other_file = stripped.is_none() && settings.recursive && !settings.makes_output();
             return (!is_other_file).then(|| self.fixed_target());
@@ -179,8 +189,10 @@ impl Gate<'_> {
                 );
                 None
             }
-            (Action::Compress, _) => Some(Target::File(with_suffix(base, &settings.suffix))),
-            (_, Some((plain, _))) => Some(Target::File(plain)),
+            (Action::Compress, _) => {
+                Some(Target::File(base.sibling(with_suffix(&base.path, &settings.suffix))))
+            }
+            (_, Some((plain, _))) => Some(Target::File(base.sibling(plain))),
             (_, None) => {
                 let text = "unknown suffix -- ignored";
                 self.observer.notice(

@@ -10,15 +10,13 @@ use crate::engine::{Crew, Engine};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pipeline::{Compressor, Decompressor, Extent, Meter, Request, Summary, salvage};
 use crate::storage::WriteMode;
-use crate::storage::custody::Source;
+use crate::storage::custody::{Handover, Source, Time};
 use crate::sync::contain;
 use crate::text::printable;
 use std::io::Empty;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, UNIX_EPOCH};
 
 pub fn convert(run: &Run, item: &Item, crew: &Crew) {
     let mut file = Conversion {
@@ -32,7 +30,7 @@ pub fn convert(run: &Run, item: &Item, crew: &Crew) {
     };
     if let Err(error) = contain(|| file.run()) {
         let output = file.target_path().map_or("to standard output".into(), printable);
-        run.fail(&item.path, &error.writing_to(&output));
+        run.fail(item.path(), &error.writing_to(&output));
     }
 }
 
@@ -45,7 +43,7 @@ struct Conversion<'a> {
     item: &'a Item,
     crew: &'a Crew,
     target: Target,
-    /// Any warning keeps the source.
+    /// A warning keeps the source.
     warned: bool,
     digest: Option<Digest>,
     extents: Vec<Extent>,
@@ -54,20 +52,21 @@ struct Conversion<'a> {
 impl Conversion<'_> {
     fn warn(&mut self, text: &str) {
         self.warned = true;
-        self.run.warn(&self.item.path, text);
+        self.run.warn(self.item.path(), text);
     }
 
     fn target_path(&self) -> Option<&Path> {
-        if let Target::File(path) = &self.target { Some(path) } else { None }
+        if let Target::File(place) = &self.target { Some(&place.path) } else { None }
     }
 
     /// The names that the uncompressed side goes by, best first.
     fn content_names(&self) -> [PathBuf; 2] {
-        let (path, settings) = (&self.item.path, &self.run.settings);
+        let (path, settings) = (self.item.path(), &self.run.settings);
         if settings.action == Action::Compress {
-            return [path.clone(), path.clone()];
+            return [path.to_owned(), path.to_owned()];
         }
-        let plain = without_suffix(path, &settings.suffix).map_or_else(|| path.clone(), |(plain, _)| plain);
+        let plain =
+            without_suffix(path, &settings.suffix).map_or_else(|| path.to_owned(), |(plain, _)| plain);
         [self.target_path().unwrap_or(&plain).to_owned(), plain]
     }
 
@@ -89,7 +88,7 @@ impl Conversion<'_> {
         if let (Target::File(target), Some(name), false) = (&mut self.target, &provenance.name, compresses)
             && settings.derives_names()
         {
-            *target = restored(target, name);
+            target.path = restored(&target.path, name);
             expected = run.checklist.as_ref().map(|checklist| checklist.claim(&self.content_names()));
         }
         let Some(mut output) = Output::open(run, &self.target, &source)? else {
@@ -101,7 +100,7 @@ impl Conversion<'_> {
         }
 
         let summary = self.transfer(&source, &provenance, &mut output)?;
-        if !source.close_reading()? {
+        if !source.close_reading(if compresses { summary.uncompressed } else { summary.compressed })? {
             self.warn("changed while it was being read");
         }
         match expected {
@@ -130,17 +129,17 @@ impl Conversion<'_> {
             let header = Header::read(&mut source.random_access::<Empty>(&self.crew.spares)?);
             return Ok(header.map(|header| header.provenance).unwrap_or_default());
         }
-        let name = self.item.path.file_name().filter(|_| !is_standard_stream(&self.item.path));
+        let name = self.item.path().file_name().filter(|_| !is_standard_stream(self.item.path()));
         Ok(Provenance {
             name: name.map(|name| name.as_bytes().to_vec()),
-            mtime: source.about.mtime().try_into().unwrap_or(0),
+            mtime: source.about.modified.seconds.try_into().unwrap_or(0),
         })
     }
 
     /// Moves the data.
     fn transfer(&mut self, source: &Source, provenance: &Provenance, output: &mut Output) -> Result<Summary> {
         let (run, settings) = (self.run, &self.run.settings);
-        if settings.action != Action::Compress && (run.ledger.is_some() || run.checklist.is_some()) {
+        if settings.action != Action::Compress && (run.manifest.is_some() || run.checklist.is_some()) {
             output.digest = Some(Md5::default());
         }
         let moved = match settings.action {
@@ -154,10 +153,10 @@ impl Conversion<'_> {
             let reason = if output.digest.is_some() {
                 "an MD5 needs it in order"
             } else {
-                "it cannot seek or be mapped"
+                "it does not take writes at offsets, or a mapping"
             };
             run.observer.notice(
-                &self.item.path,
+                self.item.path(),
                 Event::Detail(&format!("the output is written as a stream: {reason}")),
             );
         }
@@ -167,10 +166,10 @@ impl Conversion<'_> {
     }
 
     fn compress(&mut self, source: &Source, provenance: &Provenance, output: &mut Output) -> Result<Summary> {
-        let Run { settings, plan, ledger, spares, .. } = self.run;
+        let Run { settings, plan, manifest, spares, .. } = self.run;
         let options = settings.options.clone().block_size(plan.block_size_for(settings, source.size()));
         let compressor = Compressor::new(output, self.crew, &options, provenance, self.meter());
-        if ledger.is_none() && !(settings.verify && source.size().is_none()) {
+        if manifest.is_none() && !(settings.verify && source.size().is_none()) {
             return compressor.run(&mut source.input(spares)?);
         }
         let mut digest = Md5::default();
@@ -198,6 +197,9 @@ impl Conversion<'_> {
             }
             result => drop(result?),
         }
+        if decompressor.lacks_bgzf_end() && settings.checks_bgzf_end {
+            self.warn("this BGZF file has no end marker, and has probably been cut short");
+        }
         self.extents = std::mem::take(&mut decompressor.extents);
         let summary = decompressor.summary();
         if matches!(&settings.action, Action::Extract(range) if range.start > summary.uncompressed) {
@@ -205,7 +207,7 @@ impl Conversion<'_> {
                 "the range starts past the end of the content, which has {} bytes",
                 summary.uncompressed
             );
-            self.run.observer.notice(&self.item.path, Event::Remark(&text));
+            self.run.observer.notice(self.item.path(), Event::Remark(&text));
         }
         Ok(summary)
     }
@@ -234,7 +236,7 @@ impl Conversion<'_> {
         }
         let (target, extents) = (self.target_path().map(Path::to_owned), std::mem::take(&mut self.extents));
         let outcome = Outcome {
-            source: self.item.path.clone(),
+            source: self.item.path().to_owned(),
             target,
             content_name,
             summary,
@@ -242,27 +244,31 @@ impl Conversion<'_> {
             removed: false,
             digest: self.digest,
         };
-        if let Some(draft) = output.draft {
+        if let Some(mut draft) = output.draft {
             if settings.verify {
                 verify::verify(source, &draft, compresses, self.digest, self.crew)?;
             }
             let stored_time = (!compresses && provenance.mtime != 0)
-                .then(|| UNIX_EPOCH + Duration::from_secs(provenance.mtime.into()));
+                .then(|| Time { seconds: provenance.mtime.into(), nanoseconds: 0 });
             if source.stamp.is_some()
-                && let Err(cause) = draft.inherit(&source.about, stored_time)
+                && let Err(cause) = draft.inherit(source, stored_time)
             {
-                self.warn(
-                    &Error::io(ErrorKind::Write, "cannot give the output its mode and time", cause)
-                        .to_string(),
-                );
+                let mut problem =
+                    Error::io(ErrorKind::Write, "cannot give the output its mode, time or attributes", cause);
+                if settings.removes_sources() && !settings.force && !self.warned {
+                    problem = problem.with_advice("the source is kept; -f removes it all the same");
+                }
+                run.warn(self.item.path(), &problem.to_string());
+                self.warned |= !settings.force;
             }
-            if let Some(stamp) = source.stamp.clone().filter(|_| settings.removes_sources() && !self.warned) {
-                removal::enqueue(run, run.custodian.prepare_handover(draft, stamp)?, outcome);
+            if let (Some(stamp), Some(plan), false) = (&source.stamp, output.sync_plan, self.warned) {
+                removal::enqueue(run, Handover::new(draft, plan, stamp.clone())?, outcome);
                 return Ok(());
             }
             run.custodian.publish(draft.seal()?)?;
         }
-        run.succeed(&outcome);
+        run.record(&outcome);
+        run.announce(&outcome);
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use super::admit::{Item, Target};
 use super::convert::occupied;
 use super::{Action, Event, Observer, Plan, Settings};
-use crate::storage::custody::{Custodian, file_id_at};
+use crate::storage::custody::Custodian;
 use crate::text::{exact_size, printable};
 
 pub fn foretell(
@@ -24,17 +24,18 @@ pub fn foretell(
     match &item.target {
         Target::Nowhere => {}
         Target::StandardOutput => text += " to standard output",
-        Target::File(path) => {
-            match custodian.is_vacant(path, file_id_at(&item.path)) {
+        Target::File(place) => {
+            let path = &place.path;
+            match custodian.is_vacant(place, item.place.id()) {
                 Ok(true) => {
                     text += &format!(
                         " to {}{}",
                         printable(path),
-                        if path.exists() { " (replacing it)" } else { "" }
+                        if place.id().is_some() { " (replacing it)" } else { "" }
                     )
                 }
-                Ok(false) => return observer.notice(&item.path, Event::Warning(&occupied(path))),
-                Err(error) => return observer.notice(&item.path, Event::Failed(&error)),
+                Ok(false) => return observer.notice(item.path(), Event::Warning(&occupied(path))),
+                Err(error) => return observer.notice(item.path(), Event::Failed(&error)),
             };
         }
     }
@@ -46,5 +47,5 @@ pub fn foretell(
     } else {
         ", and keep the source"
     };
-    observer.notice(&item.path, Event::Foretold(&text));
+    observer.notice(item.path(), Event::Foretold(&text));
 }

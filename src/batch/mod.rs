@@ -22,8 +22,8 @@ pub use settings::{Action, BlockPolicy, Destination, Nesting, Settings};
 
 use crate::error::{Error, Result};
 use crate::storage::Spares;
-use crate::storage::custody::{Custodian, FileId, file_id};
-use manifest::{Checklist, Ledger};
+use crate::storage::custody::{Custodian, FileId, Place};
+use manifest::{Checklist, ManifestWriter};
 use removal::Removals;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -38,7 +38,7 @@ struct Run {
     custodian: Custodian,
     /// With `-f`, the files named as inputs.
     named: HashSet<FileId>,
-    ledger: Option<Ledger>,
+    manifest: Option<ManifestWriter>,
     checklist: Option<Checklist>,
     removals: Removals,
 }
@@ -52,11 +52,14 @@ impl Run {
         self.observer.notice(name, Event::Failed(error));
     }
 
-    /// Records a file whose output is in place.
-    fn succeed(&self, outcome: &Outcome) {
-        if let (Some(ledger), Some(digest)) = (&self.ledger, outcome.digest) {
-            ledger.record(&outcome.content_name, digest);
+    /// Adds a file whose output is in place to the manifest.
+    fn record(&self, outcome: &Outcome) {
+        if let (Some(manifest), Some(digest)) = (&self.manifest, outcome.digest) {
+            manifest.record(&outcome.content_name, digest);
         }
+    }
+
+    fn announce(&self, outcome: &Outcome) {
         self.observer.notice(&outcome.source, Event::Done(outcome));
     }
 }
@@ -84,13 +87,11 @@ pub fn run(paths: &[PathBuf], settings: Settings, observer: Arc<dyn Observer>) -
         });
         return Ok(());
     }
-    let ledger =
-        settings.manifest.as_deref().map(|path| Ledger::create(path, paths, &custodian)).transpose()?;
-    let named = paths
-        .iter()
-        .filter(|_| settings.force)
-        .filter_map(|path| admit::look_up(path, &settings, true).1.ok());
-    let named = named.filter(|about| about.is_file()).map(|about| file_id(&about)).collect();
+    let manifest = settings.manifest.as_deref().map(|path| ManifestWriter::create(path, paths, &custodian));
+    let manifest = manifest.transpose()?;
+    let named = paths.iter().filter(|_| settings.force);
+    let named = named.filter_map(|path| admit::look_up(Place::named(path), &settings, true).1.ok());
+    let named = named.filter(|about| about.is_file()).map(|about| about.id).collect();
     let run = Arc::new(Run {
         settings,
         plan,
@@ -98,12 +99,12 @@ pub fn run(paths: &[PathBuf], settings: Settings, observer: Arc<dyn Observer>) -
         spares,
         custodian,
         named,
-        ledger,
+        manifest,
         checklist,
         removals: Removals::default(),
     });
 
-    let scheduled = removal::alongside(&run, || {
+    removal::alongside(&run, || {
         let worker = run.clone();
         let items =
             |each: &mut dyn FnMut(admit::Item)| admit::each(paths, &run.settings, &*run.observer, each);
@@ -115,7 +116,5 @@ pub fn run(paths: &[PathBuf], settings: Settings, observer: Arc<dyn Observer>) -
     if let Some(checklist) = &run.checklist {
         checklist.report_missing(&*run.observer);
     }
-    let recorded =
-        run.ledger.as_ref().map_or(Ok(()), |ledger| ledger.commit(&run.custodian, run.settings.remove));
-    scheduled.and(recorded)
+    run.manifest.as_ref().map_or(Ok(()), |manifest| manifest.finish(&run.custodian, run.settings.remove))
 }

@@ -5,38 +5,39 @@ use super::manifest::Md5;
 use super::names::without_suffix;
 use super::{Action, Destination, Plan, Run};
 use crate::error::{Error, Result};
-use crate::storage::custody::{Draft, Source, file_id, named_stream, standard_output};
+use crate::storage::custody::{Access, Draft, Place, Source, Stat, SyncPlan, named_stream, standard_output};
 use crate::storage::{FileSink, Region, Sink, WriteMode};
 use crate::text::printable;
-use std::fs;
-use std::path::Path;
-use std::sync::Arc;
 
 pub struct Output {
     sink: Option<FileSink>,
     pub draft: Option<Draft>,
+    /// For a draft that may replace its source.
+    pub sync_plan: Option<SyncPlan>,
     /// Takes in what is written, which must then be written in order.
     pub digest: Option<Md5>,
 }
 
 /// Whether `target` exists and the run may have yet to read it. Files are not done in the order
 /// given, so not even `-f` replaces one of those.
-fn is_another_input(run: &Run, target: &Path) -> bool {
+fn is_another_input(run: &Run, target: &Place) -> bool {
     let settings = &run.settings;
     let is_walked = settings.recursive
         && settings.action != Action::Compress
         && settings.destination == Destination::Beside
-        && without_suffix(target, &settings.suffix).is_some();
+        && without_suffix(&target.path, &settings.suffix).is_some();
     settings.force
         && (is_walked || !run.named.is_empty())
-        && fs::symlink_metadata(target).is_ok_and(|found| is_walked || run.named.contains(&file_id(&found)))
+        && target.stat(false).is_ok_and(|found| is_walked || run.named.contains(&found.id))
 }
 
 impl Output {
     /// `None` if the target exists and may not be replaced.
     pub fn open(run: &Run, target: &Target, source: &Source) -> Result<Option<Self>> {
         let stream = match target {
-            Target::Nowhere => return Ok(Some(Self { sink: None, draft: None, digest: None })),
+            Target::Nowhere => {
+                return Ok(Some(Self { sink: None, draft: None, sync_plan: None, digest: None }));
+            }
             Target::StandardOutput => standard_output()?,
             Target::File(path) => match if run.settings.derives_names() { None } else { named_stream(path)? }
             {
@@ -44,35 +45,34 @@ impl Output {
                 None => return Self::draft(run, path, source),
             },
         };
-        if source.about.is_file() && stream.metadata().is_ok_and(|about| file_id(&about) == source.id()) {
+        if source.about.is_file() && Stat::of(&stream.file).is_ok_and(|about| about.id == source.about.id) {
             return Err(Error::refused("the output is the input itself"));
         }
-        let sink = FileSink::inherited(Arc::new(stream), Plan::inherited_write(&run.settings));
-        Ok(Some(Self { sink: Some(sink), draft: None, digest: None }))
+        let sink = FileSink::inherited(stream, Plan::inherited_write(&run.settings));
+        Ok(Some(Self { sink: Some(sink), draft: None, sync_plan: None, digest: None }))
     }
 
-    fn draft(run: &Run, target: &Path, source: &Source) -> Result<Option<Self>> {
+    fn draft(run: &Run, target: &Place, source: &Source) -> Result<Option<Self>> {
         if matches!(run.settings.destination, Destination::Folder(_)) {
             run.custodian.make_way(target)?;
         }
-        if !run.custodian.is_vacant(target, Some(source.id()))? {
+        if !run.custodian.is_vacant(target, Some(source.about.id))? {
             return Ok(None);
         }
         if is_another_input(run, target) {
-            return Err(Error::refused(format!("the output {} is also an input", printable(target))));
+            return Err(Error::refused(format!("the output {} is also an input", printable(&target.path))));
         }
         if run.checklist.as_ref().is_some_and(|checklist| checklist.is_at(target)) {
             return Err(Error::refused(format!(
                 "the output {} is the manifest being checked",
-                printable(target)
+                printable(&target.path)
             )));
         }
-        let draft = Draft::create(target, source.stamp.is_some())?;
-        if run.settings.removes_sources() {
-            run.custodian.witness(&draft);
-        }
+        let is_readable = run.settings.verify || run.plan.write == WriteMode::Mmap;
+        let draft = Draft::create(target, Access { is_private: source.stamp.is_some(), is_readable })?;
         Ok(Some(Self {
             sink: Some(FileSink::fresh(draft.file.clone(), run.plan.write)),
+            sync_plan: run.settings.removes_sources().then(|| run.custodian.plan_sync(&draft)),
             draft: Some(draft),
             digest: None,
         }))
@@ -85,7 +85,7 @@ impl Output {
 
     /// Ends the writing.
     pub fn finish(&mut self) -> Result<()> {
-        self.sink.take().map_or(Ok(()), |mut sink| sink.finish())
+        self.sink.take().map_or(Ok(()), FileSink::finish)
     }
 }
 

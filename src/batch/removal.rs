@@ -2,10 +2,11 @@
 
 use super::{Outcome, Run};
 use crate::engine::Engine;
-use crate::error::Result;
-use crate::storage::custody::Handover;
-use crate::sync::{lock, spawn_failed, wait};
-use std::sync::{Condvar, Mutex};
+use crate::error::{Error, ErrorKind};
+use crate::storage::custody::{DescriptorBudget, Handover};
+use crate::sync::{lock, map_in_parallel, try_spawn, wait};
+use std::collections::HashSet;
+use std::sync::{Arc, Condvar, Mutex};
 use std::thread;
 
 /// A batch closes at this many files or bytes. The bytes bound the disk space that sources and
@@ -15,27 +16,44 @@ const BATCH_BYTES: u64 = 64 << 20;
 
 /// One batch can be synced while the sources of another are deleted.
 const BATCHES_AT_ONCE: usize = 2;
+/// The more syncs wait together, the fewer commits of the journal they take.
+const MAX_SYNCERS: usize = 32;
 /// Deleting a file waits for the disk where freed blocks are discarded at once, so a large batch
 /// is deleted by several threads.
 const MAX_DELETERS: usize = 16;
 const FILES_PER_DELETER: usize = 32;
 
 #[derive(Default)]
-struct Queue {
+struct Batch {
     files: Vec<(Handover, Outcome)>,
     bytes: u64,
-    closed: bool,
+    open_files: usize,
+    /// By their addresses.
+    open_folders: HashSet<usize>,
 }
 
-impl Queue {
-    fn is_full(&self) -> bool {
-        self.files.len() >= BATCH_FILES || self.bytes >= BATCH_BYTES
+impl Batch {
+    fn add(&mut self, handover: Handover, outcome: Outcome) {
+        let (folder, is_open) = handover.held_open();
+        self.open_folders.insert(Arc::as_ptr(folder).addr());
+        self.open_files += usize::from(is_open);
+        self.bytes += outcome.summary.uncompressed;
+        self.files.push((handover, outcome));
     }
 
-    fn take(&mut self) -> Vec<(Handover, Outcome)> {
-        self.bytes = 0;
-        std::mem::take(&mut self.files)
+    fn is_full(&self) -> bool {
+        self.files.len() >= BATCH_FILES
+            || self.bytes >= BATCH_BYTES
+            || self.open_files + self.open_folders.len() >= DescriptorBudget::get().per_batch
     }
+}
+
+#[derive(Default)]
+struct Queue {
+    batch: Batch,
+    /// Whether threads take the batches, so that the workers do not wait for the disk.
+    is_served: bool,
+    closed: bool,
 }
 
 #[derive(Default)]
@@ -44,29 +62,27 @@ pub struct Removals {
     changed: Condvar,
 }
 
-/// Whether batches are handed over beside the workers, which then do not wait for the disk.
-fn has_threads(run: &Run) -> bool {
+fn uses_threads(run: &Run) -> bool {
     run.settings.removes_sources() && run.plan.engine != Engine::Seq && run.plan.overlaps_files
 }
 
 pub fn enqueue(run: &Run, handover: Handover, outcome: Outcome) {
     let mut queue = lock(&run.removals.queue);
-    while queue.is_full() {
+    while queue.batch.is_full() {
         queue = wait(&run.removals.changed, queue);
     }
-    queue.bytes += outcome.summary.uncompressed;
-    queue.files.push((handover, outcome));
-    if queue.is_full() && has_threads(run) {
+    queue.batch.add(handover, outcome);
+    if queue.batch.is_full() && queue.is_served {
         run.removals.changed.notify_all();
-    } else if queue.is_full() {
-        let batch = queue.take();
+    } else if queue.batch.is_full() {
+        let batch = std::mem::take(&mut queue.batch);
         drop(queue);
         hand_over(run, batch);
     }
 }
 
 /// Runs `work`, and sees to it that everything it enqueues is handed over.
-pub fn alongside(run: &Run, work: impl FnOnce() -> Result<()>) -> Result<()> {
+pub fn alongside(run: &Run, work: impl FnOnce()) {
     /// Ends the threads even if `work` panics.
     struct Closer<'a>(&'a Removals);
     impl Drop for Closer<'_> {
@@ -75,29 +91,22 @@ pub fn alongside(run: &Run, work: impl FnOnce() -> Result<()>) -> Result<()> {
             self.0.changed.notify_all();
         }
     }
-    if !has_threads(run) {
-        let result = work();
-        let rest = lock(&run.removals.queue).take();
-        hand_over(run, rest);
-        return result;
-    }
     thread::scope(|scope| {
-        let _closer = Closer(&run.removals);
-        for _ in 0..BATCHES_AT_ONCE {
-            thread::Builder::new()
-                .name("pargz-sync".into())
-                .spawn_scoped(scope, || serve(run))
-                .map_err(spawn_failed)?;
-        }
-        work()
-    })
+        let closer = Closer(&run.removals);
+        let wanted = if uses_threads(run) { BATCHES_AT_ONCE } else { 0 };
+        let started = (0..wanted).filter(|_| try_spawn(scope, "pargz-sync", || serve(run))).count();
+        lock(&run.removals.queue).is_served = started > 0;
+        work();
+        drop(closer);
+        serve(run);
+    });
 }
 
 fn serve(run: &Run) {
     let mut queue = lock(&run.removals.queue);
-    while !(queue.closed && queue.files.is_empty()) {
-        if queue.is_full() || queue.closed {
-            let batch = queue.take();
+    while !(queue.closed && queue.batch.files.is_empty()) {
+        if queue.batch.is_full() || queue.closed {
+            let batch = std::mem::take(&mut queue.batch);
             drop(queue);
             run.removals.changed.notify_all();
             hand_over(run, batch);
@@ -108,31 +117,31 @@ fn serve(run: &Run) {
     }
 }
 
-fn hand_over(run: &Run, batch: Vec<(Handover, Outcome)>) {
-    if batch.is_empty() {
-        return;
-    }
-    let (handovers, outcomes): (Vec<Handover>, Vec<Outcome>) = batch.into_iter().unzip();
-    let deleters = if has_threads(run) { (outcomes.len() / FILES_PER_DELETER).min(MAX_DELETERS) } else { 0 };
-    let released = Mutex::new(run.custodian.hand_over(handovers).into_iter().zip(outcomes));
-    let delete_all = || {
-        for (release, outcome) in std::iter::from_fn(|| lock(&released).next()) {
-            match release.map(|release| run.custodian.delete(release)) {
-                Err(error) => run.fail(&outcome.source, &error),
-                Ok(removal) => {
-                    if let Err(reason) = &removal {
-                        run.warn(&outcome.source, &format!("kept: {reason}"));
-                    }
-                    run.succeed(&Outcome { removed: removal.is_ok(), ..outcome });
-                }
-            }
+fn hand_over(run: &Run, batch: Batch) {
+    let threads = if uses_threads(run) { DescriptorBudget::get().per_batch } else { 1 };
+    let (handovers, outcomes): (Vec<Handover>, Vec<Outcome>) = batch.files.into_iter().unzip();
+    let mut released = Vec::new();
+    for (release, outcome) in
+        run.custodian.hand_over(handovers, threads.min(MAX_SYNCERS)).into_iter().zip(outcomes)
+    {
+        match release {
+            Ok(release) => released.push((release, outcome)),
+            Err(error) => run.fail(&outcome.source, &error),
         }
-    };
-    thread::scope(|scope| {
-        // A deleter that cannot be started leaves its share to the others.
-        (1..deleters).for_each(|_| {
-            _ = thread::Builder::new().name("pargz-delete".into()).spawn_scoped(scope, delete_all)
-        });
-        delete_all();
+    }
+    // No source goes before its line in the manifest is durable.
+    released.iter().for_each(|(_, outcome)| run.record(outcome));
+    let manifest = run.manifest.as_ref().filter(|_| !released.is_empty());
+    if let Some(Err(error)) = manifest.map(|manifest| manifest.save(&run.custodian)) {
+        let error = Error::new(ErrorKind::Write, format!("kept: {error}"));
+        return released.iter().for_each(|(_, outcome)| run.fail(&outcome.source, &error));
+    }
+    let deleters = (released.len() / FILES_PER_DELETER).min(MAX_DELETERS).min(threads);
+    map_in_parallel(released, deleters, |(release, outcome)| {
+        let removal = run.custodian.delete(release);
+        if let Err(reason) = &removal {
+            run.warn(&outcome.source, &format!("kept: {reason}"));
+        }
+        run.announce(&Outcome { removed: removal.is_ok(), ..outcome });
     });
 }

@@ -1,8 +1,10 @@
 //! What a run is to do.
 
+use super::names::is_standard_stream;
 use crate::container::MAX_BLOCK;
 use crate::options::{DEFAULT_BLOCK, MIN_BLOCK, Options};
 use crate::storage::WriteMode;
+use crate::storage::custody::Place;
 use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -78,6 +80,8 @@ pub struct Settings {
     pub use_names: bool,
     pub quiet: bool,
     pub dry_run: bool,
+    /// Warn of BGZF that lacks its end marker.
+    pub checks_bgzf_end: bool,
 }
 
 impl Settings {
@@ -95,6 +99,11 @@ impl Settings {
             }
         };
         block.clamp(MIN_BLOCK as u64, MAX_BLOCK as u64) as usize
+    }
+
+    pub fn is_one_file(&self, paths: &[PathBuf]) -> bool {
+        let is_folder = |path: &PathBuf| Place::named(path).stat(true).is_ok_and(|about| about.is_dir());
+        matches!(paths, [path] if !self.recursive || is_standard_stream(path) || !is_folder(path))
     }
 
     pub(super) fn makes_output(&self) -> bool {
@@ -134,6 +143,7 @@ impl Default for Settings {
             use_names: false,
             quiet: false,
             dry_run: false,
+            checks_bgzf_end: true,
         }
     }
 }

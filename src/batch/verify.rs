@@ -6,7 +6,7 @@ use crate::codec::Codec;
 use crate::engine::Crew;
 use crate::error::{Error, ErrorKind, Result};
 use crate::pipeline::{Decompressor, Request};
-use crate::storage::custody::{Draft, Source};
+use crate::storage::custody::{Draft, Source, Stat};
 use crate::storage::{Input, SharedFile, Sink};
 use std::io::Empty;
 
@@ -55,8 +55,13 @@ pub fn verify(
     crew: &Crew,
 ) -> Result<()> {
     let check = || {
-        let len = draft.file.metadata().map_err(Error::read)?.len();
-        let output = Input::file(SharedFile { file: draft.file.clone(), map: false }, 0, len, &crew.spares)?;
+        let len = Stat::of(&draft.file).map_err(Error::read)?.len;
+        let output = Input::file(
+            SharedFile { file: draft.file.clone(), map: false, may_grow: false },
+            0,
+            len,
+            &crew.spares,
+        )?;
         match (source.size(), compressed) {
             (Some(_), true) => compare(output, source.random_access(&crew.spares)?, crew),
             (Some(_), false) => compare(source.random_access(&crew.spares)?, output, crew),

@@ -29,6 +29,7 @@ pub struct Provenance {
 
 pub struct Header {
     pub provenance: Provenance,
+    pub is_bgzf: bool,
 }
 
 impl Header {
@@ -59,8 +60,10 @@ impl Header {
         if flags & RESERVED != 0 {
             return Err(Error::damaged("the header has reserved flags set"));
         }
+        let mut is_bgzf = false;
         if flags & FEXTRA != 0 {
             let len = u16::from_le_bytes(fields.array()?);
+            is_bgzf = has_bgzf_field(fields.input.peek(len.into())?);
             fields.pass(len.into())?;
         }
         let name = if flags & FNAME != 0 { fields.string("name")? } else { None };
@@ -74,13 +77,21 @@ impl Header {
             }
         }
         let mtime = u32::from_le_bytes([fixed[4], fixed[5], fixed[6], fixed[7]]);
-        Ok(Self { provenance: Provenance { name, mtime } })
+        Ok(Self { provenance: Provenance { name, mtime }, is_bgzf })
     }
 
     /// Whether `bytes`, however few, agree with the two identifying bytes.
     pub fn could_start(bytes: &[u8]) -> bool {
         bytes.iter().zip(&MAGIC[..2]).all(|(found, expected)| found == expected)
     }
+}
+
+/// Whether any subfield of `extra` is BGZF's. Each has two letters, a length and that many bytes.
+pub fn has_bgzf_field(extra: &[u8]) -> bool {
+    let mut subfields = std::iter::successors(Some(extra), |rest| {
+        rest.get(4 + usize::from(u16::from_le_bytes(*rest.get(2..)?.first_chunk()?))..)
+    });
+    subfields.any(|subfield| subfield.starts_with(b"BC\x02\0"))
 }
 
 struct Fields<'a, R> {

@@ -11,7 +11,7 @@ mod unpack;
 pub use header::{Header, MAGIC, Provenance};
 pub use mark::Mark;
 pub use pack::{Framing, Pack};
-pub use scanner::{Block, Piece, Scanner};
+pub use scanner::{Block, Piece, Scanner, Unmarked, damaged_block};
 pub use sized::{MAX_SIZED, Members};
 pub use trailer::Trailer;
 pub use unpack::Unpack;

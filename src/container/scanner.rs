@@ -19,12 +19,24 @@ pub fn damaged_block(index: u64, offset: u64, cause: impl std::fmt::Display) -> 
     Error::damaged(format!("block {index} (at byte {offset}) is damaged: {cause}"))
 }
 
+/// The rest of a member that another program has continued without marks, or else damage.
+pub struct Unmarked {
+    /// The number that a block would have here.
+    pub index: u64,
+    pub offset: u64,
+    pub member_offset: u64,
+    /// What the blocks before it call for.
+    pub trailer: Trailer,
+}
+
 pub enum Piece {
     /// The input stands at the block's data, which the caller takes or skips.
     Block(Block),
     /// The input stands at the DEFLATE data of a member without marks. The caller decodes it and
     /// reads its trailer.
-    Plain,
+    Plain(Header),
+    /// The input stands after a block, at neither a mark nor the end of the member.
+    Unmarked(Unmarked),
     /// A marked member has ended, and its trailer agrees with its marks.
     MemberEnd,
     End,
@@ -64,10 +76,9 @@ impl Scanner {
                 return pass_padding(input).map(|()| Piece::End);
             }
         }
-        Header::read(input)?;
-        // The first byte rules out most members, without waiting for a pipe to send a whole mark.
-        if input.peek(1)? != [Mark::FIRST_BYTE] || Mark::decode(input.peek(Mark::LEN)?).is_none() {
-            return Ok(Piece::Plain);
+        let header = Header::read(input)?;
+        if peek_mark(input)?.is_none() {
+            return Ok(Piece::Plain(header));
         }
         self.next_in_member(Open { trailer: Trailer::default(), blocks: 0, is_in_order: true }, input)
     }
@@ -78,14 +89,18 @@ impl Scanner {
             input.consume(END_BLOCK.len());
             return open.trailer.check(input, self.member_offset).map(|()| Piece::MemberEnd);
         }
-        let bytes = input.peek(Mark::LEN)?;
-        let mark = match Mark::decode(bytes) {
+        let mark = match peek_mark(input)? {
             Some(mark) if mark.is_plausible() => mark,
             Some(_) => return Err(damaged_block(index, offset, "its mark has impossible lengths")),
-            None if bytes.len() < Mark::LEN && bytes.len() != END_BLOCK.len() + Trailer::LEN => {
-                return Err(Error::truncated());
+            None => {
+                let Open { trailer, .. } = open;
+                return Ok(Piece::Unmarked(Unmarked {
+                    index,
+                    offset,
+                    member_offset: self.member_offset,
+                    trailer,
+                }));
             }
-            None => return Err(damaged_block(index, offset, "neither a mark nor the end of the member")),
         };
         input.consume(Mark::LEN);
         open.trailer.add_block(mark.crc, mark.raw_len.into());
@@ -94,6 +109,11 @@ impl Scanner {
         self.open = Some(open);
         Ok(Piece::Block(Block { mark, index, offset }))
     }
+}
+
+fn peek_mark<R: Read>(input: &mut Input<R>) -> Result<Option<Mark>> {
+    // The first byte rules out most other data, without waiting for a pipe to send a whole mark.
+    Ok(if input.peek(1)? == [Mark::FIRST_BYTE] { Mark::decode(input.peek(Mark::LEN)?) } else { None })
 }
 
 /// Reads to the end of the input, which must hold only zeros.

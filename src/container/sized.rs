@@ -3,7 +3,7 @@
 //! A stated size only suggests where to cut the input. Whoever decodes the members checks that
 //! they end there, and if they do not, the input is read again as ordinary gzip.
 
-use super::header::{FEXTRA, FIXED_LEN, MAGIC};
+use super::header::{FEXTRA, FIXED_LEN, MAGIC, has_bgzf_field};
 use super::{MAX_EXPANSION, Trailer};
 use crate::error::Result;
 use crate::storage::Input;
@@ -21,6 +21,8 @@ const HEADER_GLANCE: usize = 28;
 pub struct Members {
     pub packed_len: usize,
     pub raw_len: usize,
+    /// Whether the last is BGZF with content, which should not end a file.
+    pub ends_in_bgzf_data: bool,
 }
 
 /// The length of a header that has an extra field and nothing else, and that field.
@@ -59,7 +61,8 @@ impl Members {
         let is_whole = input.peek_ahead(ahead + packed_len - size.len(), &mut size)? == size.len();
         let raw_len = u32::from_le_bytes(size) as usize;
         let plausible = is_whole && raw_len <= limit && raw_len as u64 <= MAX_EXPANSION * packed_len as u64;
-        Ok(plausible.then_some(Self { packed_len, raw_len }))
+        let is_bgzf = split_header(&start).is_some_and(|(_, extra)| has_bgzf_field(extra));
+        Ok(plausible.then_some(Self { packed_len, raw_len, ends_in_bgzf_data: is_bgzf && raw_len > 0 }))
     }
 
     /// The member at the position, if it states a size within `limit`.
@@ -77,6 +80,7 @@ impl Members {
         {
             all.packed_len += next.packed_len;
             all.raw_len += next.raw_len;
+            all.ends_in_bgzf_data = next.ends_in_bgzf_data;
         }
         Ok(Some(all))
     }

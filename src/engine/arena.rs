@@ -31,7 +31,7 @@ impl<T: Task> Arena<T> {
         // Relaxed: it guards no data, and a stale value only costs one block's work.
         let first_failure = AtomicUsize::new(usize::MAX);
         let entries = items.into_iter().zip(&mut results).enumerate();
-        let started = self.crew.pool().for_each(entries, |(index, (item, result))| {
+        self.crew.pool().for_each(entries, |(index, (item, result))| {
             if index < first_failure.load(Ordering::Relaxed) && result.insert(work(item)).is_err() {
                 first_failure.fetch_min(index, Ordering::Relaxed);
             }
@@ -41,7 +41,7 @@ impl<T: Task> Arena<T> {
             receipts.push(result.ok_or_else(|| Error::new(ErrorKind::Worker, "a worker panicked"))??);
             Ok(())
         });
-        (receipts, started.and(finished))
+        (receipts, finished)
     }
 
     fn through_arena(&self, batch: &[Job<T>], to: &mut dyn Receiver) -> Result<Phase> {

@@ -107,7 +107,7 @@ impl Crew {
     }
 
     pub fn is_parallel(&self) -> bool {
-        self.engine != Engine::Seq && self.pool.size() > 1
+        self.engine != Engine::Seq && self.pool.size() > 1 && self.pool.has_worker()
     }
 
     pub fn conveyor<T: Task>(&self) -> Box<dyn Conveyor<T>> {

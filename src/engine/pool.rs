@@ -1,8 +1,10 @@
 //! A pool of `std` threads over one queue. Threads start when work first needs them.
+//!
+//! If the system refuses a thread, the pool goes on with those that it has. With none, the caller
+//! does the work.
 #![allow(unsafe_code)]
 
-use crate::error::Result;
-use crate::sync::{contain, lock, spawn_failed, wait};
+use crate::sync::{contain, lock, wait};
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, mpsc};
 use std::thread::{self, JoinHandle};
@@ -14,6 +16,7 @@ struct State {
     queue: VecDeque<Work>,
     threads: Vec<JoinHandle<()>>,
     idle: usize,
+    is_refused_threads: bool,
     closing: bool,
 }
 
@@ -38,22 +41,42 @@ impl Pool {
         self.size
     }
 
-    /// Queues `work`. It will run, unless this fails because a thread cannot be started.
-    pub fn submit(&self, work: impl FnOnce() + Send + 'static) -> Result<()> {
-        self.enqueue(Box::new(work), VecDeque::push_back)
+    /// Whether work would run beside the caller.
+    pub fn has_worker(&self) -> bool {
+        let mut state = lock(&self.shared.state);
+        if state.threads.is_empty() {
+            self.grow(&mut state);
+        }
+        !state.threads.is_empty()
+    }
+
+    pub fn submit(&self, work: impl FnOnce() + Send + 'static) {
+        self.enqueue(Box::new(work), VecDeque::push_back);
     }
 
     /// Like [`submit`](Self::submit), but ahead of everything queued.
-    pub fn submit_urgent(&self, work: impl FnOnce() + Send + 'static) -> Result<()> {
-        self.enqueue(Box::new(work), VecDeque::push_front)
+    pub fn submit_urgent(&self, work: impl FnOnce() + Send + 'static) {
+        self.enqueue(Box::new(work), VecDeque::push_front);
     }
 
-    fn enqueue(&self, work: Work, push: fn(&mut VecDeque<Work>, Work)) -> Result<()> {
-        let mut state = lock(&self.shared.state);
-        if state.queue.len() >= state.idle && state.threads.len() < self.size {
+    fn grow(&self, state: &mut State) {
+        if state.threads.len() < self.size && !state.is_refused_threads {
             let shared = self.shared.clone();
-            let thread = thread::Builder::new().name("pargz-worker".into()).spawn(move || serve(&shared));
-            state.threads.push(thread.map_err(spawn_failed)?);
+            match thread::Builder::new().name("pargz-worker".into()).spawn(move || serve(&shared)) {
+                Ok(thread) => state.threads.push(thread),
+                Err(_) => state.is_refused_threads = true,
+            }
+        }
+    }
+
+    fn enqueue(&self, work: Work, push: fn(&mut VecDeque<Work>, Work)) {
+        let mut state = lock(&self.shared.state);
+        if state.queue.len() >= state.idle {
+            self.grow(&mut state);
+        }
+        if state.threads.is_empty() {
+            drop(state);
+            return run(work);
         }
         push(&mut state.queue, work);
         let anyone_idle = state.idle > 0;
@@ -61,12 +84,11 @@ impl Pool {
         if anyone_idle {
             self.shared.work_arrived.notify_one();
         }
-        Ok(())
     }
 
     /// Runs `each` on every item, in parallel and starting in order, and waits for all of them.
     /// Must not be called from this pool's own threads.
-    pub fn for_each<I: Send>(&self, items: impl Iterator<Item = I>, each: impl Fn(I) + Sync) -> Result<()> {
+    pub fn for_each<I: Send>(&self, items: impl Iterator<Item = I>, each: impl Fn(I) + Sync) {
         /// Waits, on every way out, until each sender that went into a job is gone.
         struct Barrier(Option<mpsc::Sender<()>>, mpsc::Receiver<()>);
         impl Drop for Barrier {
@@ -81,17 +103,24 @@ impl Pool {
             let each = &each;
             let borrowing: Box<dyn FnOnce() + Send + '_> = Box::new(move || each(item));
             // SAFETY: only the lifetime changes. The job below drops its sender after
-            // `borrowing` has been consumed, or with it on this thread if it cannot be queued.
-            // `barrier` keeps this function from returning or unwinding before then.
+            // `borrowing` has been consumed, and `barrier` keeps this function from returning or
+            // unwinding before then.
             let work: Work = unsafe { std::mem::transmute(borrowing) };
             let sender = barrier.0.clone();
             self.submit(move || {
                 let _held_past_a_panic = sender;
                 work();
-            })?;
+            });
         }
-        Ok(())
     }
+}
+
+/// Jobs report their own panics. This only keeps the thread for the next one.
+fn run(work: Work) {
+    _ = contain(|| {
+        work();
+        Ok(())
+    });
 }
 
 fn serve(shared: &Shared) {
@@ -99,11 +128,7 @@ fn serve(shared: &Shared) {
     loop {
         if let Some(work) = state.queue.pop_front() {
             drop(state);
-            // Jobs report their own panics. This only keeps the thread for the next one.
-            _ = contain(|| {
-                work();
-                Ok(())
-            });
+            run(work);
             state = lock(&shared.state);
         } else if state.closing {
             return;

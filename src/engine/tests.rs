@@ -113,12 +113,11 @@ fn flags_lose_no_wake_up() {
 #[test]
 fn the_pool_outlives_a_panic_and_runs_all_its_threads_at_once() {
     let (pool, all_there) = (Pool::new(8), std::sync::Barrier::new(8));
-    pool.for_each(0..20, |_| panic!("on purpose")).unwrap();
+    pool.for_each(0..20, |_| panic!("on purpose"));
     let mut met = [false; 8];
     pool.for_each(met.iter_mut(), |met| {
         all_there.wait();
         *met = true;
-    })
-    .unwrap();
+    });
     assert_eq!(met, [true; 8]);
 }

@@ -99,7 +99,8 @@ impl Threads {
             };
             let ring = self.ring.clone();
             let copy = move || region.write(&output).map(|()| (receipt, None));
-            self.crew.pool().submit_urgent(move || ring.fill(number, copy)).map(|()| None)
+            self.crew.pool().submit_urgent(move || ring.fill(number, copy));
+            Ok(None)
         });
         self.flights[(number - self.retired) as usize].outcome = placed.transpose();
         self.ordered += 1;
@@ -145,7 +146,7 @@ impl<T: Task> Conveyor<T> for Threads {
             Some(region) => job.run_placed(&spares, &region).map(|receipt| (receipt, None)),
             None => job.run_buffered(&spares).map(|(receipt, output)| (receipt, Some(output))),
         };
-        self.crew.pool().submit(move || ring.fill(number, work))?;
+        self.crew.pool().submit(move || ring.fill(number, work));
         self.flights.push_back(Flight { weight, outcome: None });
         self.weight += weight;
         self.advance(to)?;

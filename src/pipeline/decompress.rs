@@ -3,8 +3,9 @@
 //! Marked blocks and members that state their size go through the engine, or are passed over if
 //! they lie before the range. Any other member is streamed.
 
+use super::continuation::Continuation;
 use super::outlet::{EVERYTHING, Outlet};
-use super::{Allowance, Meter, PlainMember, Summary};
+use super::{Allowance, History, Meter, PlainMember, Summary};
 use crate::codec::Codec;
 use crate::container::{Block, MAGIC, MAX_SIZED, Members, Piece, Scanner, Unpack};
 use crate::engine::{Conveyor, Crew, Job};
@@ -54,12 +55,25 @@ pub struct Extent {
 pub enum ExtentKind {
     Block(Block),
     Member,
+    /// What follows the blocks before it without marks, up to the end of their member's trailer.
+    Continuation,
+}
+
+/// DEFLATE data that is decoded in order.
+enum Streamed {
+    /// With its offset, and whether it is BGZF.
+    Member(PlainMember, u64, bool),
+    Continuation(Continuation),
 }
 
 pub struct Decompressor<R, S> {
     conveyor: Box<dyn Conveyor<Unpack>>,
-    /// The member being streamed, and its offsets in the file and in the content.
-    plain: Option<(PlainMember, u64, u64)>,
+    /// What is being streamed, and its offset in the content.
+    plain: Option<(Streamed, u64)>,
+    history: History,
+    /// Whether the last member was BGZF with content, and whether the input has ended.
+    after_bgzf_data: bool,
+    has_ended: bool,
     pub input: Input<R>,
     pub extents: Vec<Extent>,
     outlet: Outlet<S>,
@@ -77,6 +91,9 @@ impl<R: Read, S: Sink> Decompressor<R, S> {
         Self {
             conveyor: crew.conveyor(),
             plain: None,
+            history: History::default(),
+            after_bgzf_data: false,
+            has_ended: false,
             input,
             extents: Vec::new(),
             outlet: Outlet::new(sink, request.wanted.clone(), request.meter.clone()),
@@ -94,6 +111,11 @@ impl<R: Read, S: Sink> Decompressor<R, S> {
 
     pub fn summary(&self) -> Summary {
         Summary { uncompressed: self.outlet.done, compressed: self.input.position() }
+    }
+
+    /// Whether the file has ended as BGZF does only when it has been cut between two members.
+    pub fn lacks_bgzf_end(&self) -> bool {
+        self.has_ended && self.after_bgzf_data
     }
 
     pub fn run(&mut self) -> Result<Summary> {
@@ -157,12 +179,26 @@ impl<R: Read, S: Sink> Decompressor<R, S> {
         let offset = self.input.position();
         match self.scanner.next(&mut self.input)? {
             Piece::Block(block) => self.block(block)?,
-            Piece::Plain => {
+            Piece::Plain(header) => {
                 self.flush()?;
-                self.plain = Some((PlainMember::new(self.request.codec, &self.crew)?, offset, self.scanned));
+                let member = PlainMember::new(self.request.codec, &self.crew)?;
+                self.plain = Some((Streamed::Member(member, offset, header.is_bgzf), self.scanned));
             }
-            Piece::MemberEnd => {}
-            Piece::End => return self.flush().map(|()| false),
+            Piece::Unmarked(start) => {
+                self.flush()?;
+                let codec = self.request.codec;
+                let window =
+                    std::mem::take(&mut self.history).window(&mut self.input, codec, &self.crew.spares)?;
+                let member = PlainMember::after(&window, codec, &self.crew)?;
+                self.plain = Some((Streamed::Continuation(Continuation::new(member, start)), self.scanned));
+                self.after_bgzf_data = false;
+            }
+            Piece::MemberEnd => (self.history, self.after_bgzf_data) = (History::default(), false),
+            Piece::End => {
+                self.flush()?;
+                self.has_ended = true;
+                return Ok(false);
+            }
         }
         Ok(true)
     }
@@ -175,29 +211,37 @@ impl<R: Read, S: Sink> Decompressor<R, S> {
         self.scanned + raw_len <= self.request.wanted.start
     }
 
-    fn pass_over(&mut self, kind: ExtentKind, offset: u64, packed_len: usize, raw_len: u64) -> Result<()> {
-        self.input.skip(packed_len)?;
+    fn index(&mut self, kind: ExtentKind, offset: u64, packed_len: u64, raw_offset: u64) {
         if self.request.index {
             self.extents.push(Extent {
                 kind,
                 offset,
-                packed_len: packed_len as u64,
-                raw_offset: self.scanned,
-                raw_len,
+                packed_len,
+                raw_offset,
+                raw_len: self.scanned - raw_offset,
             });
         }
+    }
+
+    /// Accounts for what the input has been moved past.
+    fn pass_over(&mut self, kind: ExtentKind, offset: u64, packed_len: usize, raw_len: u64) {
         self.outlet.pass_over(raw_len);
         self.scanned += raw_len;
-        Ok(())
+        self.index(kind, offset, packed_len as u64, self.scanned - raw_len);
     }
 
     fn block(&mut self, block: Block) -> Result<()> {
         let (packed_len, raw_len) = (block.mark.packed_len as usize, block.mark.raw_len as usize);
-        if self.is_before_range(raw_len as u64) || self.is_past_range() {
+        let (can_seek, is_wanted) = (
+            self.input.known_len().is_some(),
+            !self.is_before_range(raw_len as u64) && !self.is_past_range(),
+        );
+        if !is_wanted {
             self.flush()?;
-            return self.pass_over(ExtentKind::Block(block), block.offset, packed_len, raw_len as u64);
         }
-        if self.request.allowance.is_some_and(|allowance| block.mark.size() > allowance.block_size) {
+        if (is_wanted || !can_seek)
+            && self.request.allowance.is_some_and(|allowance| block.mark.size() > allowance.block_size)
+        {
             self.flush()?;
             let in_flight = self
                 .request
@@ -207,7 +251,16 @@ impl<R: Read, S: Sink> Decompressor<R, S> {
             self.crew.narrow(in_flight);
             self.conveyor = self.crew.conveyor();
         }
-        let input = self.take(packed_len)?;
+        let input = if can_seek && !is_wanted {
+            self.input.skip(packed_len).map(|()| None)?
+        } else {
+            Some(self.take(packed_len)?)
+        };
+        self.history.push(block, input.as_ref().filter(|_| !can_seek));
+        let Some(input) = input.filter(|_| is_wanted) else {
+            self.pass_over(ExtentKind::Block(block), block.offset, packed_len, raw_len as u64);
+            return Ok(());
+        };
         self.scanned += raw_len as u64;
         self.push(Unpack::Block(self.request.codec, block), input)
     }
@@ -227,10 +280,14 @@ impl<R: Read, S: Sink> Decompressor<R, S> {
             let offset = self.input.position();
             let member = Members::skippable(&mut self.input, limit)?
                 .filter(|member| self.is_before_range(member.raw_len as u64));
-            let Some(Members { packed_len, raw_len }) = member else { return Ok(false) };
-            return self.pass_over(ExtentKind::Member, offset, packed_len, raw_len as u64).map(|()| true);
+            let Some(member) = member else { return Ok(false) };
+            self.input.skip(member.packed_len)?;
+            self.pass_over(ExtentKind::Member, offset, member.packed_len, member.raw_len as u64);
+            self.after_bgzf_data = member.ends_in_bgzf_data;
+            return Ok(true);
         }
         let Some(members) = Members::ahead(&mut self.input, limit)? else { return Ok(false) };
+        self.after_bgzf_data = members.ends_in_bgzf_data;
         if self.outlet.unproven.is_empty() {
             // Marked blocks and unproven members are never in flight together.
             self.flush()?;
@@ -242,28 +299,32 @@ impl<R: Read, S: Sink> Decompressor<R, S> {
     }
 
     fn stream(&mut self) -> Result<()> {
-        let Some((mut member, offset, raw_offset)) = self.plain.take() else { return Ok(()) };
+        let Some((mut streamed, raw_offset)) = self.plain.take() else { return Ok(()) };
         let before = self.input.position();
-        let stepped = member.step(&mut self.input, &self.crew, &mut |content| self.outlet.deliver(content));
+        let deliver = &mut |content: &[u8]| self.outlet.deliver(content);
+        let stepped = match &mut streamed {
+            Streamed::Member(member, ..) => member.step(&mut self.input, &self.crew, deliver),
+            Streamed::Continuation(rest) => rest.step(&mut self.input, &self.crew, deliver),
+        };
         self.scanned = self.outlet.done;
         self.outlet.count(self.input.position().saturating_sub(before));
-        match stepped {
+        match (stepped, streamed) {
             // Only the range was asked for, and the decoder merely ran ahead of it.
-            Err(error) if error.is_bad_data() && self.scanned > self.request.wanted.end => {}
-            Err(error) => return Err(error),
-            Ok(false) => self.plain = Some((member, offset, raw_offset)),
-            Ok(true) => {
+            (Err(error), _) if error.is_bad_data() && self.scanned > self.request.wanted.end => {}
+            (Err(error), _) => return Err(error),
+            (Ok(false), streamed) => self.plain = Some((streamed, raw_offset)),
+            (Ok(true), Streamed::Member(member, offset, is_bgzf)) => {
                 member.trailer.check(&mut self.input, offset)?;
-                if self.request.index {
-                    let (packed_len, raw_len) = (self.input.position() - offset, self.scanned - raw_offset);
-                    self.extents.push(Extent {
-                        kind: ExtentKind::Member,
-                        offset,
-                        packed_len,
-                        raw_offset,
-                        raw_len,
-                    });
-                }
+                self.after_bgzf_data = is_bgzf && self.scanned > raw_offset;
+                self.index(ExtentKind::Member, offset, self.input.position() - offset, raw_offset);
+            }
+            (Ok(true), Streamed::Continuation(rest)) => {
+                self.index(
+                    ExtentKind::Continuation,
+                    rest.offset(),
+                    self.input.position() - rest.offset(),
+                    raw_offset,
+                );
             }
         }
         Ok(())

@@ -2,7 +2,9 @@
 
 mod allowance;
 mod compress;
+mod continuation;
 mod decompress;
+mod history;
 mod outlet;
 mod plain;
 mod relay;
@@ -11,6 +13,7 @@ pub mod salvage;
 pub use allowance::Allowance;
 pub use compress::Compressor;
 pub use decompress::{Decompressor, Extent, ExtentKind, Request};
+pub use history::History;
 pub use plain::PlainMember;
 
 use std::sync::Arc;

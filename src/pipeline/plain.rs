@@ -33,8 +33,14 @@ pub struct PlainMember {
 
 impl PlainMember {
     pub fn new(codec: Codec, crew: &Crew) -> Result<Self> {
-        let inflow =
-            Inflow { decoder: Decoder::new(codec), window: crew.spares.take(WINDOW + STEP_SIZE)?, filled: 0 };
+        Self::after(&[], codec, crew)
+    }
+
+    /// A decoder at a block boundary. `history` is the content before it, or its last [`WINDOW`] bytes.
+    pub fn after(history: &[u8], codec: Codec, crew: &Crew) -> Result<Self> {
+        let mut window = crew.spares.take(WINDOW + STEP_SIZE)?;
+        window[..history.len()].copy_from_slice(history);
+        let inflow = Inflow { decoder: Decoder::new(codec), window, filled: history.len() };
         Ok(Self { mode: Some(Mode::Here(inflow)), trailer: Trailer::default() })
     }
 
@@ -52,7 +58,7 @@ impl PlainMember {
             deliver(content)
         };
         let mut mode = match self.mode.take().expect("not used after an error") {
-            Mode::Here(inflow) if is_long && crew.is_parallel() => Mode::Relayed(Relay::start(inflow, crew)?),
+            Mode::Here(inflow) if is_long && crew.is_parallel() => Mode::Relayed(Relay::start(inflow, crew)),
             mode => mode,
         };
         let stop = match &mut mode {

@@ -38,7 +38,7 @@ pub struct Relay {
 }
 
 impl Relay {
-    pub fn start(inflow: Inflow, crew: &Crew) -> Result<Self> {
+    pub fn start(inflow: Inflow, crew: &Crew) -> Self {
         let (pieces, to_decode) = channel();
         let (decoded, laps) = sync_channel(LAPS_WAITING);
         let spares = crew.spares.clone();
@@ -46,8 +46,8 @@ impl Relay {
             if let Err(error) = decode(inflow, &to_decode, &decoded, &spares) {
                 _ = decoded.send(Err(error));
             }
-        })?;
-        Ok(Self { pieces, laps, sent: VecDeque::new(), crew: crew.clone() })
+        });
+        Self { pieces, laps, sent: VecDeque::new(), crew: crew.clone() }
     }
 
     pub fn step<R: Read>(

@@ -17,6 +17,8 @@ pub struct SharedFile {
     pub file: Arc<File>,
     /// Whether the caller handles SIGBUS and so allows mappings.
     pub map: bool,
+    /// Whether bytes that are added while it is read belong to the input.
+    pub may_grow: bool,
 }
 
 impl SharedFile {

@@ -1,7 +1,8 @@
 //! Output to an open file, by ordered writes, by `pwrite` or through a mapping.
 
 use super::mapping::{self, MAP_STEP, MapError};
-use super::{Sink, sys};
+use super::sys::{self, FileSystem, Stat};
+use super::{Descriptor, Sink};
 use crate::error::{Error, Result};
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
@@ -24,36 +25,53 @@ pub enum WriteMode {
     Mmap,
 }
 
+/// It writes in order until a region is first asked for, and only then finds out whether the file
+/// takes writes at offsets.
 pub struct FileSink {
-    file: Arc<File>,
+    output: Descriptor,
     mode: WriteMode,
-    /// Whether anybody else will use the file's offset.
-    is_shared: bool,
+    uses_offsets: bool,
+    allocates: bool,
+    /// Whether somebody else opened it, and may use its offset.
+    is_inherited: bool,
     /// Where the output starts in the file.
     base: u64,
     len: u64,
-    allocated: u64,
+    /// How long the output may have become on disk.
+    claimed: u64,
 }
 
 impl FileSink {
     /// A sink on a new, empty file.
     pub fn fresh(file: Arc<File>, mode: WriteMode) -> Self {
-        Self { file, mode, is_shared: false, base: 0, len: 0, allocated: 0 }
+        Self {
+            output: Descriptor::new(file),
+            mode,
+            uses_offsets: false,
+            allocates: false,
+            is_inherited: false,
+            base: 0,
+            len: 0,
+            claimed: 0,
+        }
     }
 
     /// A sink on a file that somebody else opened. Offsets are used only at the end of a regular
     /// file, where cutting it to size afterwards takes nothing away.
-    pub fn inherited(file: Arc<File>, mode: WriteMode) -> Self {
-        let end = || {
-            let about = file.metadata().ok().filter(|about| about.is_file() && !sys::appends(&file))?;
-            (&*file).stream_position().ok().filter(|&position| position == about.len())
+    pub fn inherited(output: Descriptor, mode: WriteMode) -> Self {
+        let mut file = &*output.file;
+        let mut end = || {
+            let about = Stat::of(file).ok().filter(|about| about.is_file() && !sys::appends(file))?;
+            file.stream_position().ok().filter(|&position| position == about.len)
         };
-        match if mode == WriteMode::Stream { None } else { end() } {
-            Some(base) if mode == WriteMode::Pwrite || mapping::can_write_through(&file) => {
-                Self { base, is_shared: true, ..Self::fresh(file, mode) }
+        let (base, mode) = match if mode == WriteMode::Stream { None } else { end() } {
+            Some(base) if mode == WriteMode::Pwrite || mapping::can_write_through(&output.file) => {
+                (base, mode)
             }
-            _ => Self::fresh(file, WriteMode::Stream),
-        }
+            _ => (0, WriteMode::Stream),
+        };
+        let fresh = Self::fresh(output.file.clone(), mode);
+        Self { output, base, is_inherited: true, ..fresh }
     }
 
     /// The mode in use, which is `Stream` where the one asked for is impossible.
@@ -61,28 +79,43 @@ impl FileSink {
         self.mode
     }
 
-    /// Cuts the file to the length of the output and leaves a shared offset there.
-    pub fn finish(&mut self) -> Result<()> {
-        if self.allocated > self.len {
-            self.file.set_len(self.base + self.len).map_err(Error::write)?;
-            self.allocated = self.len;
+    /// Cuts the file to the length of the output. An inherited one is closed, with its offset there.
+    pub fn finish(mut self) -> Result<()> {
+        if self.claimed > self.len {
+            self.output.file.set_len(self.base + self.len).map_err(Error::write)?;
         }
-        if self.mode != WriteMode::Stream && self.is_shared {
-            (&*self.file).seek(SeekFrom::Start(self.base + self.len)).map_err(Error::write)?;
+        if self.uses_offsets && self.is_inherited {
+            self.output.file.seek(SeekFrom::Start(self.base + self.len)).map_err(Error::write)?;
         }
-        Ok(())
+        if self.is_inherited { self.output.close().map_err(Error::write) } else { Ok(()) }
     }
 
+    /// Tries what offsets need on the next `len` bytes, which are about to be written anyway.
+    fn try_offsets(&mut self, len: u64) {
+        let (file, end) = (&*self.output.file, self.base + self.len + len);
+        let file_system = FileSystem::of(file);
+        self.uses_offsets = !file_system.may_need_writes_in_order()
+            && (self.mode == WriteMode::Pwrite || mapping::can_write_through(file))
+            && file.write_all_at(&[0], end - 1).inspect(|()| self.claimed = self.len + len).is_ok()
+            && file.set_len(end).is_ok();
+        self.allocates = self.uses_offsets && file_system.gains_from_allocation();
+        if !self.uses_offsets {
+            self.mode = WriteMode::Stream;
+        }
+    }
+
+    /// This only saves time. If it fails, the writes tell whether there is room for the output.
     fn allocate(&mut self, end: u64) -> Result<()> {
-        let start = self.allocated.max(self.len);
-        if end > start {
-            // Recorded first: a call that fails may still have extended the file.
-            self.allocated = end + self.len.min(MAX_ALLOCATE_AHEAD);
-            if sys::allocate(&self.file, self.base + start, self.allocated - start).is_err() {
-                // The disk may have room for the output itself.
-                self.file.set_len(self.base + start).map_err(Error::write)?;
-                self.allocated = end;
-                sys::allocate(&self.file, self.base + start, end - start).map_err(Error::write)?;
+        let start = self.claimed.max(self.len);
+        self.claimed = self.claimed.max(end);
+        if self.allocates && end > start {
+            let (file, ahead) = (&self.output.file, self.len.min(MAX_ALLOCATE_AHEAD));
+            self.allocates = sys::allocate(file, self.base + start, end + ahead - start).is_ok();
+            if self.allocates {
+                self.claimed += ahead;
+            } else {
+                // A call that fails may still have extended the file.
+                file.set_len(self.base + end).map_err(Error::write)?;
             }
         }
         Ok(())
@@ -91,9 +124,10 @@ impl FileSink {
 
 impl Sink for FileSink {
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        match self.mode {
-            WriteMode::Stream => (&*self.file).write_all(bytes),
-            WriteMode::Pwrite | WriteMode::Mmap => self.file.write_all_at(bytes, self.base + self.len),
+        if self.uses_offsets {
+            self.output.file.write_all_at(bytes, self.base + self.len)
+        } else {
+            self.output.write_all(bytes)
         }
         .map_err(Error::write)?;
         self.len += bytes.len() as u64;
@@ -101,16 +135,15 @@ impl Sink for FileSink {
     }
 
     fn reserve(&mut self, len: usize) -> Result<Option<Region>> {
-        if self.mode == WriteMode::Mmap && self.allocated == 0 && !mapping::can_write_through(&self.file) {
-            (&*self.file).seek(SeekFrom::Start(self.base + self.len)).map_err(Error::write)?;
-            self.mode = WriteMode::Stream;
+        if self.mode != WriteMode::Stream && !self.uses_offsets && len > 0 {
+            self.try_offsets(len as u64);
         }
-        if self.mode == WriteMode::Stream {
+        if !self.uses_offsets {
             return Ok(None);
         }
         self.allocate(self.len + len as u64)?;
         let mapped = self.mode == WriteMode::Mmap && len > 0;
-        let region = Region { file: self.file.clone(), offset: self.base + self.len, len, mapped };
+        let region = Region { file: self.output.file.clone(), offset: self.base + self.len, len, mapped };
         self.len += len as u64;
         Ok(Some(region))
     }

@@ -23,6 +23,7 @@ enum Origin<R> {
 impl<R: Read> Origin<R> {
     /// One read of the bytes at `offset`, where a stream already stands. Zero means the end.
     fn read(&mut self, offset: u64, into: &mut [u8]) -> Result<usize> {
+        self.look_for_growth(offset + into.len() as u64)?;
         let reader = match self {
             Self::Stream { reader, .. } => reader,
             Self::Seekable { reader, seek_to, base, .. } => {
@@ -40,6 +41,17 @@ impl<R: Read> Origin<R> {
                 result => return result.map_err(Error::read),
             }
         }
+    }
+
+    /// Takes note of what has been added to a growing file, if `end` lies past its known length.
+    fn look_for_growth(&mut self, end: u64) -> Result<()> {
+        if let Self::File { file, base, len } = self
+            && file.may_grow
+            && end > *len
+        {
+            *len = sys::Stat::of(&file.file).map_err(Error::read)?.len.saturating_sub(*base).max(*len);
+        }
+        Ok(())
     }
 
     fn len(&self) -> Option<u64> {
@@ -110,7 +122,7 @@ impl<R: Read> Input<R> {
 
     fn is_silent(&self, patience: Duration) -> bool {
         let Origin::Stream { pipe: Some(pipe), .. } = &self.origin else { return false };
-        !self.ended && !sys::becomes_readable(pipe, patience)
+        !self.ended && !sys::is_ready(pipe, sys::Readiness::Readable, Some(patience))
     }
 
     fn read(&mut self, offset: u64, into: &mut [u8]) -> Result<usize> {
@@ -185,6 +197,7 @@ impl<R: Read> Input<R> {
     /// Passes over `len` bytes, which must be there.
     pub fn skip(&mut self, len: usize) -> Result<()> {
         let target = self.position + len as u64;
+        self.origin.look_for_growth(target)?;
         match self.known_len() {
             Some(known) if target > known => return Err(Error::truncated()),
             Some(_) => self.seek(target),
@@ -217,6 +230,7 @@ impl<R: Read> Input<R> {
 
     /// The next `len` bytes, fewer only at the end. Calls `idle` if a pipe keeps it waiting.
     pub fn take(&mut self, len: usize, idle: &mut dyn FnMut() -> Result<()>) -> Result<Chunk> {
+        self.origin.look_for_growth(self.position + len as u64)?;
         if let Origin::File { file, base, len: known } = &self.origin {
             let len = known.saturating_sub(self.position).min(len as u64) as usize;
             let chunk = Chunk::Deferred { file: file.clone(), offset: base + self.position, len };

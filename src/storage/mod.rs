@@ -3,6 +3,7 @@
 mod buffer;
 mod chunk;
 pub mod custody;
+mod descriptor;
 mod file_sink;
 mod input;
 mod mapping;
@@ -11,7 +12,9 @@ mod sys;
 
 pub use buffer::{Buffer, Spares};
 pub use chunk::{Chunk, SharedFile};
+pub use descriptor::{Descriptor, print, print_error};
 pub use file_sink::{FileSink, Region, WriteMode};
 pub use input::Input;
 pub use mapping::{MAP_STEP, absorb_bus_error};
 pub use sink::{Sink, Stream};
+pub use sys::limits;

@@ -159,17 +159,6 @@ mod midway {
 }
 
 #[test]
-fn a_thread_that_cannot_start_is_an_error() {
-    let dir = Scratch::with(&[("a", &content()), ("b", b"x"), ("c", b"x")]);
-    for flags in ["a", "--engine arena a", "b c", "--rm b c", "--nesting sqrt a b", "--nesting split a b"] {
-        dir.run(&format!("RUST_MIN_STACK={} pargz -p2 --threshold 1M {flags}", 1u64 << 60))
-            .exits(1)
-            .says("cannot start a thread");
-        assert_eq!(dir.names(), "a b c");
-    }
-}
-
-#[test]
 fn a_kill_at_any_moment_leaves_a_whole_copy_of_every_file() {
     let files: Vec<Vec<u8>> =
         (0..30).map(|index| text(if index % 10 == 0 { 1 << 20 } else { 3000 }, index)).collect();

@@ -95,7 +95,7 @@ fn an_output_folder_mirrors_the_tree() {
 fn seq_starts_no_thread_and_the_others_start_one_pool() {
     let dir = Scratch::new();
     (0..6).for_each(|index| dir.write(&format!("t/{index}"), &text(50_000, index)));
-    if dir.can("strace -o /dev/null true") {
+    if dir.can_trace() {
         let threads = |flags: &str| {
             dir.ok(&format!(
                 "strace -f -o log -e trace=clone,clone3 pargz -rf -p3 --block-size 1K {flags} t; rm t/*.gz"

@@ -79,7 +79,11 @@ fn a_long_member_that_is_cut_or_damaged_fails() {
 }
 
 fn sized_file(format: Sized, data: &[u8], error: impl Fn(usize) -> i64) -> Vec<u8> {
-    data.chunks(60_000).enumerate().flat_map(|(index, part)| sized(format, part, error(index))).collect()
+    data.chunks(60_000)
+        .chain([&[][..]])
+        .enumerate()
+        .flat_map(|(index, part)| sized(format, part, error(index)))
+        .collect()
 }
 
 #[test]
@@ -125,5 +129,31 @@ fn other_formats_are_named() {
             .exits(1)
             .says("a.gz: not in gzip format")
             .says(&format!(" {name} file"));
+    }
+}
+
+#[test]
+fn bgzf_without_its_end_marker_is_decoded_with_a_warning() {
+    let data = text(200_000, 7);
+    let whole = bgzf(&data, 60_000);
+    let cut = &whole[..whole.len() - sized(Sized::Bgzf, b"", 0).len()];
+    let misstated = sized(Sized::Bgzf, &data[..9], 5);
+    let dir = Scratch::with(&[("whole.gz", &whole), ("cut.gz", cut), ("a", &data), ("odd.gz", &misstated)]);
+    assert!(unpack(cut, &pargz::Options::new()).unwrap() == data);
+    for engine in ENGINE_NAMES {
+        let pargz = format!("pargz --threshold 0 --engine {engine}");
+        for job in
+            ["-df --rm cut.gz", "-t < <(cat cut.gz)", "-l cut.gz", "-t odd.gz", "-t <(cat whole.gz cut.gz)"]
+        {
+            dir.run(&format!("{pargz} {job}")).exits(2).says("has no end marker");
+        }
+        dir.ok(&format!(
+            "cmp cut a; {pargz} -t whole.gz <(cat cut.gz whole.gz); {pargz} -d --range 0:9 cut.gz"
+        ))
+        .silently();
+    }
+    dir.run("pargz -dc --salvage cut.gz").exits(2).says("unknown number of bytes at 200000");
+    for name in ["gzip -dc", "pigz -dc", "gunzip -c", "unpigz -c", "zcat"] {
+        dir.ok(&format!("set -- {name}; ln -s {PARGZ} $1; ./{name} cut.gz | cmp - a")).silently();
     }
 }

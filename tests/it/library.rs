@@ -72,7 +72,7 @@ fn a_decoder_can_be_dropped_midway() {
 #[test]
 fn an_archive_reads_from_any_offset_of_any_file() {
     let data = text(5 << 20, 4);
-    let bgzf: Vec<u8> = data.chunks(60_000).flat_map(|part| sized(Sized::Bgzf, part, 0)).collect();
+    let bgzf = bgzf(&data, 60_000);
     let mixed =
         [plain(&data[..9]), plain(b""), pack_blocks(&data[9..9999], 1024), plain(&data[9999..])].concat();
     for gzip in [pack(&data, &Options::new().level(1).block_size(5000)), bgzf, mixed] {

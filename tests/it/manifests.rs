@@ -96,3 +96,54 @@ fn a_bad_line_is_reported_with_its_number() {
     let dir = Scratch::with(&[("a.gz", &plain(b"abc")), ("m", format!("{ABC}  a\n\nnonsense\n").as_bytes())]);
     dir.run("pargz -t --check m a.gz").exits(1).says("pargz: m: line 3 ");
 }
+
+/// More files than one batch of removals takes.
+fn large_tree() -> Scratch {
+    let dir = Scratch::new();
+    (0..2500).for_each(|index| dir.write(&format!("t/{index}"), index.to_string().as_bytes()));
+    dir.ok("md5sum t/* | LC_ALL=C sort -k2 > all");
+    dir
+}
+
+/// Succeeds if some sources are gone and others are not, and `m` has the line of each that is.
+const LISTS_THE_REMOVED: &str = r#"
+    while read -r sum name; do test -e "$name" || echo "$sum  $name"; done < all | sort > removed
+    test -s removed; test "$(wc -l < removed)" -lt 2500
+    test -z "$(sort m | comm -13 - removed)"; test -z "$(sort m | comm -23 - <(sort all))"
+"#;
+
+#[test]
+fn a_run_that_is_cut_short_lists_every_source_that_it_removed() {
+    for (signal, manifest) in [("TERM", "m"), ("KILL", "m"), ("HUP", "- > m")] {
+        let dir = large_tree();
+        if dir.can_trace() {
+            let stop = format!("strace -fqq -o /dev/null -e inject=unlinkat:signal={signal}:when=1500");
+            assert_ne!(
+                dir.run(&format!("{stop} pargz -r --rm --engine seq t --manifest {manifest}")).code,
+                0
+            );
+            dir.ok(LISTS_THE_REMOVED);
+        }
+    }
+}
+
+#[test]
+fn no_source_goes_without_its_line() {
+    for engine in ENGINE_NAMES {
+        let dir = large_tree();
+        dir.run(&format!("ulimit -f 60; pargz -r --rm --engine {engine} --manifest m t"))
+            .exits(1)
+            .says("kept: cannot write m: File too large");
+        dir.ok(LISTS_THE_REMOVED);
+    }
+    let dir = Scratch::with(&[("a", b"abc")]);
+    dir.run("pargz --rm --manifest /dev/full a").exits(1).says("a: kept: cannot write /dev/full");
+    dir.run("rm a.gz; pargz --rm --manifest a.gz a").exits(1);
+    assert_eq!(dir.names(), "a a.gz");
+}
+
+#[test]
+fn a_manifest_written_in_stages_ends_sorted_and_is_not_walked() {
+    let dir = large_tree();
+    dir.ok("mkdir t/z; pargz -r --rm --manifest t/z/m t; cmp t/z/m all; test $(ls -A t/z) = m").silently();
+}

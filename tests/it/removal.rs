@@ -50,16 +50,16 @@ fn traced(dir: &Scratch, flags: &str) -> Vec<String> {
 #[test]
 fn the_steps_come_in_the_safe_order() {
     let dir = Scratch::with(&[("d/a", b"content"), ("d/b", b"content")]);
-    if dir.can("strace -o /dev/null true") {
+    if dir.can_trace() {
         let calls = traced(&dir, "--rm d/a");
         let steps = [
             ("openat", "0600"),
             ("fchmod", ".tmp"),
             ("utimensat", ".tmp"),
             ("fsync", ".tmp"),
-            ("rename", "d/a.gz"),
+            ("rename", "a.gz"),
             ("fsync", "/d>"),
-            ("unlink", "d/a\""),
+            ("unlink", "\"a\""),
         ];
         assert_eq!(calls.len(), steps.len(), "{calls:#?}");
         assert!(
@@ -74,17 +74,17 @@ fn the_steps_come_in_the_safe_order() {
 fn a_tree_is_synced_in_batches_and_in_order() {
     let dir = Scratch::new();
     (0..1500).for_each(|index| dir.write(&format!("t/{index}"), b"content"));
-    if dir.can("strace -o /dev/null true") {
+    if dir.can_trace() {
         let calls = traced(&dir, "-r --rm t");
         let is_sync = |call: &String| call.starts_with("fsync") || call.starts_with("syncfs");
         let at = |name: &str, part: &str| {
             calls.iter().position(|call| call.starts_with(name) && call.contains(part)).unwrap()
         };
         for index in (0..1500).step_by(7) {
-            let renamed = at("rename", &format!("t/{index}.gz"));
-            let temporary = calls[renamed].split('"').nth(1).unwrap().rsplit('/').next().unwrap();
+            let renamed = at("rename", &format!("\"{index}.gz"));
+            let temporary = calls[renamed].split('"').nth(1).unwrap();
             assert!(calls[at("utimensat", temporary)..renamed].iter().any(is_sync));
-            assert!(calls[renamed..at("unlink", &format!("t/{index}\""))].iter().any(is_sync));
+            assert!(calls[renamed..at("unlink", &format!("\"{index}\""))].iter().any(is_sync));
         }
         if calls.iter().any(|call| call.starts_with("syncfs")) {
             assert!(calls.iter().filter(|call| is_sync(call)).count() < 30);
@@ -96,7 +96,7 @@ fn a_tree_is_synced_in_batches_and_in_order() {
 fn a_failed_sync_keeps_the_sources() {
     let dir = Scratch::new();
     (0..40).for_each(|index| dir.write(&format!("t/{index}"), b"content"));
-    if dir.can("strace -o /dev/null true") {
+    if dir.can_trace() {
         let before = dir.names();
         dir.run("strace -f -o /dev/null -e inject=fsync,syncfs:error=EIO pargz -r --rm t")
             .exits(1)
@@ -152,4 +152,16 @@ fn two_sources_never_share_one_output() {
     let mut survivors = [dir.read("a.tar"), dir.ok("gzip -dc *gz").stdout];
     survivors.sort();
     assert_eq!(survivors, [b"one", b"two"]);
+}
+
+#[test]
+fn one_failed_sync_puts_its_whole_batch_in_doubt() {
+    let dir = Scratch::with(&[("a", b"a"), ("b", b"b"), ("c", b"c")]);
+    if dir.can_trace() {
+        dir.run("failing fsync:ENOSPC:when=3 pargz --engine seq --rm a b c")
+            .exits(1)
+            .says("cannot trust a.gz")
+            .says("cannot sync c.gz");
+        assert_eq!(dir.names(), "a b c");
+    }
 }

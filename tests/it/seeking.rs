@@ -6,7 +6,7 @@ use pargz::__private::Mark;
 #[test]
 fn list_gives_true_sizes_over_many_members() {
     let data = text(10_000, 1);
-    let gzip = [pack_blocks(&data, 4096), plain(&data), sized(Sized::Bgzf, &data, 0)].concat();
+    let gzip = [pack_blocks(&data, 4096), plain(&data), sized(Sized::Mgzip, &data, 0)].concat();
     let dir = Scratch::with(&[("a.gz", &gzip), ("b.tgz", &plain(b""))]);
     let columns = |line: &str| {
         dir.ok(line)
@@ -30,7 +30,7 @@ fn list_gives_true_sizes_over_many_members() {
 fn a_range_is_the_same_bytes_from_any_file() {
     let data = text(2 << 20, 2);
     let halves = [plain(&data[..5000]), pack_blocks(&data[5000..], 8192)].concat();
-    let bgzf: Vec<u8> = data.chunks(4096).flat_map(|part| sized(Sized::Bgzf, part, 0)).collect();
+    let bgzf = bgzf(&data, 4096);
     for (gzip, engine) in
         [pack_blocks(&data, 4096), plain(&data), halves, bgzf].iter().zip(ENGINE_NAMES.iter().cycle().skip(1))
     {

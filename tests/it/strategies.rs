@@ -45,7 +45,7 @@ fn block_policies_cut_a_file_differently() {
 fn write_modes_use_different_system_calls() {
     let data = text(100_000, 1);
     let dir = Scratch::with(&[("a", &data), ("b.gz", &pack_blocks(&data, 4096))]);
-    if !dir.can("strace -o /dev/null true") {
+    if !dir.can_trace() {
         return;
     }
     for job in

@@ -5,12 +5,12 @@ use super::parse::{Entry, parse};
 use crate::batch::names::is_standard_stream;
 use crate::batch::{Event, Observer};
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::custody::{FileId, file_id_at};
+use crate::storage::Descriptor;
+use crate::storage::custody::{FileId, Place};
 use crate::text::printable;
 use std::collections::HashMap;
 use std::ffi::OsStr;
-use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -42,10 +42,11 @@ impl Checklist {
     /// Lines that cannot be read are reported to `observer`; the others are used.
     pub fn load(path: &Path, observer: &dyn Observer) -> Result<Self> {
         let mut bytes = Vec::new();
-        let opened: io::Result<Box<dyn Read>> = if is_standard_stream(path) {
-            Ok(Box::new(io::stdin()))
+        let place = Place::named(path);
+        let opened = if is_standard_stream(path) {
+            Descriptor::standard_input()
         } else {
-            File::open(path).map(|file| Box::new(file) as _)
+            place.at().and_then(|at| at.open(libc::O_RDONLY, 0)).map(Descriptor::new)
         };
         opened.and_then(|reader| reader.take(MAX_SIZE + 1).read_to_end(&mut bytes)).map_err(|cause| {
             Error::io(ErrorKind::Read, format!("cannot read the manifest {}", printable(path)), cause)
@@ -53,8 +54,8 @@ impl Checklist {
         if bytes.len() as u64 > MAX_SIZE {
             return Err(Error::refused(format!("the manifest {} is larger than 256 MiB", printable(path))));
         }
-        let id = file_id_at(path);
-        let base = std::env::current_dir().unwrap_or_default();
+        let id = place.id();
+        let base = std::env::current_dir().unwrap_or_else(|_| ".".into());
         let mut list = Self {
             id,
             footprint: 3 * bytes.len() as u64,
@@ -94,8 +95,8 @@ impl Checklist {
         self.entries.push((entry, AtomicBool::new(false)));
     }
 
-    pub fn is_at(&self, path: &Path) -> bool {
-        self.id.is_some() && self.id == file_id_at(path)
+    pub fn is_at(&self, place: &Place) -> bool {
+        self.id.is_some() && self.id == place.id()
     }
 
     /// The digests listed for the first of `names` that has any. Those lines now have their file.

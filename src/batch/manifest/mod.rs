@@ -1,12 +1,12 @@
 //! MD5 manifests in the format of `md5sum`.
 
 mod checklist;
-mod ledger;
 mod parse;
+mod writer;
 
 pub use checklist::Checklist;
-pub use ledger::Ledger;
 pub use parse::parse;
+pub use writer::ManifestWriter;
 
 use crate::error::Result;
 use crate::storage::Sink;

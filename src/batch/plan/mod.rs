@@ -11,7 +11,8 @@ use super::{Action, Event, Nesting, Observer, Settings};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::pipeline::Allowance;
-use crate::storage::{Spares, WriteMode};
+use crate::storage::custody::DescriptorBudget;
+use crate::storage::{Spares, WriteMode, limits};
 use std::path::{Path, PathBuf};
 use survey::Survey;
 
@@ -52,13 +53,13 @@ impl Plan {
         observer: &dyn Observer,
         spares: &Spares,
     ) -> Result<Self> {
-        let is_one_file =
-            matches!(paths, [path] if !settings.recursive || is_standard_stream(path) || !path.is_dir());
+        let is_one_file = settings.is_one_file(paths);
         let needs_order = match settings.action {
             Action::Test => false,
             _ => !settings.derives_names(),
         } || paths.iter().filter(|path| is_standard_stream(path)).count() > 1;
         let mut plan = Self::unlimited(settings, !is_one_file && !needs_order);
+        plan.fit_process_limits();
 
         let sizes_memory = settings.memory_limit.is_some() || settings.dry_run;
         if sizes_memory || observer.shows_progress() {
@@ -94,6 +95,35 @@ impl Plan {
         };
         plan.in_flight = plan.usual_in_flight();
         plan
+    }
+
+    /// Gives up threads that would run out of descriptors or address space. The bytes stay the same.
+    fn fit_process_limits(&mut self) {
+        /// The program and its libraries.
+        const BASE_SPACE: u64 = 16 << 20;
+        /// A stack, codec state and a mapping.
+        const THREAD_SPACE: u64 = 6 << 20;
+        if self.overlaps_files {
+            // A lane and a worker each hold a file, and there are no more lanes than workers.
+            match DescriptorBudget::get().files_at_once / 2 {
+                0 | 1 => self.overlaps_files = false,
+                most => self.threads = self.threads.min(most),
+            }
+        }
+        self.in_flight = self.usual_in_flight();
+        if let Some(space) = limits::address_space() {
+            limits::share_one_heap();
+            // Half is left for what this does not count: buffers' slack, lanes and small files.
+            let (room, block_space) = (space.saturating_sub(BASE_SPACE) / 2, 2 * self.block_size as u64);
+            self.threads = (room / (THREAD_SPACE + 2 * block_space)).clamp(1, self.threads as u64) as usize;
+            self.overlaps_files &= self.threads > 1;
+            if self.nesting == Nesting::Oversubscribe {
+                self.threads =
+                    self.threads.min((room / (THREAD_SPACE + 2 * block_space)).isqrt().max(1) as usize);
+            }
+            let blocks = room / 2 / block_space / self.layout().lanes as u64;
+            self.in_flight = blocks.clamp(1, self.usual_in_flight() as u64) as usize;
+        }
     }
 
     /// More than two lanes share what two would hold.

@@ -25,10 +25,10 @@ impl Survey {
         let (mut files, mut bytes, mut largest, mut name_bytes) = (0, Some(0), None, 0);
         admit::each(paths, settings, &Deaf, &mut |item| {
             // Standard input may be a file. Opening a named pipe would disturb its writer.
-            let is_stdin = crate::batch::names::is_standard_stream(&item.path);
+            let is_stdin = crate::batch::names::is_standard_stream(item.path());
             let size = if is_stdin { item.open().ok().and_then(|source| source.size()) } else { item.size };
             files += 1;
-            name_bytes += item.path.as_os_str().len() as u64;
+            name_bytes += item.path().as_os_str().len() as u64;
             bytes = bytes.zip(size).map(|(sum, size)| sum + size);
             largest = largest.max(match settings.action {
                 Action::Compress => Some(settings.block_size(size)),

@@ -6,9 +6,8 @@ mod tests;
 
 use super::{Nesting, Plan};
 use crate::engine::Crew;
-use crate::error::Result;
 use crate::storage::Spares;
-use crate::sync::{lock, spawn_failed};
+use crate::sync::{lock, try_spawn};
 use backlog::Backlog;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::sync::{Arc, Mutex};
@@ -21,7 +20,7 @@ pub fn run<I: Send + 'static>(
     items: impl FnOnce(&mut dyn FnMut(I)),
     is_small: impl Fn(&I) -> bool,
     work: impl Fn(I, &Crew) + Send + Sync + 'static,
-) -> Result<()> {
+) {
     let layout = plan.layout();
     let new_crew = || Crew::new(plan.engine, layout.pool_size, plan.in_flight, spares.clone());
     let (crew, alone) = (new_crew(), Crew::sequential(spares.clone()));
@@ -30,25 +29,20 @@ pub fn run<I: Send + 'static>(
             let crew = if is_small(&item) { &alone } else { &crew };
             work(item, crew);
         });
-        return Ok(());
+        return;
     }
 
     let work = Arc::new(work);
     let backlog = Arc::new(Backlog::new(layout.pool_size));
     let queue_small = |item: I| {
         let (work, alone, ticket) = (work.clone(), alone.clone(), backlog.enter(item));
-        crew.pool().submit(move || ticket.draw().into_iter().for_each(|item| work(item, &alone)))
+        crew.pool().submit(move || ticket.draw().into_iter().for_each(|item| work(item, &alone)));
     };
-    let mut result = Ok(());
     if plan.nesting == Nesting::Split {
         let mut large = Vec::new();
-        items(&mut |item| match is_small(&item) {
-            true if result.is_ok() => result = queue_small(item),
-            true => {}
-            false => large.push(item),
-        });
+        items(&mut |item| if is_small(&item) { queue_small(item) } else { large.push(item) });
         backlog.wait_until(0);
-        return result.map(|()| large.into_iter().for_each(|item| work(item, &crew)));
+        return large.into_iter().for_each(|item| work(item, &crew));
     }
 
     let (large, waiting) = sync_channel(0);
@@ -61,22 +55,12 @@ pub fn run<I: Send + 'static>(
                 let (work, waiting) = (&work, &waiting);
                 let next = move || lock(waiting).recv().ok();
                 let lane = move || std::iter::from_fn(next).for_each(|item| work(item, &crew));
-                thread::Builder::new()
-                    .name("pargz-lane".into())
-                    .spawn_scoped(scope, lane)
-                    .map_err(spawn_failed)?;
-                lanes += 1;
+                lanes += usize::from(try_spawn(scope, "pargz-lane", lane));
             }
-            _ = large.send(item);
-            Ok(())
+            if lanes == 0 { work(item, &crew) } else { _ = large.send(item) }
         };
-        items(&mut |item| {
-            if result.is_ok() {
-                result = if is_small(&item) { queue_small(item) } else { queue_large(item) };
-            }
-        });
+        items(&mut |item| if is_small(&item) { queue_small(item) } else { queue_large(item) });
         drop(large);
     });
     backlog.wait_until(0);
-    result
 }

@@ -42,8 +42,7 @@ fn schedule(nesting: Nesting, names: &str, together: &'static str) -> Vec<Vec<Se
             |each| names.chars().for_each(each),
             |name| plan.uses_threshold() && name.is_lowercase(),
             work,
-        )
-        .unwrap();
+        );
         lock(&log).clone()
     };
     vec![on(Engine::Threads), on(Engine::Arena)]

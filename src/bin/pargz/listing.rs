@@ -50,6 +50,7 @@ impl Listing {
             let (number, crc) = match extent.kind {
                 ExtentKind::Block(block) => (block.index.to_string(), format!("{:08x}", block.mark.crc)),
                 ExtentKind::Member => ("member".into(), "-".into()),
+                ExtentKind::Continuation => ("rest".into(), "-".into()),
             };
             _ = writeln!(
                 text,

@@ -1,17 +1,18 @@
 //! The `pargz` program.
 
 mod args;
-#[cfg(target_os = "linux")]
-mod closed_streams;
+mod before_main;
 mod listing;
 mod progress;
 mod report;
 mod signals;
 
 use args::{Invocation, Request};
-use pargz::__private::{Action, Destination, Event, Observer, Settings, is_standard_stream, run};
+use pargz::__private::{
+    Action, Destination, Event, Observer, Settings, is_standard_stream, print, print_error, run,
+};
 use report::Reporter;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -19,9 +20,12 @@ use std::sync::Arc;
 fn main() -> ExitCode {
     signals::install();
     match args::parse(std::env::args_os().collect()) {
-        Ok(Request::Print(text)) => match io::stdout().write_all(text.as_bytes()) {
+        Ok(Request::Print(text)) => match print(&text) {
             Ok(()) => ExitCode::SUCCESS,
-            Err(_) => ExitCode::FAILURE,
+            Err(error) => {
+                print_error(&format!("pargz: cannot write to standard output: {error}\n"));
+                ExitCode::FAILURE
+            }
         },
         Ok(Request::Run(invocation)) => execute(*invocation),
         Err(problem) => refuse(&problem),
@@ -29,7 +33,7 @@ fn main() -> ExitCode {
 }
 
 fn refuse(problem: &str) -> ExitCode {
-    _ = writeln!(io::stderr(), "pargz: {problem}\nTry 'pargz --help' for more information.");
+    print_error(&format!("pargz: {problem}\nTry 'pargz --help' for more information.\n"));
     ExitCode::FAILURE
 }
 

@@ -1,7 +1,8 @@
 //! The progress line. Whichever thread finishes a block draws it, so it needs none of its own.
 
 use crate::args::ProgressMode;
-use std::io::{self, IsTerminal, Write};
+use pargz::__private::print_error;
+use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 /// Work that is over sooner shows no progress unless asked.
@@ -88,7 +89,7 @@ impl Progress {
             } else {
                 (line + "\n", LOG_INTERVAL)
             };
-            _ = io::stderr().write_all(text.as_bytes());
+            print_error(&text);
             (self.next_draw, self.is_visible) = (elapsed + interval, self.on_terminal);
         }
     }
@@ -96,7 +97,7 @@ impl Progress {
     /// Clears the line for a message.
     pub fn hide(&mut self) {
         if std::mem::take(&mut self.is_visible) {
-            _ = io::stderr().write_all(ERASE_LINE.as_bytes());
+            print_error(ERASE_LINE);
         }
     }
 
@@ -105,7 +106,7 @@ impl Progress {
         if self.was_asked_for {
             // Headers, marks and what a range passes over are not counted on the way.
             self.tally.bytes = self.tally.total_bytes.unwrap_or(self.tally.bytes);
-            _ = writeln!(io::stderr(), "{}", self.tally.line(self.started.elapsed()));
+            print_error(&(self.tally.line(self.started.elapsed()) + "\n"));
         }
     }
 }

@@ -5,10 +5,10 @@ use crate::listing::{Listing, saving};
 use crate::progress::Progress;
 use pargz::__private::{
     Action, Event, Observer, Outcome, Plan, Settings, exact_size, halt_if_abandoned, is_standard_stream,
-    printable,
+    print, print_error, printable,
 };
 use pargz::{Error, ErrorKind};
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -39,7 +39,6 @@ fn shown(name: &Path) -> String {
 }
 
 impl State {
-    /// One write a line, so that lines of several processes do not mix.
     fn say(&mut self, name: &Path, text: &str) {
         self.hide_progress();
         let line = if name.as_os_str().is_empty() {
@@ -47,14 +46,15 @@ impl State {
         } else {
             format!("pargz: {}: {text}\n", shown(name))
         };
-        _ = io::stderr().write_all(line.as_bytes());
+        print_error(&line);
     }
 
     fn print(&mut self, text: &str) {
         self.hide_progress();
-        if let Err(error) = io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+        if let Err(error) = print(text) {
             self.say(Path::new(""), &format!("cannot write to standard output: {error}"));
             self.status = Status::Error;
+            stop_if_unread(&error);
         }
     }
 
@@ -124,22 +124,22 @@ impl Reporter {
     fn failed(&self, state: &mut State, name: &Path, error: &Error) {
         state.status = Status::Error;
         state.count_file();
-        // Reached only where SIGPIPE is blocked. The reader has gone, and nobody need be told.
-        if error.io_error().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
-            abandon_and_exit();
-        }
         let is_damage = matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Truncated)
             && self.action != Action::Salvage;
         state.say(
             name,
             &format!("{error}{}", if is_damage { "; -d --salvage recovers what is intact" } else { "" }),
         );
+        error.io_error().into_iter().for_each(stop_if_unread);
     }
 }
 
-fn abandon_and_exit() -> ! {
-    pargz::__private::abandon_drafts();
-    std::process::exit(1)
+/// Where SIGPIPE is ignored or blocked, a reader that has gone still ends the run.
+fn stop_if_unread(cause: &io::Error) {
+    if cause.kind() == io::ErrorKind::BrokenPipe {
+        pargz::__private::abandon_drafts();
+        std::process::exit(1);
+    }
 }
 
 fn describe(plan: &Plan) -> String {

@@ -13,6 +13,8 @@ pub enum Segment {
     Block(Block),
     /// A sound member without marks, by its offset.
     Member(u64),
+    /// Sound data without marks that follows blocks, by its offset.
+    Continuation(u64),
     DamagedMember {
         offset: u64,
         raw_len: Option<u64>,
@@ -98,6 +100,7 @@ pub fn lay_out<R: Read>(finds: Vec<Find>, wreck: &mut Wreck<'_, R>) -> Result<Ve
         done = if matches!(last.kind, Kind::Header | Kind::Block(..)) { limit } else { last.end };
         match (first.kind, member.len()) {
             (Kind::Member, _) => segments.push(Segment::Member(first.start)),
+            (Kind::Continuation, _) => segments.push(Segment::Continuation(first.start)),
             (Kind::Padding | Kind::Ending(_), _) => {}
             (Kind::Header, 1) => segments.push(damaged_member(wreck, first.start, limit)?),
             _ => marked_member(member, ending(wreck, last, limit)?, &mut segments),

@@ -6,9 +6,9 @@
 mod layout;
 mod search;
 
-use super::{PlainMember, Summary};
+use super::{History, PlainMember, Summary};
 use crate::codec::Codec;
-use crate::container::{Block, Header, MAX_BLOCK, MAX_EXPANSION};
+use crate::container::{Block, Header, MAX_BLOCK, MAX_EXPANSION, Members, Trailer};
 use crate::engine::Crew;
 use crate::error::{Error, Result};
 use crate::storage::{Buffer, Input, Sink};
@@ -76,6 +76,20 @@ impl<R: Read> Wreck<'_, R> {
         while !member.step(self.input, self.crew, deliver)? {}
         member.trailer.check(self.input, offset)
     }
+
+    /// Streams the DEFLATE data at `offset` to its end, and returns the sums of that part alone.
+    fn decode_continuation(
+        &mut self,
+        history: History,
+        offset: u64,
+        deliver: &mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<Trailer> {
+        let window = history.window(self.input, self.codec, &self.crew.spares)?;
+        self.input.seek(offset);
+        let mut member = PlainMember::after(&window, self.codec, self.crew)?;
+        while !member.step(self.input, self.crew, deliver)? {}
+        Ok(member.trailer)
+    }
 }
 
 /// `Ok(None)` if the data is at fault.
@@ -136,9 +150,21 @@ pub fn salvage<R: Read>(
     }
     let zeros_left = len.saturating_mul(MAX_EXPANSION).saturating_add(MAX_BLOCK as u64);
     let mut out = Recovery { sink, len: 0, losses: Vec::new(), zeros_left };
-    for segment in layout::lay_out(finds, &mut wreck)? {
-        match segment {
+    let segments = layout::lay_out(finds, &mut wreck)?;
+    for (index, segment) in segments.iter().enumerate() {
+        match *segment {
             Segment::Block(block) => out.append(&wreck.decode_block(block)?)?,
+            Segment::Continuation(offset) => {
+                let earlier =
+                    segments[..index].iter().rev().filter(|segment| !matches!(segment, Segment::Harmless(_)));
+                let blocks =
+                    earlier.map_while(
+                        |segment| if let Segment::Block(block) = segment { Some(*block) } else { None },
+                    );
+                wreck.decode_continuation(History::in_place(blocks), offset, &mut |content| {
+                    out.append(content)
+                })?;
+            }
             Segment::Member(offset) => wreck.decode_member(offset, &mut |content| out.append(content))?,
             Segment::Hole(len) => out.hole(len)?,
             Segment::Harmless(offset) => out.losses.push(Loss::Harmless(offset)),
@@ -156,6 +182,13 @@ pub fn salvage<R: Read>(
                     out.hole(raw_len.map(|_| limit - out.len))?;
                 }
             }
+        }
+    }
+    if let Some(&Segment::Member(offset)) = segments.last() {
+        wreck.input.seek(offset);
+        // BGZF ends with an empty member, unless it has been cut.
+        if Members::next(wreck.input, MAX_BLOCK)?.is_some_and(|member| member.ends_in_bgzf_data) {
+            out.hole(None)?;
         }
     }
     out.losses.iter().for_each(report);

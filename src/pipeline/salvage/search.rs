@@ -4,6 +4,7 @@ use super::{Wreck, unless_damaged};
 use crate::codec::{Decoder, Stop};
 use crate::container::{Block, END_BLOCK, Header, MAGIC, MAX_BLOCK, Mark, Trailer};
 use crate::error::{Error, Result};
+use crate::pipeline::History;
 use std::io::Read;
 
 pub const MARK_LEN: u64 = Mark::LEN as u64;
@@ -30,6 +31,8 @@ pub enum Kind {
     Ending([u8; Trailer::LEN]),
     /// A whole, sound member without marks.
     Member,
+    /// Sound data without marks that ends the member of the blocks before it.
+    Continuation,
     Padding,
 }
 
@@ -54,6 +57,11 @@ pub fn search<R: Read>(wreck: &mut Wreck<'_, R>) -> Result<Vec<Find>> {
     let mut at = 0;
     while at < len {
         let before = finds.last().filter(|last| last.end == at).map(|last| last.kind);
+        if let Some(found) = search.continuation(&finds, at)? {
+            at = found[1].end;
+            finds.extend(found);
+            continue;
+        }
         let Some(find) = search.recognise(at, before)? else {
             at = search.next_lead(at + 1)?;
             continue;
@@ -117,6 +125,36 @@ impl<R: Read> Search<'_, '_, R> {
     fn is_boundary(&mut self, at: u64) -> Result<bool> {
         let bytes = self.wreck.peek(at, Mark::LEN)?;
         Ok(Mark::decode(bytes).is_some() || bytes.starts_with(&END_BLOCK))
+    }
+
+    /// Ordinary DEFLATE after the last of `finds`, if the member's trailer vouches for it. It comes
+    /// after an ending of no length that vouches for the blocks.
+    fn continuation(&mut self, finds: &[Find], start: u64) -> Result<Option<[Find; 2]>> {
+        let block = |find: &Find| match find.kind {
+            Kind::Block(mark, _) => Some(Block { mark, index: 0, offset: find.start }),
+            _ => None,
+        };
+        if !finds.last().is_some_and(|last| last.end == start && block(last).is_some())
+            || self.is_boundary(start)?
+        {
+            return Ok(None);
+        }
+        let blocks = finds.iter().rev().map_while(block);
+        let history = History::in_place(blocks.clone());
+        let Some(rest) = unless_damaged(self.wreck.decode_continuation(history, start, &mut |_| Ok(())))?
+        else {
+            return self.waste(start).map(|()| None);
+        };
+        let mut marked = Trailer::default();
+        for Block { mark, .. } in blocks.collect::<Vec<Block>>().into_iter().rev() {
+            marked.add_block(mark.crc, mark.raw_len.into());
+        }
+        let ending = Find { kind: Kind::Ending(marked.encode()), start, end: start };
+        marked.add_block(rest.crc(), rest.content_len());
+        if unless_damaged(marked.check(self.wreck.input, start))?.is_none() {
+            return self.waste(start).map(|()| None);
+        }
+        Ok(Some([ending, Find { kind: Kind::Continuation, start, end: self.wreck.input.position() }]))
     }
 
     /// What stands at `start`. `before` is the find that ends exactly there.

@@ -1,151 +1,202 @@
 //! Replacing sources by their outputs: sync the file, rename it, sync the folder, check the
 //! source, delete it. Each step is done for a whole batch before the next begins.
 
-use super::{Custodian, Draft, FileId, Sealed, Stamp, cannot, file_id, folder_of};
+use super::durability::{Volume, sync_closed, sync_folder};
+use super::{Custodian, Draft, Folder, Place, Published, Sealed, Stamp, cannot};
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::sys;
-use crate::sync::lock;
-use std::collections::{HashMap, HashSet};
-use std::fs::{self, File};
-use std::io;
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use crate::sync::map_in_parallel;
+use crate::text::printable;
+use std::collections::HashMap;
+use std::sync::{Arc, PoisonError};
 
-/// So many outputs are synced one by one before a run turns to syncing their whole file system,
-/// which also waits for what other programs have written.
-const SYNCED_ALONE: usize = 16;
+/// How an output will be synced: with its whole file system, or else by itself.
+pub struct SyncPlan(Option<Arc<Volume>>);
 
-/// A file that was open before any output on its file system was written, so that syncing through
-/// it reports every failed write.
-struct Witness {
-    file: File,
-    /// The system tells of a failure once, and not whose write it was. So it counts against
-    /// every later output too.
-    failure: Mutex<Option<i32>>,
-}
-
-#[derive(Default)]
-pub(super) struct Syncing {
-    /// By device; `None` where syncing the file system is not sound.
-    witnesses: Mutex<HashMap<u64, Option<Arc<Witness>>>>,
-    outputs: AtomicUsize,
+enum Unsynced {
+    /// Open until it is synced, since only then is a failed write sure to be reported.
+    Alone(Draft),
+    InBulk(Sealed, Arc<Volume>),
 }
 
 /// An output, and the source to delete once the output is durable.
 pub struct Handover {
-    output: Sealed,
-    claim: Claim,
+    output: Unsynced,
+    source: Stamp,
 }
 
 /// Proof that an output is durable under its name.
-pub struct Release(Claim);
-
-struct Claim {
+pub struct Release {
+    output: Published,
     source: Stamp,
-    target: PathBuf,
-    id: FileId,
-    /// `None` if the output was synced by itself.
-    witness: Option<Arc<Witness>>,
 }
 
-/// The syncs of one step, each done once however many files rely on it.
-#[derive(Default)]
-struct Step {
-    devices: HashSet<u64>,
-    folders: HashMap<PathBuf, Option<i32>>,
+/// The result of each sync in one step, by the address of what was synced. It is false where
+/// that cannot be synced.
+struct Syncs(HashMap<usize, Result<bool>>);
+
+impl Syncs {
+    /// Syncs each of `all` once, however many files rely on it.
+    fn of<'a, S: Send + Sync + 'a>(
+        all: impl Iterator<Item = &'a Arc<S>>,
+        threads: usize,
+        sync: impl Fn(&S) -> Result<bool> + Sync,
+    ) -> Self {
+        let distinct: HashMap<usize, &Arc<S>> = all.map(|one| (Arc::as_ptr(one).addr(), one)).collect();
+        let results = map_in_parallel(distinct.into_iter().collect(), threads, |(key, one)| (key, sync(one)));
+        Self(results.into_iter().collect())
+    }
+
+    fn result<S>(&self, of: &Arc<S>, target: &Place) -> Result<bool> {
+        let result = self.0[&Arc::as_ptr(of).addr()].as_ref().copied();
+        result.map_err(|error| error.repeat().reworded(format!("cannot sync {}", printable(&target.path))))
+    }
+
+    fn lacks_any(&self) -> bool {
+        self.0.values().any(|result| matches!(result, Ok(false)))
+    }
 }
 
-fn error_number(result: io::Result<()>) -> Option<i32> {
-    result.err().map(|error| error.raw_os_error().unwrap_or(libc::EIO))
-}
+impl Handover {
+    pub fn new(draft: Draft, plan: SyncPlan, source: Stamp) -> Result<Self> {
+        let output = match plan.0 {
+            Some(volume) => Unsynced::InBulk(draft.seal()?, volume),
+            None => Unsynced::Alone(draft),
+        };
+        Ok(Self { output, source })
+    }
 
-fn synced(path: &Path, error_number: Option<i32>) -> Result<()> {
-    error_number.map_or(Ok(()), |number| Err(cannot("sync", path, io::Error::from_raw_os_error(number))))
-}
-
-impl Step {
-    fn sync_device(&mut self, witness: &Witness, claim: &Claim) -> Result<()> {
-        // Held over the call, so that no other batch goes on between a failure and its record.
-        let mut failure = lock(&witness.failure);
-        if self.devices.insert(claim.id.0) && failure.is_none() {
-            *failure = error_number(sys::sync_file_system(&witness.file));
+    fn device(&self) -> u64 {
+        match &self.output {
+            Unsynced::Alone(draft) => draft.about.id.0,
+            Unsynced::InBulk(sealed, _) => sealed.id.0,
         }
-        synced(&claim.target, *failure)
     }
 
-    fn sync_folder(&mut self, folder: &Path) -> Result<()> {
-        let sync = || error_number(File::open(folder).and_then(|folder| folder.sync_all()));
-        synced(folder, *self.folders.entry(folder.to_owned()).or_insert_with(sync))
+    /// The folder that it holds open, and whether it holds its file open too.
+    pub fn held_open(&self) -> (&Arc<Folder>, bool) {
+        match &self.output {
+            Unsynced::Alone(draft) => (&draft.target.folder, true),
+            Unsynced::InBulk(sealed, _) => (&sealed.target.folder, sealed.late_ownership.is_some()),
+        }
     }
+}
+
+/// An output between two steps.
+struct Underway<T> {
+    output: T,
+    volume: Option<Arc<Volume>>,
+    source: Stamp,
+}
+
+impl Published {
+    fn sync_file(&self) -> Result<()> {
+        self.place
+            .at()
+            .and_then(|at| sync_closed(&at))
+            .map_err(|cause| cannot("sync", &self.place.path, cause))
+    }
+
+    /// Makes its name durable.
+    pub(super) fn sync_name(&self) -> Result<()> {
+        let is_synced =
+            sync_folder(&self.place.folder).map_err(|cause| cannot("sync", &self.place.path, cause))?;
+        if is_synced { Ok(()) } else { self.sync_file() }
+    }
+}
+
+fn sync_content(batch: Vec<Handover>, threads: usize) -> Vec<Result<Underway<Sealed>>> {
+    let in_bulk = || {
+        batch.iter().filter_map(|file| match &file.output {
+            Unsynced::InBulk(_, volume) => Some(volume),
+            Unsynced::Alone(_) => None,
+        })
+    };
+    let volumes = Syncs::of(in_bulk(), 1, Volume::sync);
+    let threads = if volumes.lacks_any() { threads } else { threads.min(batch.len() - in_bulk().count()) };
+    let devices: Vec<u64> = batch.iter().map(Handover::device).collect();
+    let synced: Vec<Result<Underway<Sealed>>> =
+        map_in_parallel(batch, threads, |Handover { output, source }| {
+            let (output, volume) = match output {
+                Unsynced::Alone(draft) => (draft.sync().and_then(|()| draft.seal())?, None),
+                Unsynced::InBulk(sealed, volume) if volumes.result(&volume, &sealed.target)? => {
+                    (sealed, Some(volume))
+                }
+                Unsynced::InBulk(sealed, _) => {
+                    sync_closed(sealed.name.at())
+                        .map_err(|cause| cannot("sync", &sealed.target.path, cause))?;
+                    (sealed, None)
+                }
+            };
+            Ok(Underway { output, volume, source })
+        });
+    // A disk that fills up may report the write that it cut short as done, as Linux's loop device
+    // does. So one failure puts all of the batch on that disk in doubt.
+    let failures = devices
+        .iter()
+        .zip(&synced)
+        .filter_map(|(&device, file)| Some((device, file.as_ref().err()?.repeat())));
+    let failures: HashMap<u64, Error> = failures.collect();
+    let unless_in_doubt =
+        |(file, device): (Result<Underway<Sealed>>, u64)| match (file, failures.get(&device)) {
+            (Ok(file), Some(failure)) => {
+                let target = printable(&file.output.target.path);
+                Err(failure
+                    .repeat()
+                    .reworded(format!("cannot trust {target}, since another write to its disk failed")))
+            }
+            (file, _) => file,
+        };
+    synced.into_iter().zip(devices).map(unless_in_doubt).collect()
 }
 
 impl Custodian {
     /// To be called before writing a draft that may be handed over.
-    pub fn witness(&self, draft: &Draft) {
-        let open = || {
-            let file = File::open(folder_of(&draft.target)).ok().filter(sys::can_sync_file_system)?;
-            Some(Arc::new(Witness { file, failure: Mutex::default() }))
-        };
-        lock(&self.syncing.witnesses).entry(draft.about.dev()).or_insert_with(open);
-    }
-
-    pub fn prepare_handover(&self, draft: Draft, source: Stamp) -> Result<Handover> {
-        // Relaxed: a count that guards nothing.
-        let is_many = self.syncing.outputs.fetch_add(1, Ordering::Relaxed) >= SYNCED_ALONE;
-        let witness =
-            lock(&self.syncing.witnesses).get(&draft.about.dev()).cloned().flatten().filter(|_| is_many);
-        if witness.is_none() {
-            draft.sync()?;
-        }
-        let output = draft.seal()?;
-        Ok(Handover {
-            claim: Claim { source, target: output.target.clone(), id: output.id, witness },
-            output,
-        })
+    pub fn plan_sync(&self, draft: &Draft) -> SyncPlan {
+        SyncPlan(self.syncing.volume_for(draft))
     }
 
     /// Puts each output of `batch` durably in place. Those that get there give the right to
-    /// [`delete`](Self::delete) their source.
-    pub fn hand_over(&self, batch: Vec<Handover>) -> Vec<Result<Release>> {
-        let mut step = Step::default();
-        let named: Vec<Result<Claim>> = batch
-            .into_iter()
-            .map(|Handover { output, claim }| {
-                claim.witness.as_ref().map_or(Ok(()), |witness| step.sync_device(witness, &claim))?;
-                self.publish(output).map(|()| claim)
-            })
-            .collect();
-
-        let mut step = Step::default();
-        let parents = {
-            let mut changed = lock(&self.changed_folders);
-            changed.iter().try_for_each(|folder| step.sync_folder(folder)).map(|()| changed.clear())
+    /// [`delete`](Self::delete) their source. Syncs that overlap share a commit of the journal, so
+    /// up to `threads` threads make them.
+    pub fn hand_over(&self, batch: Vec<Handover>, threads: usize) -> Vec<Result<Release>> {
+        let publish = |Underway { output, volume, source }: Underway<Sealed>| {
+            Ok(Underway { output: self.publish(output)?, volume, source })
         };
-        named
-            .into_iter()
-            .map(|claim| {
-                let claim = claim?;
-                parents.as_ref().map_err(Error::repeat)?;
-                match &claim.witness {
-                    Some(witness) => step.sync_device(witness, &claim)?,
-                    None => step.sync_folder(folder_of(&claim.target))?,
-                }
-                Ok(Release(claim))
-            })
-            .collect()
+        let named: Vec<Result<Underway<Published>>> =
+            sync_content(batch, threads).into_iter().map(|file| publish(file?)).collect();
+
+        let new_folders = self.syncing.sync_new_folders();
+        let volumes =
+            Syncs::of(named.iter().flatten().filter_map(|file| file.volume.as_ref()), 1, Volume::sync);
+        let alone = named.iter().flatten().filter(|file| file.volume.is_none());
+        let folders = Syncs::of(alone.map(|file| &file.output.place.folder), threads, |folder| {
+            sync_folder(folder).map_err(Error::write)
+        });
+        map_in_parallel(named, if folders.lacks_any() { threads } else { 1 }, |file| {
+            let Underway { output, volume, source } = file?;
+            new_folders.as_ref().map_err(Error::repeat)?;
+            let is_synced = match volume {
+                Some(volume) => volumes.result(&volume, &output.place)?,
+                None => folders.result(&output.place.folder, &output.place)?,
+            };
+            if !is_synced {
+                output.sync_file()?;
+            }
+            Ok(Release { output, source })
+        })
     }
 
     /// Deletes the source, unless it or its output has changed since.
-    pub fn delete(&self, Release(Claim { source, target, id, .. }): Release) -> Result<()> {
+    pub fn delete(&self, Release { output, source }: Release) -> Result<()> {
         let _no_replacement = self.outputs.read().unwrap_or_else(PoisonError::into_inner);
-        if !fs::symlink_metadata(&target).is_ok_and(|found| file_id(&found) == id) {
+        if !output.is_in_place() {
             return Err(Error::refused("its output has been moved or replaced"));
         }
-        if !source.holds() {
-            return Err(Error::refused("it changed after it was read"));
+        match source.place.at() {
+            Ok(at) if !source.holds(&at) => Err(Error::refused("it changed after it was read")),
+            at => at
+                .and_then(|at| at.unlink())
+                .map_err(|cause| Error::io(ErrorKind::Write, "cannot remove it", cause)),
         }
-        fs::remove_file(&source.path).map_err(|cause| Error::io(ErrorKind::Write, "cannot remove it", cause))
     }
 }

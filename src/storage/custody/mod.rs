@@ -3,45 +3,63 @@
 //! An output is a [`Draft`] under a temporary name, and vanishes unless it is published. A source
 //! is deleted only by [`Custodian::delete`], with the proof that its output is durable.
 
+mod budget;
 mod draft;
+mod durability;
+mod folder;
 mod handover;
+mod inherit;
+mod place;
+mod record;
 mod registry;
 mod source;
+mod stream;
+mod temporary;
 
-pub use draft::{Draft, Sealed, is_temporary_name, named_stream, standard_output};
-pub use handover::Handover;
+pub use crate::storage::sys::{FileId, Stat, Time};
+pub use budget::DescriptorBudget;
+pub use draft::{Access, Draft, Sealed};
+pub use folder::Folder;
+pub use handover::{Handover, SyncPlan};
+pub use place::Place;
+pub use record::Record;
 pub use registry::{abandon_drafts, halt_if_abandoned};
 pub use source::{Source, Stamp};
+pub use stream::{named_stream, standard_output};
+pub use temporary::is_temporary_name;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::sync::lock;
+use crate::storage::sys;
 use crate::text::printable;
 use std::collections::HashSet;
-use std::fs::{self, Metadata};
 use std::io;
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError, RwLock};
-
-/// A file by its device and inode.
-pub type FileId = (u64, u64);
-
-pub fn file_id(about: &Metadata) -> FileId {
-    (about.dev(), about.ino())
-}
-
-/// The file that `path` leads to, through any links.
-pub fn file_id_at(path: &Path) -> Option<FileId> {
-    fs::metadata(path).ok().as_ref().map(file_id)
-}
+use std::path::Path;
+use std::sync::{PoisonError, RwLock, RwLockWriteGuard};
 
 pub fn cannot(verb: &str, path: &Path, cause: io::Error) -> Error {
     Error::io(ErrorKind::Write, format!("cannot {verb} {}", printable(path)), cause)
 }
 
-/// The folder that holds `path`.
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+fn cannot_rename(verb: &str, target: &Place, cause: io::Error) -> Error {
+    let is_lacking = sys::is_unsupported(&cause) || sys::is_any_of(&cause, &[libc::EPERM, libc::EXDEV]);
+    let error = cannot(verb, &target.path, cause);
+    if is_lacking {
+        error.with_advice("where files cannot be renamed, use -c and redirect the output")
+    } else {
+        error
+    }
+}
+
+/// An output under its final name.
+pub struct Published {
+    place: Place,
+    id: FileId,
+}
+
+impl Published {
+    fn is_in_place(&self) -> bool {
+        self.place.stat(false).is_ok_and(|found| found.id == self.id)
+    }
 }
 
 /// The rules of one run for its outputs.
@@ -50,65 +68,80 @@ pub struct Custodian {
     /// Kept when `may_replace`, so that one output never replaces another. Its lock also keeps a
     /// replacement from coming between the last look at a source and its deletion.
     outputs: RwLock<HashSet<FileId>>,
-    /// The parents of new folders, until they have been synced.
-    changed_folders: Mutex<Vec<PathBuf>>,
-    syncing: handover::Syncing,
+    syncing: durability::Syncing,
 }
 
 impl Custodian {
     pub fn new(may_replace: bool) -> Self {
-        Self {
-            may_replace,
-            outputs: RwLock::default(),
-            changed_folders: Mutex::default(),
-            syncing: Default::default(),
-        }
+        Self { may_replace, outputs: RwLock::default(), syncing: Default::default() }
     }
 
     /// Whether `target` may be written; false if it exists and may not be replaced.
-    pub fn is_vacant(&self, target: &Path, source: Option<FileId>) -> Result<bool> {
-        let found = match fs::symlink_metadata(target) {
+    pub fn is_vacant(&self, target: &Place, source: Option<FileId>) -> Result<bool> {
+        let found = match target.stat(false) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(true),
-            result => result.map_err(|cause| cannot("create", target, cause))?,
+            result => result.map_err(|cause| cannot("create", &target.path, cause))?,
         };
-        if source.is_some() && source == file_id_at(target) {
-            return Err(Error::refused(format!("the output {} is the input itself", printable(target))));
+        let refused =
+            |what: &str| Err(Error::refused(format!("the output {} is {what}", printable(&target.path))));
+        if source.is_some() && source == target.id() {
+            return refused("the input itself");
         }
-        if found.is_dir() {
-            return Err(Error::refused(format!("the output {} is a folder", printable(target))));
-        }
-        Ok(self.may_replace)
+        if found.is_dir() { refused("a folder") } else { Ok(self.may_replace) }
     }
 
     /// Creates the folders that `target` needs.
-    pub fn make_way(&self, target: &Path) -> Result<()> {
-        let folder = folder_of(target);
-        let mut changed = lock(&self.changed_folders);
-        let missing = folder.ancestors().take_while(|path| !path.as_os_str().is_empty() && !path.exists());
-        changed.extend(missing.map(|path| folder_of(path).to_owned()));
-        fs::create_dir_all(folder).map_err(|cause| cannot("create", folder, cause))
+    pub fn make_way(&self, target: &Place) -> Result<()> {
+        let made = target.folder.make(&mut |parent| self.syncing.folder_changed(parent));
+        made.map(drop).map_err(|cause| cannot("create", target.path.parent().unwrap_or(&target.path), cause))
+    }
+
+    fn outputs(&self) -> RwLockWriteGuard<'_, HashSet<FileId>> {
+        self.outputs.write().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Gives a finished output its name.
-    pub fn publish(&self, sealed: Sealed) -> Result<()> {
-        let Sealed { name, target, id, .. } = sealed;
-        if self.may_replace {
-            self.outputs.write().unwrap_or_else(PoisonError::into_inner).insert(id);
-        }
-        let failure = match name.path.persist_noclobber(&target) {
-            Ok(()) => return Ok(()),
-            Err(failure) if self.may_replace && failure.error.kind() == io::ErrorKind::AlreadyExists => {
-                failure
+    pub fn publish(&self, sealed: Sealed) -> Result<Published> {
+        self.publish_over(sealed, None)
+    }
+
+    /// `earlier` is a version of this output that it may replace.
+    fn publish_over(&self, sealed: Sealed, earlier: Option<&Published>) -> Result<Published> {
+        let Sealed { mut name, target, mut id, file_system, late_ownership } = sealed;
+        let to = name.folder.at(target.name()).map_err(|cause| cannot("create", &target.path, cause))?;
+        // Where the rename may change the file's number, nobody may look until that is recorded.
+        let mut outputs = self.may_replace.then(|| self.outputs()).and_then(|mut outputs| {
+            outputs.insert(id);
+            (!file_system.has_stable_ids()).then_some(outputs)
+        });
+        match name.rename_if_vacant(&to) {
+            Ok(()) => {}
+            Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {
+                let outputs = outputs.get_or_insert_with(|| self.outputs());
+                let is_earlier = earlier.is_some_and(Published::is_in_place);
+                if !is_earlier && !self.may_replace {
+                    return Err(cannot("create", &target.path, cause));
+                } else if !is_earlier && to.stat(false).is_ok_and(|found| outputs.contains(&found.id)) {
+                    let target = printable(&target.path);
+                    return Err(Error::refused(format!("{target} has just been written from another input")));
+                }
+                name.rename_over(&to).map_err(|cause| cannot_rename("replace", &target, cause))?;
+                if let Some(earlier) = earlier {
+                    // Its number is free for other files now.
+                    outputs.remove(&earlier.id);
+                }
             }
-            Err(failure) => return Err(cannot("create", &target, failure.error)),
-        };
-        let outputs = self.outputs.write().unwrap_or_else(PoisonError::into_inner);
-        if fs::symlink_metadata(&target).is_ok_and(|found| outputs.contains(&file_id(&found))) {
-            return Err(Error::refused(format!(
-                "{} has just been written from another input",
-                printable(&target)
-            )));
+            Err(cause) => return Err(cannot_rename("create", &target, cause)),
         }
-        failure.path.persist(&target).map_err(|failure| cannot("replace", &target, failure.error))
+        if !file_system.has_stable_ids() {
+            id = to.stat(false).map_or(id, |found| found.id);
+            outputs.iter_mut().for_each(|outputs| _ = outputs.insert(id));
+        }
+        // After a link, the temporary name must go while the file is still ours.
+        drop(name);
+        if let Some((ownership, file)) = late_ownership {
+            ownership.apply(&file);
+        }
+        Ok(Published { place: target, id })
     }
 }

@@ -4,55 +4,67 @@
 //! sides, and only a single total order guarantees that one side sees the other.
 #![allow(unsafe_code)]
 
+use crate::storage::sys::{self, At};
 use std::cell::Cell;
-use std::ffi::{CString, c_char};
 use std::io;
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
 use std::ptr::null_mut;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
 /// Room for a draft on each of the most threads, and for every batch that waits for a sync.
 const SLOTS: usize = 8192;
 
-static NAMES: [AtomicPtr<c_char>; SLOTS] = [const { AtomicPtr::new(null_mut()) }; SLOTS];
+static NAMES: [AtomicPtr<At>; SLOTS] = [const { AtomicPtr::new(null_mut()) }; SLOTS];
 static CURSOR: AtomicUsize = AtomicUsize::new(0);
-/// Threads that have registered a name and may be about to create it.
-static CREATING: AtomicUsize = AtomicUsize::new(0);
+/// Threads in a step that a handler waits for.
+static BUSY: AtomicUsize = AtomicUsize::new(0);
 static ABANDONED: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
-    static IS_CREATING: Cell<bool> = const { Cell::new(false) };
+    static IS_BUSY: Cell<bool> = const { Cell::new(false) };
 }
 
-/// A name's place in the registry.
-pub struct Entry(usize);
+/// A name in the registry.
+pub struct Entry {
+    slot: usize,
+    pub name: Arc<At>,
+}
 
-/// Registers `path`, and only then lets `create` make it, so that it never exists unregistered.
-pub fn register<T>(path: &Path, create: impl FnOnce() -> io::Result<T>) -> io::Result<(T, Entry)> {
-    let name = CString::new(path.as_os_str().as_bytes())?.into_raw();
+/// Does `step`, unless a handler has begun. One that begins on another thread waits for it.
+fn awaited<T>(step: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+    BUSY.fetch_add(1, SeqCst);
+    IS_BUSY.set(true);
+    let result = if ABANDONED.load(SeqCst) { Err(io::ErrorKind::Interrupted.into()) } else { step() };
+    IS_BUSY.set(false);
+    BUSY.fetch_sub(1, SeqCst);
+    result
+}
+
+/// Does all of the short `step` before a signal ends the process, or none of it.
+pub fn uninterrupted<T>(step: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+    sys::with_signals_blocked(|| awaited(step))
+}
+
+/// Registers `name`, and only then lets `create` make it, so that it never exists unregistered.
+pub fn register<T>(name: At, create: impl FnOnce(&At) -> io::Result<T>) -> io::Result<(T, Entry)> {
+    let name = Arc::new(name);
     let entry = loop {
         let slot = CURSOR.fetch_add(1, SeqCst) % SLOTS;
-        if NAMES[slot].compare_exchange(null_mut(), name, SeqCst, SeqCst).is_ok() {
-            break Entry(slot);
+        if NAMES[slot].compare_exchange(null_mut(), Arc::as_ptr(&name).cast_mut(), SeqCst, SeqCst).is_ok() {
+            break Entry { slot, name };
         }
     };
-    CREATING.fetch_add(1, SeqCst);
-    IS_CREATING.set(true);
-    let created = if ABANDONED.load(SeqCst) { Err(io::ErrorKind::Interrupted.into()) } else { create() };
-    IS_CREATING.set(false);
-    CREATING.fetch_sub(1, SeqCst);
-    Ok((created?, entry))
+    Ok((awaited(|| create(&entry.name))?, entry))
 }
 
 impl Drop for Entry {
     fn drop(&mut self) {
-        let name = NAMES[self.0].swap(null_mut(), SeqCst);
-        if !ABANDONED.load(SeqCst) {
-            // SAFETY: `name` came from `into_raw` and this entry alone frees it. A handler sets
-            // ABANDONED before it reads any slot, so one that starts now finds this slot empty.
-            drop(unsafe { CString::from_raw(name) });
+        NAMES[self.slot].store(null_mut(), SeqCst);
+        // A handler sets ABANDONED before it reads any slot. So either it finds this slot empty,
+        // or the name and its folder are left for it here.
+        if ABANDONED.load(SeqCst) {
+            std::mem::forget(self.name.clone());
         }
     }
 }
@@ -61,16 +73,18 @@ impl Drop for Entry {
 /// must then end the process.
 pub fn abandon_drafts() {
     ABANDONED.store(true, SeqCst);
-    // Bounded, in case a creating thread needs a lock that the interrupted code holds.
+    // Bounded, in case a busy thread needs a lock that the interrupted code holds.
     for _ in 0..1000 {
-        if CREATING.load(SeqCst) <= usize::from(IS_CREATING.get()) {
+        if BUSY.load(SeqCst) <= usize::from(IS_BUSY.get()) {
             break;
         }
         std::thread::sleep(Duration::from_millis(1));
     }
-    for name in NAMES.iter().map(|slot| slot.load(SeqCst)).filter(|name| !name.is_null()) {
-        // SAFETY: a slot holds a C string, and none is freed once ABANDONED is set.
-        unsafe { libc::unlink(name) };
+    for slot in &NAMES {
+        // SAFETY: a slot is null or points to a live name, and none is freed once ABANDONED is set.
+        if let Some(name) = unsafe { slot.load(SeqCst).as_ref() } {
+            _ = name.unlink();
+        }
     }
 }
 

@@ -1,14 +1,12 @@
 //! An input file, and whether it is still what it was.
 
-use super::{FileId, file_id};
+use super::Place;
 use crate::error::{Error, ErrorKind, Result};
 use crate::storage::chunk::shrank;
-use crate::storage::{Input, SharedFile, Spares, sys};
-use std::fs::{self, File, Metadata, OpenOptions};
+use crate::storage::sys::{At, Stat};
+use crate::storage::{Descriptor, Input, SharedFile, Spares};
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::os::fd::AsFd;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// A file up to this size is read to its end, whatever size it claims: those in /proc claim 0
@@ -18,83 +16,78 @@ const UNTRUSTED_SIZE: u64 = 64 << 10;
 /// A named file as it was when opened.
 #[derive(Clone)]
 pub struct Stamp {
-    pub(super) path: PathBuf,
-    about: Metadata,
+    pub(super) place: Place,
+    about: Stat,
     follows_link: bool,
 }
 
 impl Stamp {
-    fn now(&self) -> io::Result<Metadata> {
-        if self.follows_link { fs::metadata(&self.path) } else { fs::symlink_metadata(&self.path) }
-    }
-
-    /// Whether the name still means the same, untouched file. The change time also catches a
-    /// writer that puts the old time back, but removing another hard link moves it too.
-    pub(super) fn holds(&self) -> bool {
-        let changed_at = |about: &Metadata| (about.ctime(), about.ctime_nsec());
-        self.now().is_ok_and(|now| {
-            is_same(&self.about, &now)
-                && (self.about.nlink() > 1 || changed_at(&self.about) == changed_at(&now))
+    /// Whether its name, `at`, still means the same, untouched file. The change time also catches
+    /// a writer that puts the old time back, but removing another hard link moves it too.
+    pub(super) fn holds(&self, at: &At) -> bool {
+        at.stat(self.follows_link).is_ok_and(|now| {
+            is_same(&self.about, &now) && (self.about.links > 1 || self.about.changed == now.changed)
         })
     }
 }
 
-fn is_same(then: &Metadata, now: &Metadata) -> bool {
-    let facts = |about: &Metadata| (file_id(about), about.len(), about.mtime(), about.mtime_nsec());
-    facts(then) == facts(now)
+fn is_same(then: &Stat, now: &Stat) -> bool {
+    (then.id, then.len, then.modified) == (now.id, now.len, now.modified)
 }
 
 pub struct Source {
-    file: Arc<File>,
-    pub about: Metadata,
+    pub(super) file: Arc<File>,
+    pub about: Stat,
     /// `None` for standard input and for anything but a regular file.
     pub stamp: Option<Stamp>,
     /// Where the input starts: standard input may have been partly read.
     base: u64,
+    /// Whether its end is wherever it is when reading gets there. Standard input may be a log
+    /// that is still being written.
+    may_grow: bool,
 }
 
 impl Source {
     /// `is_regular` is what the caller saw. If a pipe has taken the name since, this does not wait.
-    pub fn open(path: &Path, follows_link: bool, is_regular: bool) -> Result<Self> {
+    pub fn open(place: &Place, follows_link: bool, is_regular: bool) -> Result<Self> {
         let failed = |cause: io::Error| Error::io(ErrorKind::Read, "cannot open", cause);
-        let flags = libc::O_NOCTTY
-            | if follows_link { 0 } else { libc::O_NOFOLLOW }
-            | if is_regular { libc::O_NONBLOCK } else { 0 };
-        let file = OpenOptions::new().read(true).custom_flags(flags).open(path).map_err(failed)?;
-        let about = file.metadata().map_err(failed)?;
+        let (at, flags) = (place.at().map_err(failed)?, if follows_link { 0 } else { libc::O_NOFOLLOW });
+        let file = match at.open(flags | if is_regular { libc::O_NONBLOCK } else { 0 }, 0) {
+            // A file server holds a lease on it, and is asked to give that up.
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => at.open(flags, 0),
+            result => result,
+        };
+        let file = file.map_err(failed)?;
+        let about = Stat::of(&file).map_err(failed)?;
         if about.is_file() != is_regular {
             return Err(Error::refused("was replaced by another kind of file"));
         }
-        let stamp = is_regular.then(|| Stamp { path: path.to_owned(), about: about.clone(), follows_link });
-        Ok(Self { file: Arc::new(file), about, stamp, base: 0 })
+        let stamp = is_regular.then(|| Stamp { place: place.clone(), about, follows_link });
+        Ok(Self { file: Arc::new(file), about, stamp, base: 0, may_grow: false })
     }
 
     pub fn standard_input() -> Result<Self> {
-        Self::unnamed(io::stdin().as_fd().try_clone_to_owned().map_err(Error::read)?.into())
+        Self::unnamed(Descriptor::standard_input().map_err(Error::read)?.file)
     }
 
-    fn unnamed(mut file: File) -> Result<Self> {
-        let about = file.metadata().map_err(Error::read)?;
-        sys::widen_pipe(&file);
+    fn unnamed(mut file: Arc<File>) -> Result<Self> {
+        let about = Stat::of(&file).map_err(Error::read)?;
         let base = if about.is_file() { file.stream_position().map_err(Error::read)? } else { 0 };
-        Ok(Self { file: Arc::new(file), about, stamp: None, base })
+        Ok(Self { file, about, stamp: None, base, may_grow: true })
     }
 
     /// A copy of a pipe's content in a temporary file that has no name.
     pub fn spool(&self) -> Result<Self> {
         let failed = |cause: io::Error| Error::io(ErrorKind::Read, "cannot copy to a temporary file", cause);
         let mut copy = tempfile::tempfile().map_err(failed)?;
-        io::copy(&mut &*self.file, &mut copy).and_then(|_| copy.rewind()).map_err(failed)?;
-        Self::unnamed(copy)
-    }
-
-    pub fn id(&self) -> FileId {
-        file_id(&self.about)
+        let mut pipe = io::BufReader::with_capacity(128 << 10, Descriptor::new(self.file.clone()));
+        io::copy(&mut pipe, &mut copy).and_then(|_| copy.rewind()).map_err(failed)?;
+        Self::unnamed(Arc::new(copy))
     }
 
     /// The size of the input, if it is a regular file.
     pub fn size(&self) -> Option<u64> {
-        self.about.is_file().then(|| self.about.len().saturating_sub(self.base))
+        self.about.is_file().then(|| self.about.len.saturating_sub(self.base))
     }
 
     /// The size, if the file can be read at offsets up to it.
@@ -102,20 +95,20 @@ impl Source {
         self.size().filter(|&size| size > UNTRUSTED_SIZE)
     }
 
+    fn by_offset<R: Read>(&self, may_grow: bool, spares: &Spares) -> Result<Input<R>> {
+        let file = SharedFile { file: self.file.clone(), map: true, may_grow };
+        Input::file(file, self.base, self.size().unwrap_or(0), spares)
+    }
+
     /// The input by offset. It can be had any number of times, but only of a regular file.
     pub fn random_access<R: Read>(&self, spares: &Spares) -> Result<Input<R>> {
-        Input::file(
-            SharedFile { file: self.file.clone(), map: true },
-            self.base,
-            self.size().unwrap_or(0),
-            spares,
-        )
+        self.by_offset(false, spares)
     }
 
     /// The input by offset where that is possible, else as [`in_order`](Self::in_order).
     pub fn input<'a>(&self, spares: &Spares) -> Result<Input<Box<dyn Read + 'a>>> {
         match self.trusted_size() {
-            Some(_) => self.random_access(spares),
+            Some(_) => self.by_offset(self.may_grow, spares),
             None => self.in_order(spares, |reader| reader),
         }
     }
@@ -126,27 +119,36 @@ impl Source {
         spares: &Spares,
         wrap: impl FnOnce(Box<dyn Read>) -> Box<dyn Read + 'a>,
     ) -> Result<Input<Box<dyn Read + 'a>>> {
-        let reader = self.file.clone().take(self.trusted_size().unwrap_or(u64::MAX));
+        let limit = self.trusted_size().filter(|_| !self.may_grow).unwrap_or(u64::MAX);
+        let reader = Descriptor::new(self.file.clone()).take(limit);
         Input::stream(wrap(Box::new(reader)), self.size().is_none().then(|| self.file.clone()), spares)
     }
 
-    /// To be called once the input has been read. False if the file was written to or replaced
-    /// meanwhile; an error if it shrank, since a mapping then reads zeros that it never held.
-    pub fn close_reading(&self) -> Result<bool> {
-        let Some(size) = self.size() else { return Ok(true) };
-        if let Some(stamp) = &self.stamp {
-            if stamp.now().is_ok_and(|now| is_same(&self.about, &now)) {
-                return Ok(true);
-            }
-        } else {
+    /// To be called once `consumed` bytes of input have been read. False if a named file was
+    /// written to or replaced meanwhile; an error if any shrank, since a mapping then reads zeros
+    /// that it never held.
+    pub fn close_reading(&mut self, consumed: u64) -> Result<bool> {
+        if self.size().is_none() {
+            return Ok(true);
+        }
+        let is_untouched =
+            |stamp: &Stamp| stamp.place.stat(stamp.follows_link).is_ok_and(|now| is_same(&self.about, &now));
+        if self.stamp.as_ref().is_some_and(is_untouched) {
+            return Ok(true);
+        }
+        let (len_then, len_now) = (self.about.len, Stat::of(&self.file).map_err(Error::read)?.len);
+        // A size that never moved may be one that is only claimed.
+        if self.may_grow && len_now != len_then {
+            self.about.len = len_then.max(self.base + consumed);
+        }
+        if len_now < self.about.len {
+            return Err(shrank());
+        }
+        if self.stamp.is_none() {
             // Whoever shares standard input finds it read.
-            (&*self.file).seek(SeekFrom::Start(self.base + size)).map_err(Error::read)?;
+            let end = self.about.len.max(self.base + consumed);
+            self.file.seek(SeekFrom::Start(end)).map_err(Error::read)?;
         }
-        let now = self.file.metadata().map_err(Error::read)?;
-        if now.len() < self.about.len() {
-            Err(shrank())
-        } else {
-            Ok(self.stamp.is_none() && is_same(&self.about, &now))
-        }
+        Ok(self.stamp.is_none())
     }
 }

@@ -77,3 +77,8 @@ pub fn spoil(gzip: &mut [u8], index: usize) {
     let (offset, mark) = marks(gzip)[index];
     gzip[offset + Mark::LEN + mark.packed_len as usize / 2] ^= 0x55;
 }
+
+/// BGZF in members of `step` bytes, with its end marker.
+pub fn bgzf(data: &[u8], step: usize) -> Vec<u8> {
+    data.chunks(step).chain([&[][..]]).flat_map(|part| sized(Sized::Bgzf, part, 0)).collect()
+}

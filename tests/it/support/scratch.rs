@@ -1,6 +1,7 @@
 //! A scratch folder in which shell lines run the real program.
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -85,8 +86,11 @@ impl Scratch {
 
     /// Runs a bash line. A hang ends as exit status 124.
     pub fn run(&self, line: &str) -> Ran {
-        let output =
-            self.command("timeout").args(["600", "bash", "-eo", "pipefail", "-c", line]).output().unwrap();
+        let output = self
+            .command("timeout")
+            .args(["600", "bash", "-eo", "pipefail", "-c", &format!("{PRELUDE}{line}")])
+            .output()
+            .unwrap();
         let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
         Ran { line: line.into(), code: output.status.code().unwrap_or(-1), stdout: output.stdout, stderr }
     }
@@ -96,15 +100,47 @@ impl Scratch {
         self.run(line).exits(0)
     }
 
-    /// Whether `probe` succeeds. If not, the test says that it is skipped.
+    /// Whether `probe` succeeds. If not, the test says that it is skipped, or fails if
+    /// `PARGZ_SKIP_NOTHING` is set.
+    #[track_caller]
     pub fn can(&self, probe: &str) -> bool {
-        let works = self.run(probe).code == 0;
-        if !works {
-            eprintln!("skipped: `{probe}` fails on this machine");
+        let ran = self.run(probe);
+        if ran.code != 0 {
+            let reason = format!("`{probe}` fails here with status {}: {}", ran.code, ran.stderr.trim());
+            assert!(std::env::var_os("PARGZ_SKIP_NOTHING").is_none(), "{reason}");
+            // Not `eprintln!`, whose text the harness hides when a test passes.
+            let test = std::thread::current().name().unwrap_or_default().to_owned();
+            std::io::stderr().write_all(format!("SKIPPED {test}: {reason}\n").as_bytes()).unwrap();
         }
-        works
+        ran.code == 0
+    }
+
+    #[track_caller]
+    pub fn can_trace(&self) -> bool {
+        self.can("strace -o /dev/null true")
+    }
+
+    /// Whether `as_user` works. It opens the folder to that user.
+    #[track_caller]
+    pub fn can_be_another_user(&self) -> bool {
+        self.can("chmod 777 .; as_user true")
     }
 }
+
+/// Functions for every shell line.
+const PRELUDE: &str = r#"
+# failing CALL:ERRNO[,CALL:ERRNO...] COMMAND: those system calls fail in COMMAND.
+failing() {
+    local faults=() fault
+    for fault in ${1//,/ }; do faults+=(-e "inject=?${fault%%:*}:error=${fault#*:}"); done
+    strace -fqq -o /dev/null "${faults[@]}" "${@:2}"
+}
+# Another user may not be able to reach the program, so it is passed open.
+as_user() { setpriv --reuid=54321 --regid=54321 --clear-groups "${@/#pargz//proc/self/fd/9}" 9< "$(command -v pargz)"; }
+nonblocking() { perl -MFcntl -e 'fcntl($_, F_SETFL, fcntl($_, F_GETFL, 0) | O_NONBLOCK) for STDIN, STDOUT, STDERR; exec @ARGV' "$@"; }
+exits() { local status=0; "${@:2}" || status=$?; test "$status" = "$1"; }
+export -f failing as_user nonblocking exits
+"#;
 
 #[track_caller]
 pub fn wait_until(mut condition: impl FnMut() -> bool) {

@@ -56,8 +56,14 @@ fn implied_by(program: &Path) -> &'static [&'static str] {
     }
 }
 
+fn stands_in(program: &Path) -> bool {
+    let names = ["gzip", "gunzip", "zcat", "gzcat", "pigz", "unpigz"];
+    program.file_name().is_some_and(|name| names.iter().any(|&other| name == other))
+}
+
 /// `words` starts with the program's name.
 pub fn parse(mut words: Vec<OsString>) -> Result<Request, String> {
+    let is_stand_in = words.first().is_some_and(|program| stands_in(program.as_ref()));
     if let Some(program) = words.first() {
         let implied = implied_by(program.as_ref());
         words.splice(..1, implied.iter().map(OsString::from));
@@ -74,6 +80,6 @@ pub fn parse(mut words: Vec<OsString>) -> Result<Request, String> {
     } else if typed.version {
         Request::Print(format!("pargz {}\n", env!("CARGO_PKG_VERSION")))
     } else {
-        Request::Run(Box::new(resolve::resolve(typed, line)?))
+        Request::Run(Box::new(resolve::resolve(typed, line, is_stand_in)?))
     })
 }

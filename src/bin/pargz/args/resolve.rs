@@ -52,7 +52,6 @@ fn check(settings: &Settings, paths: &[PathBuf]) -> Result<(), &'static str> {
     let writes_stdout = !reads_only
         && (*destination == Destination::StandardOutput
             || (*destination == Destination::Beside && reads_stdin));
-    let is_one_file = matches!(paths, [path] if !(settings.recursive && path.is_dir()));
     let names = [&settings.manifest, &settings.check];
     let rules = [
         (
@@ -60,7 +59,7 @@ fn check(settings: &Settings, paths: &[PathBuf]) -> Result<(), &'static str> {
             "the suffix must not be empty or contain '/'",
         ),
         (
-            matches!(destination, Destination::File(_)) && !is_one_file,
+            matches!(destination, Destination::File(_)) && !settings.is_one_file(paths),
             "-o takes one input file; use --output-dir for several",
         ),
         (
@@ -107,7 +106,8 @@ fn check(settings: &Settings, paths: &[PathBuf]) -> Result<(), &'static str> {
     rules.into_iter().find(|(is_broken, _)| *is_broken).map_or(Ok(()), |(_, problem)| Err(problem))
 }
 
-pub fn resolve(typed: Typed, line: Line) -> Result<Invocation, &'static str> {
+/// `is_stand_in` says that the program was called by the name of gzip or pigz.
+pub fn resolve(typed: Typed, line: Line, is_stand_in: bool) -> Result<Invocation, &'static str> {
     let path = |index: Option<NameIndex>| index.map(|index| PathBuf::from(&line.names[index]));
     let action = action(&typed)?;
     let is_range = matches!(action, Action::Extract(_));
@@ -144,6 +144,7 @@ pub fn resolve(typed: Typed, line: Line) -> Result<Invocation, &'static str> {
         use_names: typed.name,
         quiet: typed.quiet,
         dry_run: typed.dry_run,
+        checks_bgzf_end: !is_stand_in,
     };
     let paths = if line.paths.is_empty() { vec!["-".into()] } else { line.paths };
     check(&settings, &paths)?;

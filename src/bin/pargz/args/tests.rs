@@ -18,7 +18,7 @@ fn flags_mean_the_same_however_they_are_typed() {
     for line in [
         "pargz -dc9p2 --engine=seq",
         "pargz -1 -p 7 --eng SEQ -d --best -c -d --processes=2",
-        "zcat -9p 2 --engine seq",
+        "pargzcat -9p 2 --engine seq",
     ] {
         assert_eq!(settings(line), expected, "{line}");
     }

@@ -1,0 +1,80 @@
+//! The last blocks of a marked member, kept in case ordinary DEFLATE follows and refers to them.
+//!
+//! Their content may have gone straight to a file, or never have been decoded. So it is their
+//! compressed bytes that are kept, and decoded again in the rare case that they are needed.
+
+use crate::codec::{Codec, WINDOW};
+use crate::container::{Block, Unpack};
+use crate::engine::{Job, Task};
+use crate::error::Result;
+use crate::storage::{Chunk, Input, Spares};
+use std::collections::VecDeque;
+use std::io::Read;
+
+enum Packed {
+    /// To be read again from an input that can seek.
+    InPlace,
+    Held(Chunk),
+    /// Many small blocks may be needed, and each would hold on to a large buffer.
+    Copied(Vec<u8>),
+}
+
+#[derive(Default)]
+pub struct History {
+    blocks: VecDeque<(Block, Packed)>,
+    raw_len: usize,
+}
+
+impl History {
+    /// From the blocks of an input that can seek, the latest first.
+    pub fn in_place(blocks: impl Iterator<Item = Block>) -> Self {
+        let mut history = Self::default();
+        for block in blocks {
+            if history.raw_len >= WINDOW {
+                break;
+            }
+            history.raw_len += block.mark.raw_len as usize;
+            history.blocks.push_front((block, Packed::InPlace));
+        }
+        history
+    }
+
+    /// `packed` is the block's data, unless the input can seek.
+    pub fn push(&mut self, block: Block, packed: Option<&Chunk>) {
+        let packed = match packed {
+            None => Packed::InPlace,
+            Some(Chunk::Loaded(bytes)) if (block.mark.raw_len as usize) < WINDOW => {
+                Packed::Copied(bytes.to_vec())
+            }
+            Some(chunk) => Packed::Held(chunk.clone()),
+        };
+        self.raw_len += block.mark.raw_len as usize;
+        self.blocks.push_back((block, packed));
+        while let Some((oldest, _)) = self.blocks.front()
+            && self.raw_len - oldest.mark.raw_len as usize >= WINDOW
+        {
+            self.raw_len -= oldest.mark.raw_len as usize;
+            self.blocks.pop_front();
+        }
+    }
+
+    /// The last [`WINDOW`] bytes of content, or all if there are fewer. `input` stays where it is.
+    pub fn window<R: Read>(self, input: &mut Input<R>, codec: Codec, spares: &Spares) -> Result<Vec<u8>> {
+        let (position, mut window) = (input.position(), Vec::new());
+        for (block, packed) in self.blocks {
+            let task = Unpack::Block(codec, block);
+            let content = match packed {
+                Packed::InPlace => {
+                    block.decode_from(input, codec, spares).inspect(|_| input.seek(position))?
+                }
+                Packed::Held(input) => Job { task, input }.run_buffered(spares)?.1,
+                Packed::Copied(bytes) => {
+                    let mut content = spares.take(task.room())?;
+                    task.run(&bytes, &mut content).map(|_| content)?
+                }
+            };
+            window.extend(&content[content.len().saturating_sub(WINDOW)..]);
+        }
+        Ok(window.split_off(window.len().saturating_sub(WINDOW)))
+    }
+}
