@@ -61,6 +61,6 @@ pub mod __private {
     pub use crate::options::{DEFAULT_BLOCK, MIN_BLOCK};
     pub use crate::pipeline::ExtentKind;
     pub use crate::storage::custody::{abandon_drafts, halt_if_abandoned};
-    pub use crate::storage::{WriteMode, absorb_bus_error, print, print_error};
+    pub use crate::storage::{WriteMode, absorb_bus_error, close_standard_output, print, print_error};
     pub use crate::text::{exact_size, printable};
 }

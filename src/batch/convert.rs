@@ -13,24 +13,29 @@ use crate::storage::WriteMode;
 use crate::storage::custody::{Handover, Source, Time};
 use crate::sync::contain;
 use crate::text::printable;
-use std::io::Empty;
+use std::io::{self, Empty};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub fn convert(run: &Run, item: &Item, crew: &Crew) {
-    let mut file = Conversion {
-        run,
-        item,
-        crew,
-        target: item.target.clone(),
-        warned: false,
-        digest: None,
-        extents: Vec::new(),
-    };
-    if let Err(error) = contain(|| file.run()) {
+    loop {
+        let (target, progress) = (item.target.clone(), removal::progress(run));
+        let mut file =
+            Conversion { run, item, crew, target, warned: false, digest: None, extents: Vec::new() };
+        let Err(error) = contain(|| file.run()) else { return };
+        // Sources that wait for their batch take up space that this file may need.
+        let is_full = |cause: &io::Error| {
+            matches!(cause.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded)
+        };
+        if error.io_error().is_some_and(is_full) && item.size.is_some() && run.settings.derives_names() {
+            removal::make_room(run);
+            if removal::progress(run) > progress {
+                continue;
+            }
+        }
         let output = file.target_path().map_or("to standard output".into(), printable);
-        run.fail(item.path(), &error.writing_to(&output));
+        return run.fail(item.path(), &error.writing_to(&output));
     }
 }
 

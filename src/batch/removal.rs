@@ -4,7 +4,7 @@ use super::{Outcome, Run};
 use crate::engine::Engine;
 use crate::error::{Error, ErrorKind};
 use crate::storage::custody::{DescriptorBudget, Handover};
-use crate::sync::{lock, map_in_parallel, try_spawn, wait};
+use crate::sync::{contain, lock, map_in_parallel, try_spawn, wait};
 use std::collections::HashSet;
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread;
@@ -54,6 +54,16 @@ struct Queue {
     /// Whether threads take the batches, so that the workers do not wait for the disk.
     is_served: bool,
     closed: bool,
+    /// Batches that have been taken, and those of them that are done.
+    taken: u64,
+    done: u64,
+}
+
+impl Queue {
+    fn take(&mut self) -> Batch {
+        self.taken += 1;
+        std::mem::take(&mut self.batch)
+    }
 }
 
 #[derive(Default)]
@@ -75,9 +85,30 @@ pub fn enqueue(run: &Run, handover: Handover, outcome: Outcome) {
     if queue.batch.is_full() && queue.is_served {
         run.removals.changed.notify_all();
     } else if queue.batch.is_full() {
-        let batch = std::mem::take(&mut queue.batch);
+        let batch = queue.take();
         drop(queue);
         hand_over(run, batch);
+    }
+}
+
+/// How many batches have been handed over.
+pub fn progress(run: &Run) -> u64 {
+    lock(&run.removals.queue).done
+}
+
+/// Removes the sources that are waiting for it now, to free their space.
+pub fn make_room(run: &Run) {
+    let mut queue = lock(&run.removals.queue);
+    if !queue.batch.files.is_empty() {
+        let batch = queue.take();
+        drop(queue);
+        run.removals.changed.notify_all();
+        hand_over(run, batch);
+        queue = lock(&run.removals.queue);
+    }
+    let taken = queue.taken;
+    while queue.done < taken {
+        queue = wait(&run.removals.changed, queue);
     }
 }
 
@@ -106,7 +137,7 @@ fn serve(run: &Run) {
     let mut queue = lock(&run.removals.queue);
     while !(queue.closed && queue.batch.files.is_empty()) {
         if queue.batch.is_full() || queue.closed {
-            let batch = std::mem::take(&mut queue.batch);
+            let batch = queue.take();
             drop(queue);
             run.removals.changed.notify_all();
             hand_over(run, batch);
@@ -118,6 +149,17 @@ fn serve(run: &Run) {
 }
 
 fn hand_over(run: &Run, batch: Batch) {
+    if let Err(error) = contain(|| {
+        replace_sources(run, batch);
+        Ok(())
+    }) {
+        run.fail("".as_ref(), &error);
+    }
+    lock(&run.removals.queue).done += 1;
+    run.removals.changed.notify_all();
+}
+
+fn replace_sources(run: &Run, batch: Batch) {
     let threads = if uses_threads(run) { DescriptorBudget::get().per_batch } else { 1 };
     let (handovers, outcomes): (Vec<Handover>, Vec<Outcome>) = batch.files.into_iter().unzip();
     let mut released = Vec::new();

@@ -1,11 +1,12 @@
 //! Reading and writing in order, on a descriptor as the caller left it.
 
 use super::sys::{self, Readiness};
+use crate::sync::lock;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 
 /// A pipe that holds a whole block saves most switches between its two ends.
 const WIDE_PIPE: libc::c_int = 1 << 20;
@@ -13,7 +14,9 @@ const WIDE_PIPE: libc::c_int = 1 << 20;
 /// pipes get 8 KiB. So only a pipe that has carried this much is widened.
 const WIDEN_AFTER: u64 = 8 << 20;
 
-/// Standard output is opened anew for each file of a run, and its traffic is that of all of them.
+/// Standard output, once it has been used, and its traffic over all files of the run. It is closed
+/// only at the end: an object store takes the first close of any copy for the end of the file.
+static STANDARD_OUTPUT: Mutex<Option<Arc<File>>> = Mutex::new(None);
 static STANDARD_OUTPUT_TRAFFIC: AtomicU64 = AtomicU64::new(0);
 
 /// Makes `call`, and waits if the descriptor is non-blocking and not ready. Its flags are shared
@@ -49,13 +52,16 @@ impl Descriptor {
         Ok(Self::new(File::from(io::stdin().as_fd().try_clone_to_owned()?)))
     }
 
-    /// Whoever writes to it must [`close`](Self::close) it.
     pub fn standard_output() -> io::Result<Self> {
+        let file = match &mut *lock(&STANDARD_OUTPUT) {
+            Some(file) => file.clone(),
+            unused => unused.insert(Arc::new(io::stdout().as_fd().try_clone_to_owned()?.into())).clone(),
+        };
         Ok(Self {
             // Relaxed: a count that guards nothing.
             traffic: STANDARD_OUTPUT_TRAFFIC.load(Ordering::Relaxed),
             is_standard_output: true,
-            ..Self::new(File::from(io::stdout().as_fd().try_clone_to_owned()?))
+            ..Self::new(file)
         })
     }
 
@@ -69,8 +75,12 @@ impl Descriptor {
         }
     }
 
-    /// Reports the write errors that show only now, as a full quota does on NFS.
+    /// Reports the write errors that show only now, as a full quota does on NFS. For standard
+    /// output that is left to [`close_standard_output`].
     pub fn close(self) -> io::Result<()> {
+        if self.is_standard_output {
+            return Ok(());
+        }
         // They are reported to the first close of any copy of the descriptor.
         sys::close(Arc::try_unwrap(self.file).or_else(|shared| shared.try_clone())?)
     }
@@ -106,9 +116,11 @@ pub fn print_error(text: &str) {
     }
 }
 
-/// Writes `text` to standard output, and reports any failure.
 pub fn print(text: &str) -> io::Result<()> {
-    let mut output = Descriptor::standard_output()?;
-    output.write_all(text.as_bytes())?;
-    output.close()
+    Descriptor::standard_output()?.write_all(text.as_bytes())
+}
+
+/// The last thing that a run does.
+pub fn close_standard_output() -> io::Result<()> {
+    lock(&STANDARD_OUTPUT).take().map_or(Ok(()), |file| Descriptor::new(file).close())
 }

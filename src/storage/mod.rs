@@ -12,7 +12,7 @@ mod sys;
 
 pub use buffer::{Buffer, Spares};
 pub use chunk::{Chunk, SharedFile};
-pub use descriptor::{Descriptor, print, print_error};
+pub use descriptor::{Descriptor, close_standard_output, print, print_error};
 pub use file_sink::{FileSink, Region, WriteMode};
 pub use input::Input;
 pub use mapping::{MAP_STEP, absorb_bus_error};

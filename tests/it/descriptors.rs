@@ -103,3 +103,15 @@ fn a_pipe_is_widened_only_after_much_data() {
         }
     }
 }
+
+#[test]
+fn standard_output_is_closed_once() {
+    let dir = sample();
+    if dir.can_trace() {
+        for job in ["-c a a", "-l b.gz b.gz"] {
+            let line =
+                format!(": > out; strace -fqqo log -P $PWD/out -e close pargz {job} > out; wc -l < log");
+            assert_eq!(dir.ok(&line).text().trim(), "1");
+        }
+    }
+}

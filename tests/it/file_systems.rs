@@ -122,3 +122,13 @@ fn space_is_not_claimed_ahead_where_that_defeats_compression() {
         }
     }
 }
+
+#[test]
+fn a_file_that_does_not_end_where_it_claims_to_is_read_to_its_end() {
+    let dir = Scratch::with(&[("a", &noise(100_000, 1))]);
+    if dir.can_trace() {
+        // The look at its last byte is told that another follows.
+        dir.ok("strace -fo log -P $PWD/a -e inject=pread64:retval=2:when=1 pargz --engine seq a; gzip -dc a.gz | cmp - a");
+        dir.ok(r#"grep 'read(.*"", .* = 0' log"#);
+    }
+}

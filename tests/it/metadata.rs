@@ -61,7 +61,16 @@ fn a_target_without_acls_gives_the_group_no_more_than_it_had() {
             dir.ok("failing fsetxattr:EOPNOTSUPP pargz a; stat -c %a a a.gz").silently().text(),
             "660\n640\n"
         );
-        dir.run("rm a.gz; failing fsetxattr:ENOSPC pargz --rm a").exits(2).says("No space left");
+        dir.run("rm a.gz; failing fsetxattr:EIO pargz --rm a").exits(2).says("Input/output error");
         assert_eq!(dir.names(), "a a.gz");
+    }
+}
+
+#[test]
+fn whoever_was_shut_out_of_the_source_is_shut_out_of_the_output() {
+    let dir = Scratch::with(&[("a", b"content"), ("b", b"content")]);
+    if dir.can_trace() && dir.can_be_another_user() && dir.can("chmod 644 a; setfacl -m u:7:- a") {
+        dir.ok("chmod 604 b; failing fsetxattr:E2BIG pargz a; as_user pargz b").silently();
+        assert_eq!(dir.ok("stat -c %a a.gz b.gz").text(), "600\n600\n");
     }
 }

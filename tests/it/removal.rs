@@ -165,3 +165,16 @@ fn one_failed_sync_puts_its_whole_batch_in_doubt() {
         assert_eq!(dir.names(), "a b c");
     }
 }
+
+#[test]
+fn a_disk_needs_room_for_little_more_than_one_output() {
+    let dir = Scratch::new();
+    (0..60).for_each(|index| dir.write(&format!("t/{index}"), &noise(50_000, index)));
+    let on_disk = "mkdir -p disk; unshare -rm bash -ec 'mount -t tmpfs -o size=3500k none disk; cp -r t disk";
+    if dir.can(&format!("{on_disk}'")) {
+        for engine in ENGINE_NAMES {
+            let pargz = format!("pargz -p2 -r --rm --engine {engine}");
+            dir.ok(&format!("{on_disk}; {pargz} disk; {pargz} -d disk; diff -r t disk/t'")).silently();
+        }
+    }
+}

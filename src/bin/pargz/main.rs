@@ -9,7 +9,8 @@ mod signals;
 
 use args::{Invocation, Request};
 use pargz::__private::{
-    Action, Destination, Event, Observer, Settings, is_standard_stream, print, print_error, run,
+    Action, Destination, Event, Observer, Settings, close_standard_output, is_standard_stream, print,
+    print_error, run,
 };
 use report::Reporter;
 use std::io::{self, IsTerminal};
@@ -20,7 +21,7 @@ use std::sync::Arc;
 fn main() -> ExitCode {
     signals::install();
     match args::parse(std::env::args_os().collect()) {
-        Ok(Request::Print(text)) => match print(&text) {
+        Ok(Request::Print(text)) => match print(&text).and_then(|()| close_standard_output()) {
             Ok(()) => ExitCode::SUCCESS,
             Err(error) => {
                 print_error(&format!("pargz: cannot write to standard output: {error}\n"));

@@ -4,8 +4,8 @@ use crate::args::{self, ProgressMode, Verbosity};
 use crate::listing::{Listing, saving};
 use crate::progress::Progress;
 use pargz::__private::{
-    Action, Event, Observer, Outcome, Plan, Settings, exact_size, halt_if_abandoned, is_standard_stream,
-    print, print_error, printable,
+    Action, Event, Observer, Outcome, Plan, Settings, close_standard_output, exact_size, halt_if_abandoned,
+    is_standard_stream, print, print_error, printable,
 };
 use pargz::{Error, ErrorKind};
 use std::io;
@@ -51,7 +51,11 @@ impl State {
 
     fn print(&mut self, text: &str) {
         self.hide_progress();
-        if let Err(error) = print(text) {
+        self.check_output(print(text));
+    }
+
+    fn check_output(&mut self, result: io::Result<()>) {
+        if let Err(error) = result {
             self.say(Path::new(""), &format!("cannot write to standard output: {error}"));
             self.status = Status::Error;
             stop_if_unread(&error);
@@ -93,6 +97,7 @@ impl Reporter {
         if let Some(totals) = state.listing.totals() {
             state.print(&totals);
         }
+        state.check_output(close_standard_output());
         ExitCode::from(match state.status {
             Status::Success => 0,
             Status::Error => 1,

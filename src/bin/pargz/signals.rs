@@ -7,7 +7,7 @@ use pargz::__private::{abandon_drafts, absorb_bus_error};
 use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-const FATAL: [c_int; 10] = [
+const FATAL: &[c_int] = &[
     libc::SIGINT,
     libc::SIGTERM,
     libc::SIGHUP,
@@ -18,6 +18,12 @@ const FATAL: [c_int; 10] = [
     libc::SIGUSR2,
     libc::SIGALRM,
     libc::SIGVTALRM,
+    libc::SIGPROF,
+    libc::SIGSYS,
+    #[cfg(target_os = "linux")]
+    libc::SIGIO,
+    #[cfg(target_os = "linux")]
+    libc::SIGPWR,
 ];
 
 /// SIGBUS is caught even then, since a mapping may raise it. Relaxed: it is set before the handler.
@@ -65,7 +71,7 @@ pub fn is_ignored(signal: c_int) -> bool {
 /// A signal that the caller ignores, as under nohup, stays ignored.
 pub fn install() {
     IGNORES_SIGBUS.store(is_ignored(libc::SIGBUS), Ordering::Relaxed);
-    let caught = FATAL.into_iter().filter(|&signal| !is_ignored(signal));
+    let caught = FATAL.iter().copied().filter(|&signal| !is_ignored(signal));
     let caught = caught.chain((!caller_ignores_sigpipe()).then_some(libc::SIGPIPE)).chain([libc::SIGBUS]);
     // SAFETY: all zeros is a valid `sigaction`, each call gets live structures or null where that
     // is allowed, and the handler does only what is async-signal-safe.

@@ -66,8 +66,11 @@ impl Syncing {
         volumes.entry(draft.about.id.0).or_insert_with(open).clone()
     }
 
-    pub fn folder_changed(&self, folder: &Arc<Folder>) {
-        lock(&self.changed_folders).0.push(folder.clone());
+    /// Makes what is missing of `folder`.
+    pub fn make(&self, folder: &Folder) -> io::Result<()> {
+        // Held throughout, so that no parent is synced before its new entry is there.
+        let (changed, _) = &mut *lock(&self.changed_folders);
+        folder.make(&mut |parent| changed.push(parent.clone())).map(drop)
     }
 
     /// Makes the folders that the run has made durable.

@@ -41,7 +41,8 @@ pub fn cannot(verb: &str, path: &Path, cause: io::Error) -> Error {
 }
 
 fn cannot_rename(verb: &str, target: &Place, cause: io::Error) -> Error {
-    let is_lacking = sys::is_unsupported(&cause) || sys::is_any_of(&cause, &[libc::EPERM, libc::EXDEV]);
+    let is_lacking =
+        sys::is_unsupported(&cause) || sys::is_any_of(&cause, &[libc::EPERM, libc::EACCES, libc::EXDEV]);
     let error = cannot(verb, &target.path, cause);
     if is_lacking {
         error.with_advice("where files cannot be renamed, use -c and redirect the output")
@@ -92,8 +93,9 @@ impl Custodian {
 
     /// Creates the folders that `target` needs.
     pub fn make_way(&self, target: &Place) -> Result<()> {
-        let made = target.folder.make(&mut |parent| self.syncing.folder_changed(parent));
-        made.map(drop).map_err(|cause| cannot("create", target.path.parent().unwrap_or(&target.path), cause))
+        self.syncing
+            .make(&target.folder)
+            .map_err(|cause| cannot("create", target.path.parent().unwrap_or(&target.path), cause))
     }
 
     fn outputs(&self) -> RwLockWriteGuard<'_, HashSet<FileId>> {

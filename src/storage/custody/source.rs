@@ -7,6 +7,7 @@ use crate::storage::sys::{At, Stat};
 use crate::storage::{Descriptor, Input, SharedFile, Spares};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 /// A file up to this size is read to its end, whatever size it claims: those in /proc claim 0
@@ -42,12 +43,25 @@ pub struct Source {
     pub stamp: Option<Stamp>,
     /// Where the input starts: standard input may have been partly read.
     base: u64,
+    /// From there: as claimed at first, and as found once it has been read.
+    size: u64,
+    /// Whether it can be read at offsets up to that size.
+    is_size_trusted: bool,
     /// Whether its end is wherever it is when reading gets there. Standard input may be a log
     /// that is still being written.
     may_grow: bool,
 }
 
 impl Source {
+    fn new(file: Arc<File>, about: Stat, stamp: Option<Stamp>, base: u64, may_grow: bool) -> Self {
+        let size = about.len.saturating_sub(base);
+        // Some FUSE file systems only estimate a size.
+        let is_size_trusted = about.is_file()
+            && size > UNTRUSTED_SIZE
+            && file.read_at(&mut [0; 2], about.len - 1).is_ok_and(|found| found == 1);
+        Self { file, about, stamp, base, size, is_size_trusted, may_grow }
+    }
+
     /// `is_regular` is what the caller saw. If a pipe has taken the name since, this does not wait.
     pub fn open(place: &Place, follows_link: bool, is_regular: bool) -> Result<Self> {
         let failed = |cause: io::Error| Error::io(ErrorKind::Read, "cannot open", cause);
@@ -63,7 +77,7 @@ impl Source {
             return Err(Error::refused("was replaced by another kind of file"));
         }
         let stamp = is_regular.then(|| Stamp { place: place.clone(), about, follows_link });
-        Ok(Self { file: Arc::new(file), about, stamp, base: 0, may_grow: false })
+        Ok(Self::new(Arc::new(file), about, stamp, 0, false))
     }
 
     pub fn standard_input() -> Result<Self> {
@@ -73,7 +87,7 @@ impl Source {
     fn unnamed(mut file: Arc<File>) -> Result<Self> {
         let about = Stat::of(&file).map_err(Error::read)?;
         let base = if about.is_file() { file.stream_position().map_err(Error::read)? } else { 0 };
-        Ok(Self { file, about, stamp: None, base, may_grow: true })
+        Ok(Self::new(file, about, None, base, true))
     }
 
     /// A copy of a pipe's content in a temporary file that has no name.
@@ -87,17 +101,12 @@ impl Source {
 
     /// The size of the input, if it is a regular file.
     pub fn size(&self) -> Option<u64> {
-        self.about.is_file().then(|| self.about.len.saturating_sub(self.base))
-    }
-
-    /// The size, if the file can be read at offsets up to it.
-    fn trusted_size(&self) -> Option<u64> {
-        self.size().filter(|&size| size > UNTRUSTED_SIZE)
+        self.about.is_file().then_some(self.size)
     }
 
     fn by_offset<R: Read>(&self, may_grow: bool, spares: &Spares) -> Result<Input<R>> {
         let file = SharedFile { file: self.file.clone(), map: true, may_grow };
-        Input::file(file, self.base, self.size().unwrap_or(0), spares)
+        Input::file(file, self.base, self.size, spares)
     }
 
     /// The input by offset. It can be had any number of times, but only of a regular file.
@@ -107,9 +116,10 @@ impl Source {
 
     /// The input by offset where that is possible, else as [`in_order`](Self::in_order).
     pub fn input<'a>(&self, spares: &Spares) -> Result<Input<Box<dyn Read + 'a>>> {
-        match self.trusted_size() {
-            Some(_) => self.by_offset(self.may_grow, spares),
-            None => self.in_order(spares, |reader| reader),
+        if self.is_size_trusted {
+            self.by_offset(self.may_grow, spares)
+        } else {
+            self.in_order(spares, |reader| reader)
         }
     }
 
@@ -119,7 +129,7 @@ impl Source {
         spares: &Spares,
         wrap: impl FnOnce(Box<dyn Read>) -> Box<dyn Read + 'a>,
     ) -> Result<Input<Box<dyn Read + 'a>>> {
-        let limit = self.trusted_size().filter(|_| !self.may_grow).unwrap_or(u64::MAX);
+        let limit = if self.is_size_trusted && !self.may_grow { self.size } else { u64::MAX };
         let reader = Descriptor::new(self.file.clone()).take(limit);
         Input::stream(wrap(Box::new(reader)), self.size().is_none().then(|| self.file.clone()), spares)
     }
@@ -131,22 +141,19 @@ impl Source {
         if self.size().is_none() {
             return Ok(true);
         }
+        self.size = if self.is_size_trusted { self.size.max(consumed) } else { consumed };
         let is_untouched =
             |stamp: &Stamp| stamp.place.stat(stamp.follows_link).is_ok_and(|now| is_same(&self.about, &now));
         if self.stamp.as_ref().is_some_and(is_untouched) {
             return Ok(true);
         }
-        let (len_then, len_now) = (self.about.len, Stat::of(&self.file).map_err(Error::read)?.len);
-        // A size that never moved may be one that is only claimed.
-        if self.may_grow && len_now != len_then {
-            self.about.len = len_then.max(self.base + consumed);
-        }
-        if len_now < self.about.len {
+        let end = self.about.len.max(self.base + self.size);
+        let len_now = Stat::of(&self.file).map_err(Error::read)?.len;
+        if len_now < if self.is_size_trusted { end } else { self.about.len } {
             return Err(shrank());
         }
         if self.stamp.is_none() {
             // Whoever shares standard input finds it read.
-            let end = self.about.len.max(self.base + consumed);
             self.file.seek(SeekFrom::Start(end)).map_err(Error::read)?;
         }
         Ok(self.stamp.is_none())

@@ -22,12 +22,12 @@ pub fn is_temporary_name(name: &OsStr) -> bool {
     random.is_some_and(|random| random.len() == RANDOM_LEN && random.iter().all(u8::is_ascii_alphanumeric))
 }
 
-fn random_name(folder: &OpenFolder) -> io::Result<At> {
+fn random_name(folder: &OpenFolder, suffix: &str) -> io::Result<At> {
     // One letter case, since some file systems know no other.
     let digits = std::iter::successors(Some(RandomState::new().hash_one(0)), |number| Some(number / 36));
     let random: String =
         digits.take(RANDOM_LEN).filter_map(|number| char::from_digit((number % 36) as u32, 36)).collect();
-    folder.at(format!("{PREFIX}{random}{SUFFIX}").as_ref())
+    folder.at(format!("{PREFIX}{random}{suffix}").as_ref())
 }
 
 fn is_taken(error: &io::Error) -> bool {
@@ -46,7 +46,7 @@ impl TemporaryName {
         const TRIES: usize = 16;
         let create = |name: &At| name.open(access | libc::O_CREAT | libc::O_EXCL, mode);
         let mut attempts =
-            std::iter::repeat_with(|| registry::register(random_name(&folder)?, create)).take(TRIES);
+            std::iter::repeat_with(|| registry::register(random_name(&folder, SUFFIX)?, create)).take(TRIES);
         let made = attempts.find(|made| !made.as_ref().is_err_and(is_taken));
         let (file, entry) = made.unwrap_or(Err(io::ErrorKind::AlreadyExists.into()))?;
         Ok((file, Self { folder, entry, is_in_use: true }))
@@ -88,7 +88,8 @@ impl TemporaryName {
                 return Err(error);
             }
             // Some servers, of SFTP for one, rename only to a vacant name.
-            let aside = random_name(&self.folder)?;
+            // For a moment the old file is the only one, so it gets no name that invites deletion.
+            let aside = random_name(&self.folder, ".old")?;
             registry::uninterrupted(|| {
                 if to.stat(false)?.is_dir() || to.rename(&aside).is_err() {
                     return Err(error);

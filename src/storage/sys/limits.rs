@@ -3,10 +3,16 @@
 
 /// So many descriptors are as good as any more.
 const PLENTY: libc::rlim_t = 16 << 10;
-/// Under a limit this low, those that the caller left open are worth counting.
-const TIGHT: libc::c_int = 1 << 10;
-/// Under a higher one, so many are assumed.
-const ASSUMED_OPEN: usize = 256;
+/// Descriptors are handed out from 0 up. If most of the first so many are free, the rest are too.
+const SAMPLE: usize = 256;
+
+fn count_open(below: usize) -> usize {
+    let mut all: Vec<libc::pollfd> =
+        (0..below as libc::c_int).map(|fd| libc::pollfd { fd, events: 0, revents: 0 }).collect();
+    // SAFETY: `all` has as many entries as the call is told of.
+    let is_known = unsafe { libc::poll(all.as_mut_ptr(), all.len() as libc::nfds_t, 0) } >= 0;
+    if is_known { all.iter().filter(|one| one.revents & libc::POLLNVAL == 0).count() } else { below / 2 }
+}
 
 /// How many more files can be open at once, after raising the soft limit as far as is useful.
 pub fn spare_descriptors() -> usize {
@@ -19,16 +25,9 @@ pub fn spare_descriptors() -> usize {
             limit = raised;
         }
     }
-    match limit.rlim_cur.min(PLENTY) as libc::c_int {
-        limit @ ..=TIGHT => {
-            let mut all: Vec<libc::pollfd> =
-                (0..limit).map(|fd| libc::pollfd { fd, events: 0, revents: 0 }).collect();
-            // SAFETY: `all` has as many entries as the call is told of.
-            unsafe { libc::poll(all.as_mut_ptr(), all.len() as libc::nfds_t, 0) };
-            all.iter().filter(|one| one.revents & libc::POLLNVAL != 0).count()
-        }
-        limit => limit as usize - ASSUMED_OPEN,
-    }
+    let limit = limit.rlim_cur.min(PLENTY) as usize;
+    let open = count_open(limit.min(SAMPLE));
+    limit - if open > SAMPLE / 2 { count_open(limit) } else { open }
 }
 
 /// The limit on address space or on data, if there is one.
