@@ -3,7 +3,7 @@
 set -euo pipefail
 root=$(cd "$(dirname "$0")" && pwd)
 target=${CARGO_TARGET_DIR:-$root/target}
-cargo build --quiet --release --locked --manifest-path "$root/Cargo.toml"
+cargo build --quiet --release --locked --features bench --manifest-path "$root/Cargo.toml"
 
 arguments=()
 for argument in "$@"; do

@@ -29,9 +29,13 @@ pub enum ErrorKind {
     Worker,
     /// The work was refused or undone to keep data safe.
     Refused,
+    /// The content is longer than the limit given to [`decompress_to_vec`](crate::decompress_to_vec).
+    TooLarge,
 }
 
 /// An error of any operation in this crate. It converts to [`io::Error`].
+///
+/// Its [`source`](std::error::Error::source) is the [`io_error`](Self::io_error).
 #[derive(Debug)]
 pub struct Error {
     kind: ErrorKind,
@@ -40,6 +44,7 @@ pub struct Error {
     cause: Option<Arc<io::Error>>,
     /// The way out, which is shown after the cause.
     advice: Option<&'static str>,
+    is_stall: bool,
 }
 
 impl Error {
@@ -54,7 +59,7 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), cause: None, advice: None }
+        Self { kind, message: message.into(), cause: None, advice: None, is_stall: false }
     }
 
     pub(crate) fn io(kind: ErrorKind, message: impl Into<String>, cause: io::Error) -> Self {
@@ -79,6 +84,23 @@ impl Error {
 
     pub(crate) fn truncated() -> Self {
         Self::new(ErrorKind::Truncated, "unexpected end of file")
+    }
+
+    /// A read was not made, because the work in flight should be delivered first. Whoever set the
+    /// input's caution catches this.
+    pub(crate) fn stall() -> Self {
+        Self { is_stall: true, ..Self::new(ErrorKind::Read, "") }
+    }
+
+    pub(crate) fn is_stall(&self) -> bool {
+        self.is_stall
+    }
+
+    /// Whether the reader only has nothing yet.
+    pub(crate) fn is_transient(&self) -> bool {
+        let cause = self.io_error().map(io::Error::kind);
+        self.kind == ErrorKind::Read
+            && matches!(cause, Some(io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut))
     }
 
     /// Whether the bytes of the input are at fault, rather than the machine or the options.
@@ -120,7 +142,11 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.io_error()?)
+    }
+}
 
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
@@ -128,7 +154,7 @@ impl From<Error> for io::Error {
         let kind = match (error.kind, &error.cause) {
             (_, Some(cause)) => cause.kind(),
             (Truncated, _) => io::ErrorKind::UnexpectedEof,
-            (NotGzip | Damaged | TrailingData, _) => io::ErrorKind::InvalidData,
+            (NotGzip | Damaged | TrailingData | TooLarge, _) => io::ErrorKind::InvalidData,
             (InvalidOption, _) => io::ErrorKind::InvalidInput,
             (Memory, _) => io::ErrorKind::OutOfMemory,
             (Read | Write | Worker | Refused, _) => io::ErrorKind::Other,

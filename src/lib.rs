@@ -7,6 +7,7 @@
 //! | to | use |
 //! |---|---|
 //! | convert a whole stream | [`compress`], [`decompress`] |
+//! | convert a slice | [`compress_to_vec`], [`decompress_to_vec`] |
 //! | compress what you write | [`Encoder`] |
 //! | decompress as you read | [`Decoder`] |
 //! | read from any offset | [`Archive`] |
@@ -24,43 +25,38 @@
 //! # Ok::<(), pargz::Error>(())
 //! ```
 //!
-//! The library never prints, exits, installs a signal handler or maps a file of yours.
+//! The library never prints, exits, installs a signal handler or maps a file of yours. Where no
+//! thread can be started, as on `wasm32-unknown-unknown`, the calling thread does the work.
+//!
+//! The default feature `cli` builds the program. Turn it off with `default-features = false`.
+#![cfg_attr(
+    not(all(feature = "cli", unix)),
+    allow(dead_code, unused_imports, reason = "salvage, ranges and budgets serve only the program")
+)]
 
 mod api;
-mod batch;
+/// The program's entry points. They are not part of the API.
+#[cfg(all(feature = "cli", unix))]
+#[doc(hidden)]
+pub mod cli;
 mod codec;
 mod container;
 mod engine;
 mod error;
-#[cfg(debug_assertions)]
-mod faults;
+#[cfg(fuzzing)]
+pub mod fuzzing;
+mod io;
 mod options;
 mod pipeline;
-mod storage;
+mod size;
 mod sync;
-mod text;
 
-pub use api::{Archive, Decoder, Encoder, compress, decompress};
+pub use api::{
+    Archive, AutoFinishEncoder, Decoder, Encoder, compress, compress_to_vec, decompress, decompress_to_vec,
+};
 pub use codec::Codec;
+pub use container::Header;
 pub use engine::Engine;
 pub use error::{Error, ErrorKind};
 pub use options::Options;
 pub use pipeline::Summary;
-
-/// What this package's own programs and fuzz targets need. It is not part of the API, and
-/// changes without notice.
-#[doc(hidden)]
-pub mod __private {
-    pub use crate::api::salvage;
-    pub use crate::batch::{
-        Action, BlockPolicy, Destination, Event, Nesting, Observer, Outcome, Plan, Settings,
-        is_standard_stream, parse_manifest, run,
-    };
-    pub use crate::codec::{Decoder as Inflater, Ending, Stop, bound, encode};
-    pub use crate::container::{MAX_BLOCK, Mark};
-    pub use crate::options::{DEFAULT_BLOCK, MIN_BLOCK};
-    pub use crate::pipeline::ExtentKind;
-    pub use crate::storage::custody::{abandon_drafts, halt_if_abandoned};
-    pub use crate::storage::{WriteMode, absorb_bus_error, close_standard_output, print, print_error};
-    pub use crate::text::{exact_size, printable};
-}

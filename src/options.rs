@@ -1,9 +1,10 @@
 //! The one options type.
 
 use crate::codec::Codec;
-use crate::container::MAX_BLOCK;
+use crate::container::{Header, MAX_BLOCK};
 use crate::engine::Engine;
 use crate::error::{Error, ErrorKind, Result};
+use std::sync::LazyLock;
 
 /// Smaller blocks would spend over 6% of their size on marks.
 pub const MIN_BLOCK: usize = 1 << 10;
@@ -14,8 +15,8 @@ pub const MAX_THREADS: usize = 1024;
 
 /// How to compress or decompress.
 ///
-/// The compressed bytes depend only on the input, the level, the codec and the block size.
-/// A value out of range is reported, as [`ErrorKind::InvalidOption`], by the call that uses it.
+/// The compressed bytes depend only on the input, the level, the codec, the block size and the
+/// header. A value out of range is reported, as [`ErrorKind::InvalidOption`], by the call that uses it.
 ///
 /// ```
 /// let options = pargz::Options::new().level(9).threads(4).block_size(256 << 10);
@@ -30,6 +31,8 @@ pub struct Options {
     pub(crate) block_size: usize,
     pub(crate) engine: Engine,
     pub(crate) codec: Codec,
+    pub(crate) header: Header,
+    pub(crate) single_member: bool,
 }
 
 impl Default for Options {
@@ -40,14 +43,19 @@ impl Default for Options {
 
 impl Options {
     /// Level 6, blocks of 1 MiB, a thread for each core, and the default engine and codec.
+    /// The cores are counted once in a process.
     pub fn new() -> Self {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        // Asking reads several files on Linux, which takes longer than a small message does.
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
         Self {
             level: 6,
-            threads: cores.min(MAX_THREADS),
+            threads: CORES.min(MAX_THREADS),
             block_size: DEFAULT_BLOCK,
             engine: Engine::default(),
             codec: Codec::default(),
+            header: Header::new(),
+            single_member: false,
         }
     }
 
@@ -81,6 +89,19 @@ impl Options {
         Self { codec, ..self }
     }
 
+    /// The name, time and comment to write. By default there are none.
+    #[must_use]
+    pub fn header(self, header: Header) -> Self {
+        Self { header, ..self }
+    }
+
+    /// Whether decompression ends with the first member, whatever follows it.
+    /// [`Decoder::into_inner`](crate::Decoder::into_inner) gives back what was read past it.
+    #[must_use]
+    pub fn single_member(self, single_member: bool) -> Self {
+        Self { single_member, ..self }
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         let problem = if self.level > 9 {
             "the level must be from 0 to 9"
@@ -88,6 +109,8 @@ impl Options {
             "the number of threads must be at least 1"
         } else if !(MIN_BLOCK..=MAX_BLOCK).contains(&self.block_size) {
             "the block size must be from 1K to 64M"
+        } else if !self.header.can_be_encoded() {
+            "a name or comment must have no zero byte, and at most 64K"
         } else {
             return Ok(());
         };

@@ -2,7 +2,7 @@
 #![no_main]
 
 use arbitrary::Arbitrary;
-use pargz::__private::Mark;
+use pargz::fuzzing::Mark;
 use pargz_fuzz::{Piece, Setup, content, read_every_way};
 
 #[derive(Arbitrary, Debug)]

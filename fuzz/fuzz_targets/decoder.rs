@@ -1,7 +1,7 @@
 //! The native decoder against miniz_oxide. Where the two disagree, zlib decides.
 #![no_main]
 
-use pargz::__private::{Inflater, Stop};
+use pargz::fuzzing::{Inflater, Stop};
 use pargz_fuzz::{inflate, zlib_inflate};
 
 fn native(input: &[u8], input_step: usize, output_step: usize) -> Option<(Vec<u8>, &[u8])> {

@@ -2,7 +2,7 @@
 //! The thread's encoder is reused from run to run, and a second run must give the same bytes.
 #![no_main]
 
-use pargz::__private::{Ending, bound, encode};
+use pargz::fuzzing::{Ending, bound, encode};
 use pargz_fuzz::{Piece, content, inflate, zlib_inflate};
 
 fn encoded(level: u8, data: &[u8]) -> Vec<u8> {

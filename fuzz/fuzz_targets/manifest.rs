@@ -5,7 +5,7 @@ type NameAndDigest = (Vec<u8>, [u8; 16]);
 
 fn read(bytes: &[u8]) -> Vec<Result<NameAndDigest, usize>> {
     let mut lines = Vec::new();
-    pargz::__private::parse_manifest(bytes, &mut |line| {
+    pargz::fuzzing::parse_manifest(bytes, &mut |line| {
         lines.push(line.map(|entry| (entry.name, entry.digest)))
     });
     lines

@@ -138,8 +138,8 @@ pub fn read_every_way(file: &[u8], options: &Options, read_size: u8) {
     assert!(!decoded || Some(&content) == gunzip(file).as_ref());
     assert!(seekable == decoded && (!decoded || sought == content));
     let mut salvaged = Vec::new();
-    let losses = pargz::__private::salvage(io::Cursor::new(file), Capped(&mut salvaged), options);
-    assert!(losses.is_ok_and(|losses| losses.is_empty()) <= (gunzip(file).as_ref() == Some(&salvaged)));
+    let losses = pargz::fuzzing::salvage(file, Capped(&mut salvaged), options);
+    assert!(losses.is_ok_and(|losses| losses == 0) <= (gunzip(file).as_ref() == Some(&salvaged)));
 }
 
 /// A writer that fails before forged holes fill the fuzzer's memory.

@@ -1,25 +1,29 @@
 //! A `Read` that decompresses.
 
-use super::{Fuse, crew};
+use super::{request, workers};
+use crate::container::Header;
 use crate::error::{Error, Result};
+use crate::io::{Buffered, Reader, WriterSink};
 use crate::options::Options;
-use crate::pipeline::{Decompressor, Request};
-use crate::storage::{Input, Stream};
+use crate::pipeline::Decompressor;
 use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, BufRead, Read};
 
-/// Decompresses any gzip stream, all members of it, as it is read. Blocks are decoded ahead, in
-/// parallel, where the stream allows that.
+/// Decompresses any gzip stream, all members of it, as it is read. It decodes ahead, in parallel,
+/// while the reader has more to give.
 ///
-/// The content before a fault is returned first, then the error, and then the error again.
+/// On a live stream, what the writer has flushed can be read before any more arrives.
+///
+/// The content before a fault is returned first, then the error, and then the error again. Only
+/// [`WouldBlock`](io::ErrorKind::WouldBlock) and [`TimedOut`](io::ErrorKind::TimedOut) from the
+/// reader are not repeated: the next read goes on where that one stopped.
 ///
 /// ```
 /// use std::io::Read;
 ///
 /// let options = pargz::Options::new();
-/// let mut gzip = Vec::new();
-/// pargz::compress(&b"hello"[..], &mut gzip, &options)?;
+/// let gzip = pargz::compress_to_vec(b"hello", &options)?;
 ///
 /// let mut text = String::new();
 /// pargz::Decoder::new(&gzip[..], &options)?.read_to_string(&mut text)?;
@@ -27,51 +31,97 @@ use std::io::{self, BufRead, Read};
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Decoder<R> {
-    decompressor: Decompressor<R, Stream<VecDeque<u8>>>,
-    /// How the stream ended, until the content before that has been read.
-    ending: Option<Result<()>>,
-    fuse: Fuse,
+    decompressor: Decompressor,
+    input: Buffered<Reader<R>>,
+    content: WriterSink<VecDeque<u8>>,
+    /// It comes after `content`.
+    error: Option<Error>,
+}
+
+impl<R> Decoder<R> {
+    /// The reader.
+    pub fn get_ref(&self) -> &R {
+        &self.input.source.0
+    }
+
+    /// The reader. Reading from it takes bytes away from the decoder.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.input.source.0
+    }
+
+    /// The reader, and the bytes that were read from it ahead of need.
+    ///
+    /// Once a read has returned 0 under [`Options::single_member`], or has failed with
+    /// [`TrailingData`](crate::ErrorKind::TrailingData), these two hold all that follows the gzip
+    /// data. Before that, what the decoder has at work is lost.
+    ///
+    /// ```
+    /// use std::io::Read;
+    ///
+    /// let options = pargz::Options::new().single_member(true);
+    /// let stream = [&pargz::compress_to_vec(b"body", &options)?[..], b"the rest"].concat();
+    ///
+    /// let mut decoder = pargz::Decoder::new(&stream[..], &options)?;
+    /// decoder.read_to_end(&mut Vec::new())?;
+    /// let (reader, ahead) = decoder.into_inner();
+    /// assert_eq!(std::io::read_to_string(ahead.chain(reader))?, "the rest");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn into_inner(self) -> (R, Vec<u8>) {
+        let ahead = self.input.held().to_vec();
+        (self.input.source.0, ahead)
+    }
 }
 
 impl<R: Read> Decoder<R> {
     /// A decoder that has read nothing yet.
     pub fn new(reader: R, options: &Options) -> std::result::Result<Self, Error> {
-        let crew = crew(options)?;
-        let input = Input::stream(reader, None, &crew.spares)?;
-        let decompressor =
-            Decompressor::new(input, Stream(VecDeque::new()), &crew, Request::everything(options.codec));
-        Ok(Self { decompressor, ending: None, fuse: Fuse::default() })
+        let workers = workers(options)?;
+        Ok(Self {
+            decompressor: Decompressor::new(&workers, request(options)),
+            input: Buffered::new(Reader(reader), &workers.buffers),
+            content: WriterSink(VecDeque::new()),
+            error: None,
+        })
+    }
+
+    /// The header of the first member, which is read now if it has not been yet.
+    pub fn header(&mut self) -> std::result::Result<&Header, Error> {
+        self.advance_until(|this| this.decompressor.header().is_some())?;
+        self.decompressor.header().ok_or_else(Error::truncated)
+    }
+
+    /// Decodes until `is_enough` holds or the stream ends.
+    fn advance_until(&mut self, is_enough: fn(&Self) -> bool) -> Result<()> {
+        while !is_enough(self) {
+            if let Some(error) = self.error.take() {
+                self.error = (!error.is_transient()).then(|| error.repeat());
+                return Err(error);
+            }
+            match self.decompressor.step(&mut self.input, &mut self.content) {
+                Ok(true) => {}
+                Ok(false) => break,
+                Err(error) => self.error = Some(error),
+            }
+        }
+        Ok(())
     }
 }
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.decompressor.sink().0.is_empty() {
-            if let Some(ending) = &mut self.ending {
-                self.fuse.guard(|| std::mem::replace(ending, Ok(())))?;
-                break;
-            }
-            self.ending = match self.decompressor.step() {
-                Ok(true) => None,
-                result => Some(result.map(drop)),
-            };
-        }
-        self.decompressor.sink().0.fill_buf()
+        self.advance_until(|this| !this.content.0.is_empty())?;
+        self.content.0.fill_buf()
     }
 
     fn consume(&mut self, len: usize) {
-        self.decompressor.sink().0.consume(len);
+        self.content.0.consume(len);
     }
 }
 
 impl<R: Read> Read for Decoder<R> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        if into.is_empty() {
-            return Ok(0);
-        }
-        let len = self.fill_buf()?.read(into)?;
-        self.consume(len);
-        Ok(len)
+        super::read_buffered(self, into)
     }
 }
 

@@ -1,18 +1,17 @@
 //! A `Write` that compresses in parallel.
 
-use super::{Fuse, crew};
-use crate::container::Provenance;
+use super::{AutoFinishEncoder, workers};
 use crate::error::{Error, Result};
+use crate::io::{Buffer, BufferPool, Chunk, WriterSink};
 use crate::options::Options;
 use crate::pipeline::Compressor;
-use crate::storage::{Buffer, Chunk, Spares, Stream};
 use std::fmt;
 use std::io::{self, Write};
 
 /// Compresses what is written to it, in parallel, and writes the result in order on your thread.
 ///
-/// Call [`finish`](Self::finish) at the end. An encoder that is only dropped leaves a stream
-/// without its trailer, which every reader refuses.
+/// Call [`finish`](Self::finish) at the end. An encoder that is dropped after a write leaves a
+/// stream without its trailer, which every reader refuses. See also [`auto_finish`](Self::auto_finish).
 ///
 /// [`flush`](Write::flush) ends the current block early, so that all data so far can be decoded.
 /// Without it, the bytes are those of [`compress`](crate::compress).
@@ -30,72 +29,121 @@ use std::io::{self, Write};
 /// ```
 #[must_use = "the stream is complete only after `finish`"]
 pub struct Encoder<W> {
-    compressor: Compressor<Stream<W>>,
-    block: Gathering,
-    fuse: Fuse,
+    compressor: Compressor<WriterSink<W>>,
+    block: PendingBlock,
+    failure: StickyError,
+}
+
+/// Keeps a stream failing once it has failed, so that no later call can report success over a
+/// gap in the data.
+#[derive(Default)]
+struct StickyError(Option<Error>);
+
+impl StickyError {
+    fn guard<T>(&mut self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        match &self.0 {
+            Some(error) => Err(error.repeat()),
+            None => work().inspect_err(|error| self.0 = Some(error.repeat())),
+        }
+    }
 }
 
 /// The block being filled.
-struct Gathering {
+struct PendingBlock {
     buffer: Buffer,
     filled: usize,
-    spares: Spares,
+    size: usize,
+    buffers: BufferPool,
 }
 
-impl Gathering {
-    fn take(&mut self) -> Result<Chunk> {
-        let fresh = self.spares.take(self.buffer.len())?;
-        let mut full = std::mem::replace(&mut self.buffer, fresh);
+impl PendingBlock {
+    /// A short stream makes do with a buffer that the thread has kept.
+    const FIRST_SIZE: usize = 128 << 10;
+
+    /// Adds as much of `bytes` as fits.
+    fn add(&mut self, bytes: &[u8]) -> Result<usize> {
+        let len = bytes.len().min(self.size - self.filled);
+        if self.filled + len > self.buffer.len() {
+            let is_short = self.filled + len <= Self::FIRST_SIZE;
+            let mut larger =
+                self.buffers.take(if is_short { self.size.min(Self::FIRST_SIZE) } else { self.size })?;
+            larger[..self.filled].copy_from_slice(&self.buffer[..self.filled]);
+            self.buffer = larger;
+        }
+        self.buffer[self.filled..][..len].copy_from_slice(&bytes[..len]);
+        self.filled += len;
+        Ok(len)
+    }
+
+    fn take(&mut self) -> Chunk {
+        let mut full = std::mem::take(&mut self.buffer);
         full.truncate(std::mem::take(&mut self.filled));
-        Ok(full.into())
+        full.into()
+    }
+}
+
+impl<W> Encoder<W> {
+    /// The writer.
+    pub fn get_ref(&self) -> &W {
+        &self.compressor.sink().0
+    }
+
+    /// The writer. Writing to it breaks the stream.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.compressor.sink_mut().0
     }
 }
 
 impl<W: Write> Encoder<W> {
     /// An encoder that has written nothing yet.
     pub fn new(writer: W, options: &Options) -> Result<Self> {
-        let crew = crew(options)?;
-        let block = Gathering {
-            buffer: crew.spares.take(options.block_size)?,
-            filled: 0,
-            spares: crew.spares.clone(),
-        };
+        let workers = workers(options)?;
+        let (size, buffers) = (options.block_size, workers.buffers.clone());
         Ok(Self {
-            compressor: Compressor::new(Stream(writer), &crew, options, &Provenance::default(), None),
-            block,
-            fuse: Fuse::default(),
+            compressor: Compressor::new(WriterSink(writer), &workers, options, None),
+            block: PendingBlock { buffer: Buffer::default(), filled: 0, size, buffers },
+            failure: StickyError::default(),
         })
+    }
+
+    /// This encoder, made to finish when it is dropped.
+    pub fn auto_finish(self) -> AutoFinishEncoder<W> {
+        AutoFinishEncoder(Some(self))
     }
 
     /// Writes the rest and the trailer, flushes the writer, and returns it.
     pub fn finish(mut self) -> Result<W> {
-        self.fuse.guard(|| self.compressor.finish(self.block.take()?))?;
-        let Stream(mut writer) = self.compressor.into_sink();
+        self.failure.guard(|| self.compressor.finish(self.block.take()))?;
+        let WriterSink(mut writer) = self.compressor.into_sink();
         writer.flush().map_err(Error::write).map(|()| writer)
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let Self { compressor, block, fuse } = self;
-        // A full block waits for the next byte: if none comes, it may be the whole member.
-        let is_due = block.filled == block.buffer.len() && !bytes.is_empty();
-        fuse.guard(|| if is_due { compressor.push(block.take()?) } else { Ok(()) })?;
-        let len = bytes.len().min(block.buffer.len() - block.filled);
-        block.buffer[block.filled..][..len].copy_from_slice(&bytes[..len]);
-        block.filled += len;
-        Ok(len)
+        let Self { compressor, block, failure } = self;
+        Ok(failure.guard(|| {
+            // Without a header, a stream that is cut short would be an empty file, which some
+            // readers take for empty content.
+            compressor.start()?;
+            // A full block waits for the next byte: if none comes, it may be the whole member.
+            if block.filled == block.size && !bytes.is_empty() {
+                compressor.push(block.take())?;
+            }
+            block.add(bytes)
+        })?)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        let Self { compressor, block, fuse } = self;
-        fuse.guard(|| {
+        let Self { compressor, block, failure } = self;
+        failure.guard(|| {
+            compressor.start()?;
             if block.filled > 0 {
-                compressor.push(block.take()?)?;
+                compressor.push(block.take())?;
             }
             compressor.flush()
         })?;
-        compressor.sink().0.flush()
+        self.get_mut().flush()
     }
 }
 

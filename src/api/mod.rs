@@ -1,29 +1,44 @@
 //! The public functions and streams.
 
 mod archive;
+mod auto_finish;
 mod decoder;
 mod encoder;
 
 pub use archive::Archive;
+pub use auto_finish::AutoFinishEncoder;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 
-use crate::container::Provenance;
-use crate::engine::Crew;
-use crate::error::{Error, Result};
+use crate::engine::Workers;
+use crate::error::{Error, ErrorKind, Result};
+use crate::io::{BufferPool, Buffered, Reader, Seekable, Sink, WriterSink};
 use crate::options::Options;
-use crate::pipeline::{self, Compressor, Decompressor, Request, Summary};
-use crate::storage::{Input, Spares, Stream};
-use std::io::{Read, Seek, Write};
+use crate::pipeline::{Compressor, Decompressor, Request, Summary};
+use std::io::{self, BufRead, Cursor, Read, Write};
 
-fn crew(options: &Options) -> Result<Crew> {
+fn workers(options: &Options) -> Result<Workers> {
     options.validate()?;
-    Ok(Crew::new(
+    Ok(Workers::new(
         options.engine,
         options.threads,
         options.engine.usual_in_flight(options.threads),
-        Spares::default(),
+        BufferPool::default(),
     ))
+}
+
+fn request(options: &Options) -> Request {
+    Request { single_member: options.single_member, ..Request::everything(options.codec) }
+}
+
+/// `Read` by way of `BufRead`.
+fn read_buffered(reader: &mut impl BufRead, into: &mut [u8]) -> io::Result<usize> {
+    if into.is_empty() {
+        return Ok(0);
+    }
+    let len = reader.fill_buf()?.read(into)?;
+    reader.consume(len);
+    Ok(len)
 }
 
 /// Compresses all of `reader` into one gzip member, and flushes `writer`.
@@ -35,10 +50,9 @@ fn crew(options: &Options) -> Result<Crew> {
 /// # Ok::<(), pargz::Error>(())
 /// ```
 pub fn compress(reader: impl Read, mut writer: impl Write, options: &Options) -> Result<Summary> {
-    let crew = crew(options)?;
-    let mut input = Input::stream(reader, None, &crew.spares)?;
-    let summary =
-        Compressor::new(Stream(&mut writer), &crew, options, &Provenance::default(), None).run(&mut input)?;
+    let workers = workers(options)?;
+    let mut input = Buffered::new(Reader(reader), &workers.buffers);
+    let summary = Compressor::new(WriterSink(&mut writer), &workers, options, None).run(&mut input)?;
     writer.flush().map_err(Error::write).map(|()| summary)
 }
 
@@ -52,38 +66,57 @@ pub fn compress(reader: impl Read, mut writer: impl Write, options: &Options) ->
 /// assert_eq!(result.unwrap_err().kind(), pargz::ErrorKind::NotGzip);
 /// ```
 pub fn decompress(reader: impl Read, mut writer: impl Write, options: &Options) -> Result<Summary> {
-    let crew = crew(options)?;
-    let input = Input::stream(reader, None, &crew.spares)?;
-    let result =
-        Decompressor::new(input, Stream(&mut writer), &crew, Request::everything(options.codec)).run();
+    let workers = workers(options)?;
+    let mut input = Buffered::new(Reader(reader), &workers.buffers);
+    let result = Decompressor::new(&workers, request(options)).run(&mut input, &mut WriterSink(&mut writer));
     let flushed = writer.flush().map_err(Error::write);
     match result {
-        Err(error) if error.kind() != crate::ErrorKind::TrailingData => Err(error),
+        Err(error) if error.kind() != ErrorKind::TrailingData => Err(error),
         result => flushed.and(result),
     }
 }
 
-/// Salvages `reader` into `writer`, and describes the losses.
-pub fn salvage(reader: impl Read + Seek, writer: impl Write, options: &Options) -> Result<Vec<String>> {
-    let crew = crew(options)?;
-    let mut losses = Vec::new();
-    let mut input = Input::seekable(reader, &crew.spares)?;
-    pipeline::salvage::salvage(&mut input, &mut Stream(writer), &crew, options.codec, &mut |loss| {
-        losses.push(loss.to_string())
-    })?;
-    Ok(losses)
+/// Compresses `content` into one gzip member.
+pub fn compress_to_vec(content: &[u8], options: &Options) -> Result<Vec<u8>> {
+    let mut gzip = Vec::new();
+    compress(content, &mut gzip, options).map(|_| gzip)
 }
 
-/// Keeps a stream failing once it has failed, so that no later call can report success over a
-/// gap in the data.
-#[derive(Default)]
-struct Fuse(Option<Error>);
+/// Decompresses every member in `gzip`, unless that gives more than `limit` bytes. It stops as soon
+/// as it does, so a small input cannot claim much memory.
+///
+/// ```
+/// let options = pargz::Options::new();
+/// let gzip = pargz::compress_to_vec(&[0; 5000], &options)?;
+/// assert_eq!(pargz::decompress_to_vec(&gzip, 5000, &options)?, [0; 5000]);
+///
+/// let refused = pargz::decompress_to_vec(&gzip, 4999, &options).unwrap_err();
+/// assert_eq!(refused.kind(), pargz::ErrorKind::TooLarge);
+/// # Ok::<(), pargz::Error>(())
+/// ```
+pub fn decompress_to_vec(gzip: &[u8], limit: usize, options: &Options) -> Result<Vec<u8>> {
+    let (workers, mut sink) = (workers(options)?, LimitedVec { content: Vec::new(), limit });
+    let mut input = Buffered::new(Seekable::new(Cursor::new(gzip))?, &workers.buffers);
+    Decompressor::new(&workers, request(options)).run(&mut input, &mut sink).map(|_| sink.content)
+}
 
-impl Fuse {
-    fn guard<T>(&mut self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        match &self.0 {
-            Some(error) => Err(error.repeat()),
-            None => work().inspect_err(|error| self.0 = Some(error.repeat())),
+struct LimitedVec {
+    content: Vec<u8>,
+    limit: usize,
+}
+
+impl Sink for LimitedVec {
+    fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        let Self { content, limit } = self;
+        let room = *limit - content.len();
+        if bytes.len() > room {
+            return Err(Error::new(ErrorKind::TooLarge, format!("the content is longer than {limit} bytes")));
+        } else if bytes.len() > content.capacity() - content.len() {
+            content
+                .try_reserve_exact(bytes.len().max(content.len()).min(room))
+                .map_err(|cause| Error::io(ErrorKind::Memory, "cannot hold the content", cause.into()))?;
         }
+        content.extend(bytes);
+        Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! The `miniz` codec: miniz_oxide behind the block codec interface.
 
-use super::{Decode, Encode, Ending, Flaw, Step, Stop};
+use super::{Decode, DecodeError, Encode, Ending, Step, Stop};
 use miniz_oxide::deflate::core::{
     CompressorOxide, TDEFLFlush, TDEFLStatus, compress, create_comp_flags_from_zip_params,
 };
@@ -66,7 +66,7 @@ impl Decode for Decoder {
                 TINFLStatus::Done => break Stop::End,
                 TINFLStatus::NeedsMoreInput => break Stop::NeedsInput,
                 TINFLStatus::HasMoreOutput => break Stop::OutputFull,
-                _ => break Stop::Flawed(Flaw::Unspecified),
+                _ => break Stop::Invalid(DecodeError::Unspecified),
             }
         };
         Step { consumed, filled, stop }

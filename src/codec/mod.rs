@@ -1,11 +1,11 @@
 //! The block codec interface: raw DEFLATE in and out of slices.
 
-mod flaw;
+mod error;
 mod miniz;
 mod native;
 mod stored;
 
-pub use flaw::{Alphabet, Flaw};
+pub use error::{Alphabet, DecodeError};
 
 use std::cell::Cell;
 
@@ -64,7 +64,7 @@ pub enum Stop {
     OutputFull,
     /// The final block has ended. No byte after it counts as consumed.
     End,
-    Flawed(Flaw),
+    Invalid(DecodeError),
 }
 
 type Cache<T> = Cell<Option<(Codec, Box<T>)>>;

@@ -1,89 +1,98 @@
-//! The gzip header of RFC 1952.
-
-use crate::error::{Error, ErrorKind, Result};
-use crate::storage::Input;
-use crc32fast::Hasher;
-use std::io::Read;
+//! The gzip header of RFC 1952: its layout, and what it says of the content.
 
 /// Two identifying bytes and the method, DEFLATE.
 pub const MAGIC: [u8; 3] = [0x1f, 0x8b, 8];
 pub const FIXED_LEN: usize = 10;
-const FHCRC: u8 = 2;
+pub const FHCRC: u8 = 2;
 pub const FEXTRA: u8 = 4;
-const FNAME: u8 = 8;
-const FCOMMENT: u8 = 16;
-const RESERVED: u8 = 0xe0;
+pub const FNAME: u8 = 8;
+pub const FCOMMENT: u8 = 16;
+pub const RESERVED: u8 = 0xe0;
+/// On every system, so that the bytes written do not depend on it.
 const OS_UNIX: u8 = 3;
-/// A name or comment that runs on past this is taken to have no end.
-const MAX_FIELD: usize = 16 << 20;
-/// A longer name fits no file system, and is passed over.
-const MAX_NAME: usize = 4096;
+/// The longest name or comment that is written, or kept when read.
+pub const MAX_TEXT: usize = 64 << 10;
 
-/// The name and time that a header can record of its original.
+/// The name, time and comment in a gzip header.
+///
+/// A name or comment is up to 64 KiB of bytes other than zero, in no set encoding. A longer one in
+/// a file reads as absent. A name that was read is whatever its writer chose: check it before you
+/// use it as a path.
+///
+/// ```
+/// let header = pargz::Header::new().with_name("notes.txt").with_mtime(1_700_000_000);
+/// let options = pargz::Options::new().header(header);
+/// let gzip = pargz::compress_to_vec(b"text", &options)?;
+///
+/// let mut decoder = pargz::Decoder::new(&gzip[..], &options)?;
+/// assert_eq!(decoder.header()?.name(), Some(&b"notes.txt"[..]));
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Provenance {
-    pub name: Option<Vec<u8>>,
-    /// Seconds since 1970; 0 for none.
-    pub mtime: u32,
-}
-
+#[non_exhaustive]
 pub struct Header {
-    pub provenance: Provenance,
-    pub is_bgzf: bool,
+    pub(crate) name: Option<Vec<u8>>,
+    pub(crate) comment: Option<Vec<u8>>,
+    pub(crate) mtime: u32,
 }
 
 impl Header {
-    pub fn encode(provenance: &Provenance) -> Vec<u8> {
-        let mut header = MAGIC.to_vec();
-        header.push(if provenance.name.is_some() { FNAME } else { 0 });
-        header.extend(provenance.mtime.to_le_bytes());
-        header.extend([0, OS_UNIX]);
-        if let Some(name) = &provenance.name {
-            header.extend(name);
-            header.push(0);
-        }
-        header
+    /// No name, no time and no comment.
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    /// Reads a header, in bounded memory whatever its fields hold.
-    pub fn read<R: Read>(input: &mut Input<R>) -> Result<Self> {
-        let start = input.peek(FIXED_LEN)?;
-        if !Self::could_start(start) {
-            return Err(not_gzip(start));
-        }
-        let mut fields = Fields { input, crc: Hasher::new() };
-        let fixed: [u8; FIXED_LEN] = fields.array()?;
-        let flags = fixed[3];
-        if fixed[2] != MAGIC[2] {
-            return Err(Error::damaged(format!("unknown compression method {}", fixed[2])));
-        }
-        if flags & RESERVED != 0 {
-            return Err(Error::damaged("the header has reserved flags set"));
-        }
-        let mut is_bgzf = false;
-        if flags & FEXTRA != 0 {
-            let len = u16::from_le_bytes(fields.array()?);
-            is_bgzf = has_bgzf_field(fields.input.peek(len.into())?);
-            fields.pass(len.into())?;
-        }
-        let name = if flags & FNAME != 0 { fields.string("name")? } else { None };
-        if flags & FCOMMENT != 0 {
-            fields.string("comment")?;
-        }
-        if flags & FHCRC != 0 {
-            let expected = fields.crc.clone().finalize() as u16;
-            if u16::from_le_bytes(fields.array()?) != expected {
-                return Err(Error::damaged("the header fails its CRC"));
-            }
-        }
-        let mtime = u32::from_le_bytes([fixed[4], fixed[5], fixed[6], fixed[7]]);
-        Ok(Self { provenance: Provenance { name, mtime }, is_bgzf })
+    /// With the name of the original file.
+    #[must_use]
+    pub fn with_name(self, name: impl Into<Vec<u8>>) -> Self {
+        Self { name: Some(name.into()), ..self }
     }
 
-    /// Whether `bytes`, however few, agree with the two identifying bytes.
-    pub fn could_start(bytes: &[u8]) -> bool {
-        bytes.iter().zip(&MAGIC[..2]).all(|(found, expected)| found == expected)
+    /// With a comment.
+    #[must_use]
+    pub fn with_comment(self, comment: impl Into<Vec<u8>>) -> Self {
+        Self { comment: Some(comment.into()), ..self }
     }
+
+    /// With the time of the original's last change, in seconds since 1970. Zero means none.
+    #[must_use]
+    pub fn with_mtime(self, mtime: u32) -> Self {
+        Self { mtime, ..self }
+    }
+
+    /// The name of the original file.
+    pub fn name(&self) -> Option<&[u8]> {
+        self.name.as_deref()
+    }
+
+    /// The comment.
+    pub fn comment(&self) -> Option<&[u8]> {
+        self.comment.as_deref()
+    }
+
+    /// The time of the original's last change, in seconds since 1970. Zero means none.
+    pub fn mtime(&self) -> u32 {
+        self.mtime
+    }
+
+    pub(crate) fn can_be_encoded(&self) -> bool {
+        self.name.iter().chain(&self.comment).all(|text| text.len() <= MAX_TEXT && !text.contains(&0))
+    }
+
+    pub(crate) fn encode(&self) -> Vec<u8> {
+        let flags = (FNAME * u8::from(self.name.is_some())) | (FCOMMENT * u8::from(self.comment.is_some()));
+        let mut bytes = [&MAGIC[..], &[flags], &self.mtime.to_le_bytes(), &[0, OS_UNIX]].concat();
+        for text in self.name.iter().chain(&self.comment) {
+            bytes.extend(text);
+            bytes.push(0);
+        }
+        bytes
+    }
+}
+
+/// Whether `bytes`, however few, agree with the two identifying bytes.
+pub fn could_start_member(bytes: &[u8]) -> bool {
+    bytes.iter().zip(&MAGIC[..2]).all(|(found, expected)| found == expected)
 }
 
 /// Whether any subfield of `extra` is BGZF's. Each has two letters, a length and that many bytes.
@@ -92,60 +101,4 @@ pub fn has_bgzf_field(extra: &[u8]) -> bool {
         rest.get(4 + usize::from(u16::from_le_bytes(*rest.get(2..)?.first_chunk()?))..)
     });
     subfields.any(|subfield| subfield.starts_with(b"BC\x02\0"))
-}
-
-struct Fields<'a, R> {
-    input: &'a mut Input<R>,
-    crc: Hasher,
-}
-
-impl<R: Read> Fields<'_, R> {
-    fn pass(&mut self, len: usize) -> Result<()> {
-        self.crc.update(self.input.peek(len)?.get(..len).ok_or_else(Error::truncated)?);
-        self.input.consume(len);
-        Ok(())
-    }
-
-    fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let bytes = *self.input.peek(N)?.first_chunk().ok_or_else(Error::truncated)?;
-        self.pass(N).map(|()| bytes)
-    }
-
-    /// A zero-terminated field; `None` if it is too long to keep.
-    fn string(&mut self, what: &str) -> Result<Option<Vec<u8>>> {
-        let (mut kept, mut len) = (Vec::new(), 0);
-        while len <= MAX_FIELD {
-            let held = self.input.peek_some()?;
-            let end = held.iter().position(|&byte| byte == 0);
-            let text = &held[..end.unwrap_or(held.len())];
-            len += text.len();
-            if len <= MAX_NAME {
-                kept.extend(text);
-            }
-            // At the end of the input, asking for one byte reports the truncation.
-            let step = (text.len() + usize::from(end.is_some())).max(1);
-            self.pass(step)?;
-            if end.is_some() {
-                return Ok((len <= MAX_NAME).then_some(kept));
-            }
-        }
-        Err(Error::damaged(format!("the {what} in the header has no end within 16 MiB")))
-    }
-}
-
-fn not_gzip(start: &[u8]) -> Error {
-    const OTHERS: [(&[u8], &str, &str); 7] = [
-        (b"\xfd7zXZ\0", "an xz", "xz -d"),
-        (b"\x28\xb5\x2f\xfd", "a zstd", "zstd -d"),
-        (b"BZh", "a bzip2", "bzip2 -d"),
-        (b"PK\x03\x04", "a zip", "unzip"),
-        (b"PK\x05\x06", "a zip", "unzip"),
-        (b"\x04\x22\x4d\x18", "an lz4", "lz4 -d"),
-        (b"\x1f\x9d", "a compress (.Z)", "uncompress"),
-    ];
-    let message = match OTHERS.iter().find(|(magic, ..)| start.starts_with(magic)) {
-        Some((_, format, tool)) => format!("not in gzip format: this is {format} file; try {tool}"),
-        None => "not in gzip format".into(),
-    };
-    Error::new(ErrorKind::NotGzip, message)
 }

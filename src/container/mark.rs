@@ -65,10 +65,15 @@ impl Mark {
         mark
     }
 
+    /// Whether `bytes`, however few, agree with the bytes that every mark starts with.
+    pub fn could_start(bytes: &[u8]) -> bool {
+        bytes.iter().zip(&BLANK[..PAYLOAD_START / 8]).all(|(found, expected)| found == expected)
+    }
+
     /// The version-1 mark that `bytes` start with, if they do.
     pub fn decode(bytes: &[u8]) -> Option<Self> {
         let bytes: &[u8; Self::LEN] = bytes.first_chunk()?;
-        if bytes[..PAYLOAD_START / 8] != BLANK[..PAYLOAD_START / 8] {
+        if !Self::could_start(bytes) {
             return None;
         }
         let mark = Self::remains(bytes);

@@ -1,20 +1,17 @@
-//! The container, version 1, as docs/format.md defines it.
+//! Byte layouts: gzip's header and trailer, our marks as docs/format.md defines them, and the
+//! fields in which other programs state a member's size.
 
 mod header;
+mod header_parser;
 mod mark;
-mod pack;
-mod scanner;
 mod sized;
 mod trailer;
-mod unpack;
 
-pub use header::{Header, MAGIC, Provenance};
+pub use header::{Header, MAGIC, could_start_member};
+pub use header_parser::HeaderParser;
 pub use mark::Mark;
-pub use pack::{Framing, Pack};
-pub use scanner::{Block, Piece, Scanner, Unmarked, damaged_block};
-pub use sized::{MAX_SIZED, Members};
+pub use sized::StatedSize;
 pub use trailer::Trailer;
-pub use unpack::Unpack;
 
 /// The most input that one block holds.
 pub const MAX_BLOCK: usize = 64 << 20;
@@ -23,3 +20,5 @@ const _: () = assert!(MAX_BLOCK <= crate::codec::MAX_INPUT);
 pub const MAX_EXPANSION: u64 = 1032;
 /// The empty, final, fixed-Huffman block that closes a marked member.
 pub const END_BLOCK: [u8; 2] = [0x03, 0x00];
+/// The lengths of an empty stored block, with which a writer flushes.
+pub const SYNC_FLUSH: [u8; 4] = [0, 0, 0xff, 0xff];

@@ -1,9 +1,6 @@
 //! The gzip trailer: the CRC-32 and length of a member's content.
 
-use crate::error::{Error, Result};
-use crate::storage::Input;
 use crc32fast::Hasher;
-use std::io::Read;
 
 /// The trailer that the content so far calls for.
 #[derive(Clone, Default)]
@@ -42,16 +39,6 @@ impl Trailer {
 
     pub fn encode(&self) -> [u8; Self::LEN] {
         (self.len << 32 | u64::from(self.crc())).to_le_bytes()
-    }
-
-    /// Reads the trailer of the member at `member_offset`, which must be this one.
-    pub fn check<R: Read>(&self, input: &mut Input<R>, member_offset: u64) -> Result<()> {
-        let found = input.peek(Self::LEN)?.first_chunk().ok_or_else(Error::truncated)?;
-        if let Some(mismatch) = self.mismatch(found) {
-            return Err(Error::damaged(format!("the member at byte {member_offset} is damaged: {mismatch}")));
-        }
-        input.consume(Self::LEN);
-        Ok(())
     }
 
     /// How the trailer in the file differs, if it does.

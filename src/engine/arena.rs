@@ -5,90 +5,91 @@
 //! whose sizes are known beforehand skip the arena and go straight to their place. A sink without
 //! regions gets the slices in order.
 
-use super::{Capacity, Conveyor, Crew, Job, Receipt, Receiver, Task};
+use super::{Capacity, Consumer, Job, JobSummary, Scheduler, Task, Workers};
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::Region;
+use crate::io::Region;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub struct Arena<T> {
     batch: Vec<Job<T>>,
-    weight: usize,
+    weight: u64,
     capacity: Capacity,
-    crew: Crew,
+    workers: Workers,
 }
 
-/// The receipts of a phase up to its first failure, and that failure.
-type Phase = (Vec<Receipt>, Result<()>);
+/// The summaries of a phase up to its first failure, and that failure.
+type Phase = (Vec<JobSummary>, Result<()>);
 
 impl<T: Task> Arena<T> {
-    pub fn new(crew: Crew, capacity: Capacity) -> Self {
-        Self { batch: Vec::new(), weight: 0, capacity, crew }
+    pub fn new(workers: Workers, capacity: Capacity) -> Self {
+        Self { batch: Vec::new(), weight: 0, capacity, workers }
     }
 
     /// Runs `work` on all items in parallel. Items after one that failed are not started.
-    fn phase<I: Send>(&self, items: Vec<I>, work: impl Fn(I) -> Result<Receipt> + Sync) -> Phase {
-        let mut results: Vec<Option<Result<Receipt>>> = items.iter().map(|_| None).collect();
+    fn phase<I: Send>(&self, items: Vec<I>, work: impl Fn(I) -> Result<JobSummary> + Sync) -> Phase {
+        let mut results: Vec<Option<Result<JobSummary>>> = items.iter().map(|_| None).collect();
         // Relaxed: it guards no data, and a stale value only costs one block's work.
         let first_failure = AtomicUsize::new(usize::MAX);
         let entries = items.into_iter().zip(&mut results).enumerate();
-        self.crew.pool().for_each(entries, |(index, (item, result))| {
+        self.workers.pool().for_each(entries, |(index, (item, result))| {
             if index < first_failure.load(Ordering::Relaxed) && result.insert(work(item)).is_err() {
                 first_failure.fetch_min(index, Ordering::Relaxed);
             }
         });
-        let mut receipts = Vec::new();
+        let mut summaries = Vec::new();
         let finished = results.into_iter().try_for_each(|result| {
-            receipts.push(result.ok_or_else(|| Error::new(ErrorKind::Worker, "a worker panicked"))??);
+            summaries.push(result.ok_or_else(|| Error::new(ErrorKind::Worker, "a worker panicked"))??);
             Ok(())
         });
-        (receipts, finished)
+        (summaries, finished)
     }
 
-    fn through_arena(&self, batch: &[Job<T>], to: &mut dyn Receiver) -> Result<Phase> {
-        let spares = &self.crew.spares;
-        let mut arena = self.crew.arenas.take(batch.iter().map(|job| job.task.room()).sum())?;
+    fn through_arena(&self, batch: &[Job<T>], to: &mut dyn Consumer) -> Result<Phase> {
+        let buffers = &self.workers.buffers;
+        let size = batch.iter().map(|job| job.task.room()).fold(0, usize::saturating_add);
+        let mut arena = self.workers.arenas.take(size)?;
         let mut rest: &mut [u8] = &mut arena;
         let mut slices: Vec<&mut [u8]> =
             batch.iter().filter_map(|job| rest.split_off_mut(..job.task.room())).collect();
         let work = batch.iter().zip(&mut slices).collect();
-        let (receipts, made) = self.phase(work, |(job, slice)| job.run_into(spares, slice));
+        let (summaries, made) = self.phase(work, |(job, slice)| job.run_into(buffers, slice));
 
-        let mut copies: Vec<(Region, &[u8], Receipt)> = Vec::new();
-        for (slice, receipt) in slices.iter().zip(receipts) {
-            let output = &slice[..receipt.produced];
+        let mut copies: Vec<(Box<dyn Region>, &[u8], JobSummary)> = Vec::new();
+        for (slice, summary) in slices.iter().zip(summaries) {
+            let output = &slice[..summary.produced];
             match to.sink().reserve(output.len())? {
-                Some(region) => copies.push((region, output, receipt)),
+                Some(region) => copies.push((region, output, summary)),
                 None => {
                     to.sink().append(output)?;
-                    to.accept(receipt);
+                    to.accept(summary);
                 }
             }
         }
-        let (receipts, copied) =
-            self.phase(copies, |(region, output, receipt)| region.write(output).map(|()| receipt));
-        Ok((receipts, copied.and(made)))
+        let (summaries, copied) =
+            self.phase(copies, |(region, output, summary)| region.write(output).map(|()| summary));
+        Ok((summaries, copied.and(made)))
     }
 }
 
-impl<T: Task> Conveyor<T> for Arena<T> {
-    fn push(&mut self, job: Job<T>, to: &mut dyn Receiver) -> Result<()> {
+impl<T: Task> Scheduler<T> for Arena<T> {
+    fn push(&mut self, job: Job<T>, to: &mut dyn Consumer) -> Result<()> {
         self.weight += job.weight();
         self.batch.push(job);
         if self.capacity.is_reached(self.batch.len(), self.weight) { self.flush(to) } else { Ok(()) }
     }
 
-    fn flush(&mut self, to: &mut dyn Receiver) -> Result<()> {
+    fn flush(&mut self, to: &mut dyn Consumer) -> Result<()> {
         let batch = std::mem::take(&mut self.batch);
         self.weight = 0;
-        let places: Option<Vec<Region>> =
+        let places: Option<Vec<Box<dyn Region>>> =
             batch.iter().map(|job| job.place(to.sink())).collect::<Result<_>>()?;
-        let (receipts, result) = match places {
+        let (summaries, result) = match places {
             Some(places) => self.phase(batch.iter().zip(places).collect(), |(job, region)| {
-                job.run_placed(&self.crew.spares, &region)
+                job.run_placed(&self.workers.buffers, &*region)
             }),
             None => self.through_arena(&batch, to)?,
         };
-        receipts.into_iter().for_each(|receipt| to.accept(receipt));
+        summaries.into_iter().for_each(|summary| to.accept(summary));
         result
     }
 }

@@ -1,7 +1,7 @@
 //! One block's work, and the places where its output can be made.
 
 use crate::error::Result;
-use crate::storage::{Buffer, Chunk, Region, Sink, Spares};
+use crate::io::{Buffer, BufferPool, Chunk, Region, Sink};
 use crate::sync::contain;
 
 /// What to do to a block.
@@ -10,15 +10,15 @@ pub trait Task: Send + Sync + 'static {
     const EXACT: bool;
     fn room(&self) -> usize;
     /// `output` has [`room`](Self::room) bytes.
-    fn run(&self, input: &[u8], output: &mut [u8]) -> Result<Receipt>;
+    fn run(&self, input: &[u8], output: &mut [u8]) -> Result<JobSummary>;
 }
 
 /// What became of a block.
-#[derive(Clone, Copy, Debug)]
-pub struct Receipt {
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JobSummary {
     pub consumed: usize,
     pub produced: usize,
-    /// Passed from the task to the receiver unread.
+    /// Passed from the task to the consumer unread.
     pub checksum: u32,
 }
 
@@ -29,33 +29,36 @@ pub struct Job<T> {
 
 impl<T: Task> Job<T> {
     /// The size that counts against an engine's capacity.
-    pub(super) fn weight(&self) -> usize {
-        self.input.len().max(self.task.room())
+    pub(super) fn weight(&self) -> u64 {
+        self.input.len().max(self.task.room()) as u64
     }
 
     /// The output's place in the sink, if that can be had before the work is done.
-    pub(super) fn place(&self, sink: &mut dyn Sink) -> Result<Option<Region>> {
+    pub(super) fn place(&self, sink: &mut dyn Sink) -> Result<Option<Box<dyn Region>>> {
         if T::EXACT { sink.reserve(self.task.room()) } else { Ok(None) }
     }
 
-    pub(super) fn run_into(&self, spares: &Spares, output: &mut [u8]) -> Result<Receipt> {
-        contain(|| self.task.run(&self.input.load(spares)?, output))
+    pub(super) fn run_into(&self, buffers: &BufferPool, output: &mut [u8]) -> Result<JobSummary> {
+        contain(|| self.task.run(&self.input.load(buffers)?, output))
     }
 
-    pub fn run_buffered(&self, spares: &Spares) -> Result<(Receipt, Buffer)> {
-        let mut output = spares.take(self.task.room())?;
-        let receipt = self.run_into(spares, &mut output)?;
-        output.truncate(receipt.produced);
-        Ok((receipt, output))
+    pub fn run_buffered(&self, buffers: &BufferPool) -> Result<(JobSummary, Buffer)> {
+        let mut output = buffers.take(self.task.room())?;
+        let summary = self.run_into(buffers, &mut output)?;
+        output.truncate(summary.produced);
+        Ok((summary, output))
     }
 
-    pub(super) fn run_placed(&self, spares: &Spares, region: &Region) -> Result<Receipt> {
+    pub(super) fn run_placed(&self, buffers: &BufferPool, region: &dyn Region) -> Result<JobSummary> {
         if region.is_mapped() {
             // Loaded first: a thread watches one mapping at a time.
-            let input = self.input.load(spares)?;
-            return region.fill(|output| contain(|| self.task.run(&input, output)));
+            let input = self.input.load(buffers)?;
+            let mut summary = JobSummary::default();
+            region
+                .fill(&mut |output| contain(|| self.task.run(&input, output)).map(|done| summary = done))?;
+            return Ok(summary);
         }
-        let (receipt, output) = self.run_buffered(spares)?;
-        region.write(&output).map(|()| receipt)
+        let (summary, output) = self.run_buffered(buffers)?;
+        region.write(&output).map(|()| summary)
     }
 }

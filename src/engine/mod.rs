@@ -4,16 +4,18 @@ mod arena;
 mod job;
 mod padded_flag;
 mod pool;
+mod queue;
 mod seq;
 #[cfg(test)]
 mod tests;
 mod threads;
 
-pub use job::{Job, Receipt, Task};
+pub use job::{Job, JobSummary, Task};
 pub use pool::Pool;
+pub use queue::JobQueue;
 
 use crate::error::Result;
-use crate::storage::{Sink, Spares};
+use crate::io::{BufferPool, Sink};
 use std::sync::Arc;
 
 /// How blocks are shared among threads. All engines write the same bytes.
@@ -41,22 +43,19 @@ impl Engine {
     }
 }
 
-/// Takes the output of a [`Conveyor`].
-pub trait Receiver {
+/// Takes the output of a [`JobQueue`].
+pub trait Consumer {
     fn sink(&mut self) -> &mut dyn Sink;
     /// Called for each block, in order, once its output is in the sink.
-    fn accept(&mut self, receipt: Receipt);
+    fn accept(&mut self, summary: JobSummary);
 }
 
-/// An engine at work on one stream.
-///
-/// The error reported is that of the earliest block that failed, and all blocks before it have
-/// been delivered. After an error it can only be dropped, which waits for its workers.
-pub trait Conveyor<T>: Send {
+/// An engine at work on one [`JobQueue`]. After an error it can only be dropped.
+trait Scheduler<T>: Send {
     /// Adds a block. Earlier blocks may be delivered meanwhile.
-    fn push(&mut self, job: Job<T>, to: &mut dyn Receiver) -> Result<()>;
+    fn push(&mut self, job: Job<T>, to: &mut dyn Consumer) -> Result<()>;
     /// Delivers every block.
-    fn flush(&mut self, to: &mut dyn Receiver) -> Result<()>;
+    fn flush(&mut self, to: &mut dyn Consumer) -> Result<()>;
 }
 
 /// How much an engine may hold at once.
@@ -68,37 +67,40 @@ struct Capacity {
 
 impl Capacity {
     /// Large blocks are held only one to a thread, so that an archive cannot claim gigabytes.
-    const SOFT_BYTES: usize = 64 << 20;
+    const SOFT_BYTES: u64 = 64 << 20;
 
-    fn is_reached(self, blocks: usize, bytes: usize) -> bool {
-        blocks >= self.blocks || (blocks >= self.threads && bytes >= Self::SOFT_BYTES.max(self.threads << 22))
+    fn is_reached(self, blocks: usize, bytes: u64) -> bool {
+        // Where addresses have 32 bits, even one to a thread can be too many.
+        blocks >= self.blocks
+            || bytes >= usize::MAX as u64 / 16
+            || (blocks >= self.threads && bytes >= Self::SOFT_BYTES.max((self.threads as u64) << 22))
     }
 }
 
 /// An engine with its threads and buffers. It outlives the streams that it works on.
 #[derive(Clone)]
-pub struct Crew {
+pub struct Workers {
     engine: Engine,
     pool: Arc<Pool>,
     in_flight: usize,
-    pub spares: Spares,
-    /// Apart from `spares`, where a request for one block could take a whole arena.
-    arenas: Spares,
+    pub buffers: BufferPool,
+    /// Apart from `buffers`, where a request for one block could take a whole arena.
+    arenas: BufferPool,
 }
 
-impl Crew {
-    pub fn new(engine: Engine, threads: usize, in_flight: usize, spares: Spares) -> Self {
-        Self { engine, pool: Arc::new(Pool::new(threads)), in_flight, spares, arenas: Spares::default() }
+impl Workers {
+    pub fn new(engine: Engine, threads: usize, in_flight: usize, buffers: BufferPool) -> Self {
+        Self { engine, pool: Arc::new(Pool::new(threads)), in_flight, buffers, arenas: BufferPool::default() }
     }
 
-    pub fn sequential(spares: Spares) -> Self {
-        Self::new(Engine::Seq, 1, 1, spares)
+    pub fn sequential(buffers: BufferPool) -> Self {
+        Self::new(Engine::Seq, 1, 1, buffers)
     }
 
     /// Holds no more than `in_flight` blocks from now on, and frees the idle buffers.
     pub fn narrow(&mut self, in_flight: usize) {
         self.in_flight = self.in_flight.min(in_flight);
-        self.spares.clear();
+        self.buffers.clear();
         self.arenas.clear();
     }
 
@@ -110,10 +112,10 @@ impl Crew {
         self.engine != Engine::Seq && self.pool.size() > 1 && self.pool.has_worker()
     }
 
-    pub fn conveyor<T: Task>(&self) -> Box<dyn Conveyor<T>> {
+    fn scheduler<T: Task>(&self) -> Box<dyn Scheduler<T>> {
         let capacity = Capacity { blocks: self.in_flight, threads: self.pool.size() };
         match self.engine {
-            Engine::Seq => Box::new(seq::Seq::new(self.spares.clone())),
+            Engine::Seq => Box::new(seq::Seq::new(self.buffers.clone())),
             Engine::Threads => Box::new(threads::Threads::new(self.clone(), capacity)),
             Engine::Arena => Box::new(arena::Arena::new(self.clone(), capacity)),
         }

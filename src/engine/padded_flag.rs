@@ -10,7 +10,7 @@ const RAISED: u8 = 2;
 
 /// Where the waiter sleeps. The flags of a ring share one.
 #[derive(Default)]
-pub struct Bell {
+pub struct Waker {
     mutex: Mutex<()>,
     condvar: Condvar,
 }
@@ -23,13 +23,13 @@ pub struct PaddedFlag(AtomicU8);
 
 impl PaddedFlag {
     /// Makes a system call only if the waiter sleeps on this very flag.
-    pub fn raise(&self, bell: &Bell) {
+    pub fn raise(&self, waker: &Waker) {
         // Release: whoever sees RAISED also sees the work done before it.
         if self.0.swap(RAISED, Ordering::Release) == AWAITED {
             // The waiter holds the mutex from setting AWAITED until it sleeps. Taking it here
             // means that the notification cannot come between the two and be lost.
-            drop(lock(&bell.mutex));
-            bell.condvar.notify_one();
+            drop(lock(&waker.mutex));
+            waker.condvar.notify_one();
         }
     }
 
@@ -39,14 +39,14 @@ impl PaddedFlag {
     }
 
     /// Sleeps until the flag is raised, and lowers it for its next use.
-    pub fn wait_and_lower(&self, bell: &Bell) {
+    pub fn wait_and_lower(&self, waker: &Waker) {
         if !self.is_raised() {
-            let mut guard = lock(&bell.mutex);
+            let mut guard = lock(&waker.mutex);
             // Relaxed: this publishes nothing. It and the swap in `raise` change one atomic, so
             // one of them sees the other: either that finds AWAITED or this finds RAISED.
             _ = self.0.compare_exchange(LOWERED, AWAITED, Ordering::Relaxed, Ordering::Relaxed);
             while !self.is_raised() {
-                guard = wait(&bell.condvar, guard);
+                guard = wait(&waker.condvar, guard);
             }
         }
         // Relaxed: the next worker to raise it gets its job through the pool's mutex, after this.

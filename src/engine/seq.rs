@@ -1,37 +1,37 @@
 //! The `seq` engine: each block is finished, on the calling thread, before the next is read.
 
-use super::{Conveyor, Job, Receiver, Task};
+use super::{Consumer, Job, Scheduler, Task};
 use crate::error::Result;
-use crate::storage::Spares;
+use crate::io::BufferPool;
 
 pub struct Seq {
-    spares: Spares,
+    buffers: BufferPool,
 }
 
 impl Seq {
-    pub fn new(spares: Spares) -> Self {
-        Self { spares }
+    pub fn new(buffers: BufferPool) -> Self {
+        Self { buffers }
     }
 }
 
-impl<T: Task> Conveyor<T> for Seq {
-    fn push(&mut self, job: Job<T>, to: &mut dyn Receiver) -> Result<()> {
-        let receipt = match job.place(to.sink())? {
-            Some(region) => job.run_placed(&self.spares, &region)?,
+impl<T: Task> Scheduler<T> for Seq {
+    fn push(&mut self, job: Job<T>, to: &mut dyn Consumer) -> Result<()> {
+        let summary = match job.place(to.sink())? {
+            Some(region) => job.run_placed(&self.buffers, &*region)?,
             None => {
-                let (receipt, output) = job.run_buffered(&self.spares)?;
+                let (summary, output) = job.run_buffered(&self.buffers)?;
                 match to.sink().reserve(output.len())? {
                     Some(region) => region.write(&output)?,
                     None => to.sink().append(&output)?,
                 }
-                receipt
+                summary
             }
         };
-        to.accept(receipt);
+        to.accept(summary);
         Ok(())
     }
 
-    fn flush(&mut self, _: &mut dyn Receiver) -> Result<()> {
+    fn flush(&mut self, _: &mut dyn Consumer) -> Result<()> {
         Ok(())
     }
 }

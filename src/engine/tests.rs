@@ -1,9 +1,9 @@
 //! Seeded stress of the pool, the flags and both parallel engines. A lost wake-up shows as a hang.
 
-use super::padded_flag::{Bell, PaddedFlag};
+use super::padded_flag::{PaddedFlag, Waker};
 use super::*;
 use crate::error::Error;
-use crate::storage::Stream;
+use crate::io::WriterSink;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 /// Writes its number, after a delay that depends on it.
@@ -20,7 +20,7 @@ impl Task for Numbered {
         8
     }
 
-    fn run(&self, _: &[u8], output: &mut [u8]) -> Result<Receipt> {
+    fn run(&self, _: &[u8], output: &mut [u8]) -> Result<JobSummary> {
         self.started.fetch_add(1, Ordering::Relaxed);
         match self.number.wrapping_mul(2654435761) >> 27 {
             0 => std::thread::sleep(std::time::Duration::from_micros(100)),
@@ -31,34 +31,34 @@ impl Task for Numbered {
             return Err(Error::damaged(self.number.to_string()));
         }
         output[..4].copy_from_slice(&self.number.to_le_bytes());
-        Ok(Receipt { consumed: 0, produced: 4, checksum: self.number })
+        Ok(JobSummary { consumed: 0, produced: 4, checksum: self.number })
     }
 }
 
-struct Collected(Stream<Vec<u8>>, Vec<u32>);
+struct Collected(WriterSink<Vec<u8>>, Vec<u32>);
 
-impl Receiver for Collected {
+impl Consumer for Collected {
     fn sink(&mut self) -> &mut dyn Sink {
         &mut self.0
     }
 
-    fn accept(&mut self, receipt: Receipt) {
-        self.1.push(receipt.checksum);
+    fn accept(&mut self, summary: JobSummary) {
+        self.1.push(summary.checksum);
     }
 }
 
 /// The numbers delivered, how it ended, and how many tasks were started.
-fn convey(crew: &Crew, count: u32, first_failure: u32) -> (Vec<u32>, Result<()>, u32) {
-    let (mut conveyor, mut collected) = (crew.conveyor(), Collected(Stream(Vec::new()), Vec::new()));
+fn run_jobs(workers: &Workers, count: u32, first_failure: u32) -> (Vec<u32>, Result<()>, u32) {
+    let (mut queue, mut collected) = (JobQueue::new(workers), Collected(WriterSink(Vec::new()), Vec::new()));
     let started = Arc::new(AtomicU32::new(0));
     let job = |number| Job {
         task: Numbered { number, fails: number >= first_failure, started: started.clone() },
-        input: crew.spares.take(0).unwrap().into(),
+        input: workers.buffers.take(0).unwrap().into(),
     };
     let result = (0..count)
-        .try_for_each(|number| conveyor.push(job(number), &mut collected))
-        .and_then(|()| conveyor.flush(&mut collected));
-    drop(conveyor);
+        .try_for_each(|number| queue.push(job(number), &mut collected))
+        .and_then(|()| queue.flush(&mut collected));
+    drop(queue);
     assert_eq!(collected.0.0, collected.1.iter().flat_map(|number| number.to_le_bytes()).collect::<Vec<_>>());
     (collected.1, result, started.load(Ordering::Relaxed))
 }
@@ -69,7 +69,7 @@ fn blocks_arrive_in_order_with_1_to_64_threads() {
         for engine in [Engine::Threads, Engine::Arena] {
             for in_flight in [1 + threads % 3, engine.usual_in_flight(threads)] {
                 let (numbers, result, _) =
-                    convey(&Crew::new(engine, threads, in_flight, Spares::default()), 400, u32::MAX);
+                    run_jobs(&Workers::new(engine, threads, in_flight, BufferPool::default()), 400, u32::MAX);
                 assert!(result.is_ok() && numbers.into_iter().eq(0..400));
             }
         }
@@ -79,9 +79,9 @@ fn blocks_arrive_in_order_with_1_to_64_threads() {
 #[test]
 fn the_first_failure_is_reported_and_stops_the_rest() {
     for engine in [Engine::Seq, Engine::Threads, Engine::Arena] {
-        let crew = Crew::new(engine, 4, 64, Spares::default());
+        let workers = Workers::new(engine, 4, 64, BufferPool::default());
         for first_failure in [0, 1, 63, 64, 100] {
-            let (numbers, result, started) = convey(&crew, 1000, first_failure);
+            let (numbers, result, started) = run_jobs(&workers, 1000, first_failure);
             assert!(numbers.into_iter().eq(0..first_failure));
             assert_eq!(result.unwrap_err().to_string(), first_failure.to_string());
             assert!(started <= first_failure + 4);
@@ -92,19 +92,19 @@ fn the_first_failure_is_reported_and_stops_the_rest() {
 #[test]
 fn flags_lose_no_wake_up() {
     assert!(align_of::<PaddedFlag>() >= 64);
-    let ([ping, pong], [ping_bell, pong_bell]): ([PaddedFlag; 2], [Bell; 2]) = Default::default();
+    let ([ping, pong], [ping_waker, pong_waker]): ([PaddedFlag; 2], [Waker; 2]) = Default::default();
     let value = AtomicU32::new(0);
     std::thread::scope(|scope| {
         scope.spawn(|| {
             for _ in 0..20_000 {
-                ping.wait_and_lower(&ping_bell);
+                ping.wait_and_lower(&ping_waker);
                 value.fetch_add(1, Ordering::Relaxed);
-                pong.raise(&pong_bell);
+                pong.raise(&pong_waker);
             }
         });
         for round in 1..=20_000 {
-            ping.raise(&ping_bell);
-            pong.wait_and_lower(&pong_bell);
+            ping.raise(&ping_waker);
+            pong.wait_and_lower(&pong_waker);
             assert_eq!(value.load(Ordering::Relaxed), round);
         }
     });

@@ -5,17 +5,17 @@
 //! sink), then retired (its slot is free). Where the sink has regions, the ordering hands the
 //! output back to a worker to copy, and the slot's flag is raised a second time.
 
-use super::padded_flag::{Bell, PaddedFlag};
-use super::{Capacity, Conveyor, Crew, Job, Receipt, Receiver, Task};
+use super::padded_flag::{PaddedFlag, Waker};
+use super::{Capacity, Consumer, Job, JobSummary, Scheduler, Task, Workers};
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::Buffer;
+use crate::io::Buffer;
 use crate::sync::{contain, lock};
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
-/// A block's receipt, and its output unless that is already in the sink.
-type Finished = (Receipt, Option<Buffer>);
+/// A block's summary, and its output unless that is already in the sink.
+type Finished = (JobSummary, Option<Buffer>);
 
 #[derive(Default)]
 struct Slot {
@@ -25,7 +25,7 @@ struct Slot {
 
 struct Ring {
     slots: Box<[Slot]>,
-    bell: Bell,
+    waker: Waker,
     /// Blocks from this number on are not worth starting. Relaxed throughout: it guards no data,
     /// and a stale value only costs one block's work.
     abandoned_from: AtomicU64,
@@ -44,44 +44,45 @@ impl Ring {
         }
         let slot = self.slot(number);
         *lock(&slot.result) = result;
-        slot.ready.raise(&self.bell);
+        slot.ready.raise(&self.waker);
     }
 
     /// The writer's side. `None` for a block that was abandoned.
     fn collect(&self, number: u64) -> Option<Result<Finished>> {
         let slot = self.slot(number);
-        slot.ready.wait_and_lower(&self.bell);
+        slot.ready.wait_and_lower(&self.waker);
         lock(&slot.result).take()
     }
 }
 
 /// A block between push and retirement.
-struct Flight {
-    weight: usize,
+struct InFlight {
+    weight: u64,
     /// `None` while a worker has the block.
-    outcome: Option<Result<Receipt>>,
+    outcome: Option<Result<JobSummary>>,
 }
 
 pub struct Threads {
     ring: Arc<Ring>,
     /// The blocks from number `retired` on.
-    flights: VecDeque<Flight>,
+    jobs: VecDeque<InFlight>,
     retired: u64,
     ordered: u64,
-    weight: usize,
+    weight: u64,
     capacity: Capacity,
-    crew: Crew,
+    workers: Workers,
 }
 
 impl Threads {
-    pub fn new(crew: Crew, capacity: Capacity) -> Self {
+    pub fn new(workers: Workers, capacity: Capacity) -> Self {
         let slots = (0..capacity.blocks).map(|_| Slot::default()).collect();
-        let ring = Arc::new(Ring { slots, bell: Bell::default(), abandoned_from: AtomicU64::new(u64::MAX) });
-        Self { ring, flights: VecDeque::new(), retired: 0, ordered: 0, weight: 0, capacity, crew }
+        let ring =
+            Arc::new(Ring { slots, waker: Waker::default(), abandoned_from: AtomicU64::new(u64::MAX) });
+        Self { ring, jobs: VecDeque::new(), retired: 0, ordered: 0, weight: 0, capacity, workers }
     }
 
     fn pushed(&self) -> u64 {
-        self.retired + self.flights.len() as u64
+        self.retired + self.jobs.len() as u64
     }
 
     fn collect(&self, number: u64) -> Result<Finished> {
@@ -90,42 +91,41 @@ impl Threads {
     }
 
     /// Waits for the next block in order and gives its output its place.
-    fn order(&mut self, to: &mut dyn Receiver) {
+    fn order(&mut self, to: &mut dyn Consumer) {
         let number = self.ordered;
-        let placed = self.collect(number).and_then(|(receipt, output)| {
-            let Some(output) = output else { return Ok(Some(receipt)) };
+        let placed = self.collect(number).and_then(|(summary, output)| {
+            let Some(output) = output else { return Ok(Some(summary)) };
             let Some(region) = to.sink().reserve(output.len())? else {
-                return to.sink().append(&output).map(|()| Some(receipt));
+                return to.sink().append(&output).map(|()| Some(summary));
             };
             let ring = self.ring.clone();
-            let copy = move || region.write(&output).map(|()| (receipt, None));
-            self.crew.pool().submit_urgent(move || ring.fill(number, copy));
+            let copy = move || region.write(&output).map(|()| (summary, None));
+            self.workers.pool().submit_urgent(move || ring.fill(number, copy));
             Ok(None)
         });
-        self.flights[(number - self.retired) as usize].outcome = placed.transpose();
+        self.jobs[(number - self.retired) as usize].outcome = placed.transpose();
         self.ordered += 1;
     }
 
     /// Waits for the oldest block and frees its slot.
-    fn retire(&mut self, to: &mut dyn Receiver) -> Result<()> {
+    fn retire(&mut self, to: &mut dyn Consumer) -> Result<()> {
         if self.ordered == self.retired {
             self.order(to);
         }
-        let flight = self.flights.pop_front().expect("a block is in flight");
-        let outcome =
-            flight.outcome.unwrap_or_else(|| self.collect(self.retired).map(|(receipt, _)| receipt));
+        let job = self.jobs.pop_front().expect("a block is in flight");
+        let outcome = job.outcome.unwrap_or_else(|| self.collect(self.retired).map(|(summary, _)| summary));
         self.retired += 1;
-        self.weight -= flight.weight;
-        outcome.map(|receipt| to.accept(receipt))
+        self.weight -= job.weight;
+        outcome.map(|summary| to.accept(summary))
     }
 
     /// Does all that needs no waiting.
-    fn advance(&mut self, to: &mut dyn Receiver) -> Result<()> {
+    fn advance(&mut self, to: &mut dyn Consumer) -> Result<()> {
         let is_ready = |this: &Self, number: u64| this.ring.slot(number).ready.is_raised();
         loop {
-            let failed = self.flights.iter().any(|flight| matches!(flight.outcome, Some(Err(_))));
+            let failed = self.jobs.iter().any(|job| matches!(job.outcome, Some(Err(_))));
             let oldest_is_done = self.retired < self.ordered
-                && (self.flights[0].outcome.is_some() || is_ready(self, self.retired));
+                && (self.jobs[0].outcome.is_some() || is_ready(self, self.retired));
             if failed || oldest_is_done {
                 self.retire(to)?;
             } else if self.ordered < self.pushed() && is_ready(self, self.ordered) {
@@ -137,28 +137,28 @@ impl Threads {
     }
 }
 
-impl<T: Task> Conveyor<T> for Threads {
-    fn push(&mut self, job: Job<T>, to: &mut dyn Receiver) -> Result<()> {
+impl<T: Task> Scheduler<T> for Threads {
+    fn push(&mut self, job: Job<T>, to: &mut dyn Consumer) -> Result<()> {
         let (number, weight) = (self.pushed(), job.weight());
         let region = job.place(to.sink())?;
-        let (ring, spares) = (self.ring.clone(), self.crew.spares.clone());
+        let (ring, buffers) = (self.ring.clone(), self.workers.buffers.clone());
         let work = move || match region {
-            Some(region) => job.run_placed(&spares, &region).map(|receipt| (receipt, None)),
-            None => job.run_buffered(&spares).map(|(receipt, output)| (receipt, Some(output))),
+            Some(region) => job.run_placed(&buffers, &*region).map(|summary| (summary, None)),
+            None => job.run_buffered(&buffers).map(|(summary, output)| (summary, Some(output))),
         };
-        self.crew.pool().submit(move || ring.fill(number, work));
-        self.flights.push_back(Flight { weight, outcome: None });
+        self.workers.pool().submit(move || ring.fill(number, work));
+        self.jobs.push_back(InFlight { weight, outcome: None });
         self.weight += weight;
         self.advance(to)?;
         // Room is made now, not at the next push, so that no block is read without a slot.
-        while self.capacity.is_reached(self.flights.len(), self.weight) {
+        while self.capacity.is_reached(self.jobs.len(), self.weight) {
             self.retire(to)?;
         }
         Ok(())
     }
 
-    fn flush(&mut self, to: &mut dyn Receiver) -> Result<()> {
-        while !self.flights.is_empty() {
+    fn flush(&mut self, to: &mut dyn Consumer) -> Result<()> {
+        while !self.jobs.is_empty() {
             self.retire(to)?;
             self.advance(to)?;
         }
@@ -170,8 +170,8 @@ impl Drop for Threads {
     /// No worker may write to the sink's file after its owner has moved on.
     fn drop(&mut self) {
         self.ring.abandoned_from.store(0, Ordering::Relaxed);
-        for (number, flight) in (self.retired..).zip(&self.flights) {
-            if flight.outcome.is_none() {
+        for (number, job) in (self.retired..).zip(&self.jobs) {
+            if job.outcome.is_none() {
                 self.ring.collect(number);
             }
         }

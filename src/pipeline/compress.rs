@@ -1,19 +1,20 @@
 //! Writes one member from blocks of input.
 
-use super::{Meter, Summary};
-use crate::container::{END_BLOCK, Framing, Header, Pack, Provenance, Trailer};
-use crate::engine::{Conveyor, Crew, Job, Receipt, Receiver};
+use super::pack::{Framing, Pack};
+use super::{ProgressFn, Summary};
+use crate::codec::Codec;
+use crate::container::{END_BLOCK, Trailer};
+use crate::engine::{Consumer, Job, JobQueue, JobSummary, Workers};
 use crate::error::Result;
+use crate::io::{BufferPool, Caution, Chunk, Input, Sink};
 use crate::options::Options;
-use crate::storage::{Chunk, Input, Sink};
-use std::io::Read;
 
 /// The member as written so far.
 struct Member<S> {
     sink: S,
     trailer: Trailer,
     written: u64,
-    meter: Option<Meter>,
+    progress: Option<ProgressFn>,
 }
 
 impl<S: Sink> Member<S> {
@@ -23,89 +24,89 @@ impl<S: Sink> Member<S> {
     }
 }
 
-impl<S: Sink> Receiver for Member<S> {
+impl<S: Sink> Consumer for Member<S> {
     fn sink(&mut self) -> &mut dyn Sink {
         &mut self.sink
     }
 
-    fn accept(&mut self, receipt: Receipt) {
-        self.trailer.add_block(receipt.checksum, receipt.consumed as u64);
-        self.written += receipt.produced as u64;
-        if let Some(meter) = &self.meter {
-            meter(receipt.consumed as u64);
+    fn accept(&mut self, summary: JobSummary) {
+        self.trailer.add_block(summary.checksum, summary.consumed as u64);
+        self.written += summary.produced as u64;
+        if let Some(progress) = &self.progress {
+            progress(summary.consumed as u64);
         }
     }
 }
 
 pub struct Compressor<S> {
-    conveyor: Box<dyn Conveyor<Pack>>,
+    queue: JobQueue<Pack>,
     member: Member<S>,
-    crew: Crew,
-    options: Options,
-    /// Until it is written.
-    header: Option<Vec<u8>>,
-    next_number: u32,
+    buffers: BufferPool,
+    codec: Codec,
+    level: u32,
+    block_size: usize,
+    /// Empty once it is written.
+    header: Vec<u8>,
+    blocks: u64,
 }
 
-impl<S: Sink> Compressor<S> {
-    pub fn new(
-        sink: S,
-        crew: &Crew,
-        options: &Options,
-        provenance: &Provenance,
-        meter: Option<Meter>,
-    ) -> Self {
-        Self {
-            conveyor: crew.conveyor(),
-            member: Member { sink, trailer: Trailer::default(), written: 0, meter },
-            crew: crew.clone(),
-            options: options.clone(),
-            header: Some(Header::encode(provenance)),
-            next_number: 0,
-        }
+impl<S> Compressor<S> {
+    pub fn sink(&self) -> &S {
+        &self.member.sink
     }
 
-    pub fn sink(&mut self) -> &mut S {
+    pub fn sink_mut(&mut self) -> &mut S {
         &mut self.member.sink
     }
 
     pub fn into_sink(self) -> S {
         self.member.sink
     }
+}
+
+impl<S: Sink> Compressor<S> {
+    pub fn new(sink: S, workers: &Workers, options: &Options, progress: Option<ProgressFn>) -> Self {
+        Self {
+            queue: JobQueue::new(workers),
+            member: Member { sink, trailer: Trailer::default(), written: 0, progress },
+            buffers: workers.buffers.clone(),
+            codec: options.codec,
+            level: options.level,
+            block_size: options.block_size,
+            header: options.header.encode(),
+            blocks: 0,
+        }
+    }
 
     fn job(&self, input: Chunk, framing: Framing) -> Job<Pack> {
-        Job {
-            task: Pack {
-                codec: self.options.codec,
-                level: self.options.level,
-                raw_len: input.len(),
-                framing,
-            },
-            input,
-        }
+        Job { task: Pack { codec: self.codec, level: self.level, raw_len: input.len(), framing }, input }
+    }
+
+    /// Writes the header, unless that has been done.
+    pub fn start(&mut self) -> Result<()> {
+        if self.header.is_empty() { Ok(()) } else { self.member.append(&std::mem::take(&mut self.header)) }
     }
 
     /// Adds a block, which is not empty, to a marked member.
     pub fn push(&mut self, block: Chunk) -> Result<()> {
-        if let Some(header) = self.header.take() {
-            self.member.append(&header)?;
-        }
-        let job = self.job(block, Framing::Marked(self.next_number));
-        self.next_number = self.next_number.wrapping_add(1);
-        self.conveyor.push(job, &mut self.member)
+        self.start()?;
+        let job = self.job(block, Framing::Marked(self.blocks as u32));
+        self.blocks += 1;
+        self.queue.push(job, &mut self.member)
     }
 
     /// Writes every block pushed so far.
     pub fn flush(&mut self) -> Result<()> {
-        self.conveyor.flush(&mut self.member)
+        self.queue.flush(&mut self.member)
     }
 
     /// Ends the member with the block `last`, which may be empty.
     pub fn finish(&mut self, last: Chunk) -> Result<Summary> {
-        if let Some(header) = self.header.take() {
-            let (receipt, member) = self.job(last, Framing::Alone(header)).run_buffered(&self.crew.spares)?;
+        if self.blocks == 0 {
+            let framing = Framing::Alone(std::mem::take(&mut self.header));
+            let (summary, member) = self.job(last, framing).run_buffered(&self.buffers)?;
             self.member.sink.append(&member)?;
-            self.member.accept(receipt);
+            self.member.accept(summary);
         } else {
             if last.len() > 0 {
                 self.push(last)?;
@@ -117,15 +118,22 @@ impl<S: Sink> Compressor<S> {
     }
 
     /// Compresses all of `input`.
-    pub fn run<R: Read>(mut self, input: &mut Input<R>) -> Result<Summary> {
-        let block_size = self.options.block_size;
+    pub fn run(mut self, input: &mut Input) -> Result<Summary> {
         loop {
-            let block = input.take(block_size, &mut || self.flush())?;
+            let block = match input.take(self.block_size) {
+                Err(error) if error.is_stall() => {
+                    input.set_caution(Caution::None);
+                    self.flush()?;
+                    continue;
+                }
+                result => result?,
+            };
             // Only the first block has to know whether another follows.
-            if block.len() < block_size || (self.header.is_some() && input.peek(1)?.is_empty()) {
+            if block.len() < self.block_size || (self.blocks == 0 && input.peek(1)?.is_empty()) {
                 return self.finish(block);
             }
             self.push(block)?;
+            input.set_caution(Caution::IfSilent);
         }
     }
 }

@@ -3,13 +3,12 @@
 //! Their content may have gone straight to a file, or never have been decoded. So it is their
 //! compressed bytes that are kept, and decoded again in the rare case that they are needed.
 
+use super::{Block, Unpack};
 use crate::codec::{Codec, WINDOW};
-use crate::container::{Block, Unpack};
 use crate::engine::{Job, Task};
 use crate::error::Result;
-use crate::storage::{Chunk, Input, Spares};
+use crate::io::{BufferPool, Chunk, Input};
 use std::collections::VecDeque;
-use std::io::Read;
 
 enum Packed {
     /// To be read again from an input that can seek.
@@ -59,18 +58,20 @@ impl History {
     }
 
     /// The last [`WINDOW`] bytes of content, or all if there are fewer. `input` stays where it is.
-    pub fn window<R: Read>(self, input: &mut Input<R>, codec: Codec, spares: &Spares) -> Result<Vec<u8>> {
+    pub fn window(&self, input: &mut Input, codec: Codec, buffers: &BufferPool) -> Result<Vec<u8>> {
         let (position, mut window) = (input.position(), Vec::new());
-        for (block, packed) in self.blocks {
-            let task = Unpack::Block(codec, block);
+        for (block, packed) in &self.blocks {
+            let task = Unpack::Block(codec, *block);
             let content = match packed {
                 Packed::InPlace => {
-                    block.decode_from(input, codec, spares).inspect(|_| input.seek(position))?
+                    let content = block.decode_from(input, codec, buffers);
+                    input.seek(position);
+                    content?
                 }
-                Packed::Held(input) => Job { task, input }.run_buffered(spares)?.1,
+                Packed::Held(input) => Job { task, input: input.clone() }.run_buffered(buffers)?.1,
                 Packed::Copied(bytes) => {
-                    let mut content = spares.take(task.room())?;
-                    task.run(&bytes, &mut content).map(|_| content)?
+                    let mut content = buffers.take(task.room())?;
+                    task.run(bytes, &mut content).map(|_| content)?
                 }
             };
             window.extend(&content[content.len().saturating_sub(WINDOW)..]);

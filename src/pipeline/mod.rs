@@ -1,25 +1,30 @@
 //! One stream from end to end: the container's pieces, put through an engine.
 
-mod allowance;
+mod budget;
 mod compress;
-mod continuation;
 mod decompress;
 mod history;
-mod outlet;
-mod plain;
-mod relay;
+#[cfg(debug_assertions)]
+pub mod hook;
+mod inflater;
+mod members;
+mod pack;
 pub mod salvage;
+mod scan;
+mod unpack;
 
-pub use allowance::Allowance;
+pub use budget::MemoryBudget;
 pub use compress::Compressor;
 pub use decompress::{Decompressor, Extent, ExtentKind, Request};
 pub use history::History;
-pub use plain::PlainMember;
+pub use members::{MAX_SIZED, Members};
+pub use scan::{Block, MarkScanner, Piece, has_mark, read_header};
+pub use unpack::Unpack;
 
 use std::sync::Arc;
 
 /// Told how many more bytes of input are done.
-pub type Meter = Arc<dyn Fn(u64) + Send + Sync>;
+pub type ProgressFn = Arc<dyn Fn(u64) + Send + Sync>;
 
 /// The sizes of a finished stream.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -32,6 +32,7 @@ fn echoing(len: usize) -> Vec<u8> {
     noise(32_000, 1).into_iter().cycle().take(len).collect()
 }
 
+#[cfg(all(unix, feature = "cli"))]
 #[test]
 fn ordinary_deflate_may_follow_any_block() {
     for (len, block, tail) in
@@ -88,6 +89,7 @@ fn a_destroyed_mark_names_its_block_and_gives_no_false_bytes() {
     }
 }
 
+#[cfg(all(unix, feature = "cli"))]
 #[test]
 fn salvage_recovers_what_follows_the_marks() {
     let mut data = echoing(200_000);

@@ -1,5 +1,4 @@
 use crate::support::*;
-use pargz::__private::Mark;
 use pargz::ErrorKind;
 
 fn samples() -> (Vec<u8>, [Vec<u8>; 2]) {
@@ -47,6 +46,7 @@ fn a_flipped_bit_fails_or_changes_nothing() {
     }
 }
 
+#[cfg(all(unix, feature = "cli"))]
 #[test]
 fn the_program_names_each_bad_file_and_leaves_no_output() {
     let (data, [gzip, _]) = samples();
@@ -66,6 +66,7 @@ fn the_program_names_each_bad_file_and_leaves_no_output() {
     }
 }
 
+#[cfg(all(unix, feature = "cli"))]
 #[test]
 fn the_earliest_damage_is_reported_after_the_content_before_it() {
     let data = text(40 << 10, 2);

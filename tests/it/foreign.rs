@@ -86,6 +86,7 @@ fn sized_file(format: Sized, data: &[u8], error: impl Fn(usize) -> i64) -> Vec<u
         .collect()
 }
 
+#[cfg(all(unix, feature = "cli"))]
 #[test]
 fn stated_sizes_are_used() {
     let data = text(3 << 20, 5);
@@ -101,6 +102,7 @@ fn stated_sizes_are_used() {
     }
 }
 
+#[cfg(all(unix, feature = "cli"))]
 #[test]
 fn a_wrong_stated_size_changes_nothing() {
     let data = text(3 << 20, 6);
@@ -116,6 +118,7 @@ fn a_wrong_stated_size_changes_nothing() {
     }
 }
 
+#[cfg(all(unix, feature = "cli"))]
 #[test]
 fn other_formats_are_named() {
     for (magic, name) in [
@@ -132,6 +135,7 @@ fn other_formats_are_named() {
     }
 }
 
+#[cfg(all(unix, feature = "cli"))]
 #[test]
 fn bgzf_without_its_end_marker_is_decoded_with_a_warning() {
     let data = text(200_000, 7);

@@ -1,6 +1,6 @@
 use crate::support::*;
 use pargz::{Archive, Decoder, Encoder, ErrorKind, Options};
-use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Write};
 
 #[test]
 fn the_encoder_writes_the_bytes_of_compress() {
@@ -67,39 +67,6 @@ fn a_decoder_can_be_dropped_midway() {
             assert!(data.starts_with(&start));
         }
     }
-}
-
-#[test]
-fn an_archive_reads_from_any_offset_of_any_file() {
-    let data = text(5 << 20, 4);
-    let bgzf = bgzf(&data, 60_000);
-    let mixed =
-        [plain(&data[..9]), plain(b""), pack_blocks(&data[9..9999], 1024), plain(&data[9999..])].concat();
-    for gzip in [pack(&data, &Options::new().level(1).block_size(5000)), bgzf, mixed] {
-        let mut file = Cursor::new([b"prefix", &gzip[..]].concat());
-        file.set_position(6);
-        let mut archive = Archive::new(file, &Options::new()).unwrap();
-        for start in numbers(5).map(|number| number % (5 << 20)).take(12).chain([0, 8, 9998]) {
-            let mut got = Vec::new();
-            archive.seek(SeekFrom::Start(start)).unwrap();
-            (&mut archive).take(300_000).read_to_end(&mut got).unwrap();
-            assert!(got == data[start as usize..data.len().min(start as usize + 300_000)], "{start}");
-        }
-        assert_eq!(archive.seek(SeekFrom::End(1)).unwrap(), (5 << 20) + 1);
-        assert_eq!(archive.read(&mut [0]).unwrap(), 0);
-        assert!(archive.seek(SeekFrom::Current(-(6 << 20))).is_err());
-    }
-}
-
-#[test]
-fn an_archive_reads_around_a_damaged_block() {
-    let data = text(4096, 6);
-    let mut gzip = pack_blocks(&data, 1024);
-    spoil(&mut gzip, 0);
-    let (mut archive, mut rest) = (Archive::new(Cursor::new(gzip), &Options::new()).unwrap(), Vec::new());
-    assert_eq!(archive.read(&mut [0]).unwrap_err().kind(), io::ErrorKind::InvalidData);
-    archive.seek(SeekFrom::Start(1024)).and_then(|_| archive.read_to_end(&mut rest)).unwrap();
-    assert_eq!(rest, data[1024..]);
 }
 
 #[test]

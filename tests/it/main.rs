@@ -1,23 +1,14 @@
-//! Tests of the library through its API, and of the real program in scratch folders.
+//! Tests of the library through its API and, where it is built, of the real program.
+#![cfg_attr(not(all(unix, feature = "cli")), allow(dead_code, unused_imports))]
 
+mod accessors;
+mod archive;
 mod continued;
 mod damage;
-mod descriptors;
-mod failing_disk;
-mod faults;
-mod file_systems;
-mod files;
 mod foreign;
-mod habits;
-mod huge;
 mod library;
-mod limits;
-mod manifests;
-mod metadata;
-mod paths;
-mod removal;
+mod live;
+#[cfg(all(unix, feature = "cli"))]
+mod program;
 mod round_trips;
-mod salvage;
-mod seeking;
-mod strategies;
 mod support;

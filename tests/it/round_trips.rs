@@ -42,6 +42,7 @@ proptest! {
     }
 }
 
+#[cfg(all(unix, feature = "cli"))]
 #[test]
 fn files_and_pipes_give_the_same_bytes_at_the_edges_of_a_block() {
     const BLOCK: usize = 1 << 20;
@@ -61,6 +62,7 @@ fn files_and_pipes_give_the_same_bytes_at_the_edges_of_a_block() {
     }
 }
 
+#[cfg(all(unix, feature = "cli"))]
 #[test]
 fn gzip_reads_every_level_and_we_read_its() {
     let dir = Scratch::with(&[("a", &[text(200_000, 2), noise(70_000, 2)].concat())]);

@@ -1,7 +1,7 @@
 //! Charts, as gnuplot scripts with their data inline.
 
 use crate::measure::Measured;
-use pargz::__private::exact_size;
+use crate::size::exact_size;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;

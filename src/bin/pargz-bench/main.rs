@@ -5,6 +5,8 @@ mod material;
 mod measure;
 mod process;
 mod report;
+#[path = "../../size.rs"]
+mod size;
 mod studies;
 mod table;
 mod workload;

@@ -1,13 +1,13 @@
 //! From what was found to what is written: which finds belong to the file, and how long the holes
 //! between them are.
 
-use super::Wreck;
-use super::search::{ENDING_LEN, Find, Health, Kind, MARK_LEN};
+use super::DamagedArchive;
+use super::search::{ENDING_LEN, Found, Health, Kind, MARK_LEN};
 use crate::codec;
-use crate::container::{Block, END_BLOCK, MAX_BLOCK, MAX_EXPANSION, Mark, Members, Trailer};
+use crate::container::{END_BLOCK, MAX_BLOCK, MAX_EXPANSION, Mark, Trailer};
 use crate::error::Result;
+use crate::pipeline::{Block, Members};
 use std::collections::HashMap;
-use std::io::Read;
 
 pub enum Segment {
     Block(Block),
@@ -30,7 +30,7 @@ fn steps(earlier: u32, later: u32) -> Option<u32> {
 }
 
 /// The number of the last block that a member has had, once it has had `find`.
-fn last_number(find: &Find) -> Option<u32> {
+fn last_number(find: &Found) -> Option<u32> {
     match find.kind {
         Kind::Header => Some(Mark::NUMBERS - 1),
         Kind::Block(mark, _) => Some(mark.number),
@@ -40,7 +40,7 @@ fn last_number(find: &Find) -> Option<u32> {
 
 /// A block that would not compress is stored, so a gzip file within the content can show through
 /// the damage. Drops the finds between two blocks of one member that are not its blocks.
-fn drop_nested(finds: Vec<Find>) -> Vec<Find> {
+fn drop_nested(finds: Vec<Found>) -> Vec<Found> {
     let mut bytes_by_size: HashMap<u32, u64> = HashMap::new();
     for find in &finds {
         if let Kind::Block(mark, _) = find.kind {
@@ -50,14 +50,14 @@ fn drop_nested(finds: Vec<Find>) -> Vec<Find> {
     let usual =
         bytes_by_size.into_iter().max_by_key(|&(size, bytes)| (bytes, size)).map_or(0, |(size, _)| size);
     let reach = MARK_LEN + codec::bound(usual as usize) as u64;
-    let mut kept: Vec<Find> = Vec::new();
+    let mut kept: Vec<Found> = Vec::new();
     // The last find that is surely the file's own, by its index in `kept`.
     let mut anchor: Option<usize> = None;
     for (index, find) in finds.iter().enumerate() {
         let closes_file = matches!(
             finds[index + 1..],
-            [Find { kind: Kind::Ending(_), .. }]
-                | [Find { kind: Kind::Ending(_), .. }, Find { kind: Kind::Padding, .. }]
+            [Found { kind: Kind::Ending(_), .. }]
+                | [Found { kind: Kind::Ending(_), .. }, Found { kind: Kind::Padding, .. }]
         );
         let is_own = matches!(find.kind, Kind::Block(mark, _) if mark.raw_len == usual || closes_file);
         if let Some(at) = anchor.filter(|_| is_own)
@@ -69,7 +69,7 @@ fn drop_nested(finds: Vec<Find>) -> Vec<Find> {
                 .is_some_and(|next| next.start != kept[at].end || matches!(next.kind, Kind::Block(..)))
         {
             let between = kept.split_off(at + 1);
-            let fits = |find: &Find| matches!(find.kind, Kind::Block(mark, _) if steps(from, mark.number).is_some_and(|steps| steps < apart));
+            let fits = |find: &Found| matches!(find.kind, Kind::Block(mark, _) if steps(from, mark.number).is_some_and(|steps| steps < apart));
             let rows = between.chunk_by(|earlier, later| earlier.end == later.start);
             kept.extend(rows.filter(|row| row.iter().all(fits)).flatten());
         }
@@ -82,9 +82,9 @@ fn drop_nested(finds: Vec<Find>) -> Vec<Find> {
     kept
 }
 
-pub fn lay_out<R: Read>(finds: Vec<Find>, wreck: &mut Wreck<'_, R>) -> Result<Vec<Segment>> {
+pub fn lay_out(finds: Vec<Found>, archive: &mut DamagedArchive<'_>) -> Result<Vec<Segment>> {
     let finds = drop_nested(finds);
-    let same_member = |earlier: &Find, later: &Find| match (last_number(earlier), later.kind) {
+    let same_member = |earlier: &Found, later: &Found| match (last_number(earlier), later.kind) {
         (Some(number), Kind::Block(mark, _)) => steps(number, mark.number).is_some(),
         (Some(_), Kind::Ending(_)) => true,
         _ => false,
@@ -93,28 +93,28 @@ pub fn lay_out<R: Read>(finds: Vec<Find>, wreck: &mut Wreck<'_, R>) -> Result<Ve
     let (mut segments, mut done) = (Vec::new(), 0);
     while let Some(member) = members.next() {
         let (first, last) = (member[0], member[member.len() - 1]);
-        let limit = members.peek().map_or(wreck.len, |next| next[0].start);
+        let limit = members.peek().map_or(archive.len, |next| next[0].start);
         if first.start > done && !matches!(first.kind, Kind::Block(..)) {
-            segments.push(Segment::Hole(length_before(wreck, done, first.start)?));
+            segments.push(Segment::Hole(length_before(archive, done, first.start)?));
         }
         done = if matches!(last.kind, Kind::Header | Kind::Block(..)) { limit } else { last.end };
         match (first.kind, member.len()) {
             (Kind::Member, _) => segments.push(Segment::Member(first.start)),
             (Kind::Continuation, _) => segments.push(Segment::Continuation(first.start)),
             (Kind::Padding | Kind::Ending(_), _) => {}
-            (Kind::Header, 1) => segments.push(damaged_member(wreck, first.start, limit)?),
-            _ => marked_member(member, ending(wreck, last, limit)?, &mut segments),
+            (Kind::Header, 1) => segments.push(damaged_member(archive, first.start, limit)?),
+            _ => marked_member(member, ending(archive, last, limit)?, &mut segments),
         }
     }
-    if done < wreck.len {
+    if done < archive.len {
         segments.push(Segment::Hole(None));
     }
     Ok(segments)
 }
 
 /// The length in the trailer that ends at `end`, if the bytes from `start` could hold that much.
-fn length_before<R: Read>(wreck: &mut Wreck<'_, R>, start: u64, end: u64) -> Result<Option<u64>> {
-    let stated = wreck
+fn length_before(archive: &mut DamagedArchive<'_>, start: u64, end: u64) -> Result<Option<u64>> {
+    let stated = archive
         .peek(end.saturating_sub(4), 4)?
         .first_chunk()
         .map(|bytes| u64::from(u32::from_le_bytes(*bytes)));
@@ -122,27 +122,27 @@ fn length_before<R: Read>(wreck: &mut Wreck<'_, R>, start: u64, end: u64) -> Res
     Ok(stated.filter(|&len| len > 0 && len <= span.saturating_mul(MAX_EXPANSION) && span <= 2 * len + 1024))
 }
 
-fn damaged_member<R: Read>(wreck: &mut Wreck<'_, R>, offset: u64, limit: u64) -> Result<Segment> {
-    wreck.input.seek(offset);
-    if let Some(member) = Members::next(wreck.input, MAX_BLOCK)? {
+fn damaged_member(archive: &mut DamagedArchive<'_>, offset: u64, limit: u64) -> Result<Segment> {
+    archive.input.seek(offset);
+    if let Some(member) = Members::next(archive.input, MAX_BLOCK)? {
         // It is one block among many. Its length holds if the damage went no further.
         let is_alone = offset + member.packed_len as u64 == limit;
         return Ok(Segment::Hole(is_alone.then_some(member.raw_len as u64)));
     }
     // The last bytes of a file that was cut are not a trailer.
-    let is_cut = wreck
+    let is_cut = archive
         .decode_member(offset, &mut |_| Ok(()))
         .is_err_and(|error| error.kind() == crate::ErrorKind::Truncated);
     Ok(Segment::DamagedMember {
         offset,
-        raw_len: if is_cut { None } else { length_before(wreck, offset, limit)? },
+        raw_len: if is_cut { None } else { length_before(archive, offset, limit)? },
     })
 }
 
 /// Where a marked member's ending starts, and its trailer: as found, or just before `limit`.
-fn ending<R: Read>(
-    wreck: &mut Wreck<'_, R>,
-    last: Find,
+fn ending(
+    archive: &mut DamagedArchive<'_>,
+    last: Found,
     limit: u64,
 ) -> Result<Option<(u64, [u8; Trailer::LEN])>> {
     if let Kind::Ending(trailer) = last.kind {
@@ -150,7 +150,7 @@ fn ending<R: Read>(
     }
     let start = limit.saturating_sub(ENDING_LEN);
     let Some((end_block, trailer)) =
-        wreck.peek(start, ENDING_LEN as usize)?.split_at_checked(END_BLOCK.len())
+        archive.peek(start, ENDING_LEN as usize)?.split_at_checked(END_BLOCK.len())
     else {
         return Ok(None);
     };
@@ -161,8 +161,8 @@ fn ending<R: Read>(
         .map(|trailer| (start, trailer)))
 }
 
-fn marked_member(member: &[Find], ending: Option<(u64, [u8; Trailer::LEN])>, segments: &mut Vec<Segment>) {
-    let blocks: Vec<(&Find, Mark, Health)> = member
+fn marked_member(member: &[Found], ending: Option<(u64, [u8; Trailer::LEN])>, segments: &mut Vec<Segment>) {
+    let blocks: Vec<(&Found, Mark, Health)> = member
         .iter()
         .filter_map(
             |find| if let Kind::Block(mark, health) = find.kind { Some((find, mark, health)) } else { None },

@@ -6,15 +6,15 @@
 mod layout;
 mod search;
 
-use super::{History, PlainMember, Summary};
-use crate::codec::Codec;
-use crate::container::{Block, Header, MAX_BLOCK, MAX_EXPANSION, Members, Trailer};
-use crate::engine::Crew;
+use super::inflater::Inflater;
+use super::scan::check_trailer;
+use super::{Block, History, Members, Summary, read_header};
+use crate::codec::{Codec, Decoder};
+use crate::container::{MAX_BLOCK, MAX_EXPANSION, Trailer};
 use crate::error::{Error, Result};
-use crate::storage::{Buffer, Input, Sink};
+use crate::io::{Buffer, BufferPool, Input, Sink};
 use layout::Segment;
 use std::fmt;
-use std::io::Read;
 use std::ops::Range;
 
 /// Something that salvage could not make good. Offsets are those of the output.
@@ -51,30 +51,30 @@ impl fmt::Display for Loss {
 }
 
 /// The archive and the means to decode it.
-struct Wreck<'a, R> {
-    input: &'a mut Input<R>,
+struct DamagedArchive<'a> {
+    input: &'a mut Input<'a>,
     len: u64,
-    crew: &'a Crew,
+    buffers: &'a BufferPool,
     codec: Codec,
 }
 
-impl<R: Read> Wreck<'_, R> {
+impl DamagedArchive<'_> {
     fn peek(&mut self, offset: u64, len: usize) -> Result<&[u8]> {
         self.input.seek(offset);
         self.input.peek(len)
     }
 
     fn decode_block(&mut self, block: Block) -> Result<Buffer> {
-        block.decode_from(self.input, self.codec, &self.crew.spares)
+        block.decode_from(self.input, self.codec, self.buffers)
     }
 
     /// Streams the member at `offset` as ordinary gzip, and leaves the input after it.
     fn decode_member(&mut self, offset: u64, deliver: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
         self.input.seek(offset);
-        Header::read(self.input)?;
-        let mut member = PlainMember::new(self.codec, self.crew)?;
-        while !member.step(self.input, self.crew, deliver)? {}
-        member.trailer.check(self.input, offset)
+        read_header(self.input)?;
+        let mut member = Inflater::new(self.codec, self.buffers)?;
+        while !member.step(self.input, deliver)? {}
+        check_trailer(self.input, &member.trailer, offset)
     }
 
     /// Streams the DEFLATE data at `offset` to its end, and returns the sums of that part alone.
@@ -84,10 +84,10 @@ impl<R: Read> Wreck<'_, R> {
         offset: u64,
         deliver: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<Trailer> {
-        let window = history.window(self.input, self.codec, &self.crew.spares)?;
+        let window = history.window(self.input, self.codec, self.buffers)?;
         self.input.seek(offset);
-        let mut member = PlainMember::after(&window, self.codec, self.crew)?;
-        while !member.step(self.input, self.crew, deliver)? {}
+        let mut member = Inflater::after(&window, Decoder::new(self.codec), self.buffers)?;
+        while !member.step(self.input, deliver)? {}
         Ok(member.trailer)
     }
 }
@@ -98,7 +98,7 @@ fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
 }
 
 /// The output, and its losses, with neighbouring holes joined.
-struct Recovery<'a> {
+struct RecoveredOutput<'a> {
     sink: &'a mut dyn Sink,
     len: u64,
     losses: Vec<Loss>,
@@ -106,7 +106,7 @@ struct Recovery<'a> {
     zeros_left: u64,
 }
 
-impl Recovery<'_> {
+impl RecoveredOutput<'_> {
     fn append(&mut self, content: &[u8]) -> Result<()> {
         self.len += content.len() as u64;
         self.sink.append(content)
@@ -132,28 +132,28 @@ impl Recovery<'_> {
 }
 
 /// `input` must be of known length.
-pub fn salvage<R: Read>(
-    input: &mut Input<R>,
+pub fn salvage(
+    input: &mut Input,
     sink: &mut dyn Sink,
-    crew: &Crew,
+    buffers: &BufferPool,
     codec: Codec,
     report: &mut dyn FnMut(&Loss),
 ) -> Result<Summary> {
     let len = input.known_len().unwrap_or(0);
-    let mut wreck = Wreck { input, len, crew, codec };
-    let finds = search::search(&mut wreck)?;
+    let mut archive = DamagedArchive { input, len, buffers, codec };
+    let finds = search::search(&mut archive)?;
     if finds.is_empty() {
-        wreck.input.seek(0);
-        return Err(Header::read(wreck.input)
+        archive.input.seek(0);
+        return Err(read_header(archive.input)
             .err()
             .unwrap_or_else(|| Error::refused("nothing can be recovered")));
     }
     let zeros_left = len.saturating_mul(MAX_EXPANSION).saturating_add(MAX_BLOCK as u64);
-    let mut out = Recovery { sink, len: 0, losses: Vec::new(), zeros_left };
-    let segments = layout::lay_out(finds, &mut wreck)?;
+    let mut out = RecoveredOutput { sink, len: 0, losses: Vec::new(), zeros_left };
+    let segments = layout::lay_out(finds, &mut archive)?;
     for (index, segment) in segments.iter().enumerate() {
         match *segment {
-            Segment::Block(block) => out.append(&wreck.decode_block(block)?)?,
+            Segment::Block(block) => out.append(&archive.decode_block(block)?)?,
             Segment::Continuation(offset) => {
                 let earlier =
                     segments[..index].iter().rev().filter(|segment| !matches!(segment, Segment::Harmless(_)));
@@ -161,11 +161,11 @@ pub fn salvage<R: Read>(
                     earlier.map_while(
                         |segment| if let Segment::Block(block) = segment { Some(*block) } else { None },
                     );
-                wreck.decode_continuation(History::in_place(blocks), offset, &mut |content| {
+                archive.decode_continuation(History::in_place(blocks), offset, &mut |content| {
                     out.append(content)
                 })?;
             }
-            Segment::Member(offset) => wreck.decode_member(offset, &mut |content| out.append(content))?,
+            Segment::Member(offset) => archive.decode_member(offset, &mut |content| out.append(content))?,
             Segment::Hole(len) => out.hole(len)?,
             Segment::Harmless(offset) => out.losses.push(Loss::Harmless(offset)),
             Segment::DamagedMember { offset, raw_len } => {
@@ -174,7 +174,7 @@ pub fn salvage<R: Read>(
                 let mut keep = |content: &[u8]| {
                     out.append(&content[..(limit - out.len).min(content.len() as u64) as usize])
                 };
-                unless_damaged(wreck.decode_member(offset, &mut keep))?;
+                unless_damaged(archive.decode_member(offset, &mut keep))?;
                 if out.len > start {
                     out.losses.push(Loss::Unchecked(start..out.len));
                 }
@@ -185,9 +185,9 @@ pub fn salvage<R: Read>(
         }
     }
     if let Some(&Segment::Member(offset)) = segments.last() {
-        wreck.input.seek(offset);
+        archive.input.seek(offset);
         // BGZF ends with an empty member, unless it has been cut.
-        if Members::next(wreck.input, MAX_BLOCK)?.is_some_and(|member| member.ends_in_bgzf_data) {
+        if Members::next(archive.input, MAX_BLOCK)?.is_some_and(|member| member.ends_in_bgzf_data) {
             out.hole(None)?;
         }
     }

@@ -1,15 +1,14 @@
 //! The first pass: finds every header, block and trailer that can still be recognised.
 
-use super::{Wreck, unless_damaged};
+use super::{DamagedArchive, unless_damaged};
 use crate::codec::{Decoder, Stop};
-use crate::container::{Block, END_BLOCK, Header, MAGIC, MAX_BLOCK, Mark, Trailer};
+use crate::container::{END_BLOCK, MAGIC, MAX_BLOCK, Mark, SYNC_FLUSH, Trailer, could_start_member};
 use crate::error::{Error, Result};
-use crate::pipeline::History;
-use std::io::Read;
+use crate::pipeline::scan::check_trailer;
+use crate::pipeline::{Block, History, read_header};
 
 pub const MARK_LEN: u64 = Mark::LEN as u64;
 pub const ENDING_LEN: u64 = (END_BLOCK.len() + Trailer::LEN) as u64;
-const SYNC_FLUSH: [u8; 4] = [0, 0, 0xff, 0xff];
 const SCAN_STEP: usize = 64 << 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,23 +36,24 @@ pub enum Kind {
 }
 
 #[derive(Clone, Copy)]
-pub struct Find {
+pub struct Found {
     pub kind: Kind,
     pub start: u64,
     pub end: u64,
 }
 
-struct Search<'a, 'b, R> {
-    wreck: &'a mut Wreck<'b, R>,
+struct Search<'a, 'b> {
+    archive: &'a mut DamagedArchive<'b>,
     /// How much input may still be spent on leads that come to nothing. It keeps the time linear
     /// on a file full of forged marks and headers.
     patience: u64,
 }
 
-pub fn search<R: Read>(wreck: &mut Wreck<'_, R>) -> Result<Vec<Find>> {
-    let len = wreck.len;
-    let mut search = Search { wreck, patience: len.saturating_mul(16).saturating_add(4 * MAX_BLOCK as u64) };
-    let mut finds: Vec<Find> = Vec::new();
+pub fn search(archive: &mut DamagedArchive<'_>) -> Result<Vec<Found>> {
+    let len = archive.len;
+    let mut search =
+        Search { archive, patience: len.saturating_mul(16).saturating_add(4 * MAX_BLOCK as u64) };
+    let mut finds: Vec<Found> = Vec::new();
     let mut at = 0;
     while at < len {
         let before = finds.last().filter(|last| last.end == at).map(|last| last.kind);
@@ -75,9 +75,9 @@ pub fn search<R: Read>(wreck: &mut Wreck<'_, R>) -> Result<Vec<Find>> {
     Ok(finds)
 }
 
-impl<R: Read> Search<'_, '_, R> {
+impl Search<'_, '_> {
     fn waste(&mut self, from: u64) -> Result<()> {
-        let spent = self.wreck.input.position().saturating_sub(from);
+        let spent = self.archive.input.position().saturating_sub(from);
         self.patience = self
             .patience
             .checked_sub(spent)
@@ -87,13 +87,16 @@ impl<R: Read> Search<'_, '_, R> {
 
     /// The next offset where a mark or a header may start.
     fn next_lead(&mut self, mut at: u64) -> Result<u64> {
-        while at < self.wreck.len {
-            self.wreck.input.seek(at);
-            let held = self.wreck.input.peek_some()?.len().min(SCAN_STEP);
-            let bytes = self.wreck.input.peek(held.max(2 * Mark::LEN))?;
+        while at < self.archive.len {
+            self.archive.input.seek(at);
+            let held = self.archive.input.peek_some()?.len().min(SCAN_STEP);
+            let bytes = self.archive.input.peek(held.max(2 * Mark::LEN))?;
             // Leads that start in the last bytes are seen whole in the next turn.
-            let span =
-                if at + bytes.len() as u64 == self.wreck.len { bytes.len() } else { bytes.len() - Mark::LEN };
+            let span = if at + bytes.len() as u64 == self.archive.len {
+                bytes.len()
+            } else {
+                bytes.len() - Mark::LEN
+            };
             let is_lead = |&i: &usize| {
                 bytes[i..].starts_with(&MAGIC)
                     || (bytes[i] == Mark::FIRST_BYTE && Mark::decode(&bytes[i..]).is_some())
@@ -103,18 +106,18 @@ impl<R: Read> Search<'_, '_, R> {
                 None => at += span as u64,
             }
         }
-        Ok(self.wreck.len)
+        Ok(self.archive.len)
     }
 
     /// Where to go on after a damaged block whose end is in doubt: the first mark within it that
     /// follows it in number, or else its stated end.
-    fn next_lead_or(&mut self, damaged: Find) -> Result<u64> {
+    fn next_lead_or(&mut self, damaged: Found) -> Result<u64> {
         let Kind::Block(mark, _) = damaged.kind else { return Ok(damaged.end) };
         let mut at = self.next_lead(damaged.start + MARK_LEN)?;
-        while at < damaged.end.min(self.wreck.len) {
-            let found = Mark::decode(self.wreck.peek(at, Mark::LEN)?);
+        while at < damaged.end.min(self.archive.len) {
+            let found = Mark::decode(self.archive.peek(at, Mark::LEN)?);
             // A file that ends early has no stated end to go on from.
-            if damaged.end > self.wreck.len || found.is_some_and(|found| found.number > mark.number) {
+            if damaged.end > self.archive.len || found.is_some_and(|found| found.number > mark.number) {
                 return Ok(at);
             }
             at = self.next_lead(at + 1)?;
@@ -123,14 +126,14 @@ impl<R: Read> Search<'_, '_, R> {
     }
 
     fn is_boundary(&mut self, at: u64) -> Result<bool> {
-        let bytes = self.wreck.peek(at, Mark::LEN)?;
+        let bytes = self.archive.peek(at, Mark::LEN)?;
         Ok(Mark::decode(bytes).is_some() || bytes.starts_with(&END_BLOCK))
     }
 
     /// Ordinary DEFLATE after the last of `finds`, if the member's trailer vouches for it. It comes
     /// after an ending of no length that vouches for the blocks.
-    fn continuation(&mut self, finds: &[Find], start: u64) -> Result<Option<[Find; 2]>> {
-        let block = |find: &Find| match find.kind {
+    fn continuation(&mut self, finds: &[Found], start: u64) -> Result<Option<[Found; 2]>> {
+        let block = |find: &Found| match find.kind {
             Kind::Block(mark, _) => Some(Block { mark, index: 0, offset: find.start }),
             _ => None,
         };
@@ -141,7 +144,7 @@ impl<R: Read> Search<'_, '_, R> {
         }
         let blocks = finds.iter().rev().map_while(block);
         let history = History::in_place(blocks.clone());
-        let Some(rest) = unless_damaged(self.wreck.decode_continuation(history, start, &mut |_| Ok(())))?
+        let Some(rest) = unless_damaged(self.archive.decode_continuation(history, start, &mut |_| Ok(())))?
         else {
             return self.waste(start).map(|()| None);
         };
@@ -149,20 +152,20 @@ impl<R: Read> Search<'_, '_, R> {
         for Block { mark, .. } in blocks.collect::<Vec<Block>>().into_iter().rev() {
             marked.add_block(mark.crc, mark.raw_len.into());
         }
-        let ending = Find { kind: Kind::Ending(marked.encode()), start, end: start };
+        let ending = Found { kind: Kind::Ending(marked.encode()), start, end: start };
         marked.add_block(rest.crc(), rest.content_len());
-        if unless_damaged(marked.check(self.wreck.input, start))?.is_none() {
+        if unless_damaged(check_trailer(self.archive.input, &marked, start))?.is_none() {
             return self.waste(start).map(|()| None);
         }
-        Ok(Some([ending, Find { kind: Kind::Continuation, start, end: self.wreck.input.position() }]))
+        Ok(Some([ending, Found { kind: Kind::Continuation, start, end: self.archive.input.position() }]))
     }
 
     /// What stands at `start`. `before` is the find that ends exactly there.
-    fn recognise(&mut self, start: u64, before: Option<Kind>) -> Result<Option<Find>> {
-        let bytes = self.wreck.peek(start, Mark::LEN)?;
+    fn recognise(&mut self, start: u64, before: Option<Kind>) -> Result<Option<Found>> {
+        let bytes = self.archive.peek(start, Mark::LEN)?;
         if let Some(mark) = Mark::decode(bytes).filter(Mark::is_plausible) {
             let is_sound =
-                unless_damaged(self.wreck.decode_block(Block { mark, index: 0, offset: start }))?.is_some();
+                unless_damaged(self.archive.decode_block(Block { mark, index: 0, offset: start }))?.is_some();
             if !is_sound {
                 self.waste(start)?;
             }
@@ -172,7 +175,7 @@ impl<R: Read> Search<'_, '_, R> {
         let is_header = bytes.starts_with(&MAGIC);
         match (before, trailer) {
             (Some(Kind::Block(last, _)), Some(trailer)) if self.ends_member(start, last)? => {
-                Ok(Some(Find { kind: Kind::Ending(trailer), start, end: start + ENDING_LEN }))
+                Ok(Some(Found { kind: Kind::Ending(trailer), start, end: start + ENDING_LEN }))
             }
             _ if is_header => self.member(start, start == 0 || before.is_some()),
             (Some(Kind::Block(mark, _)), _) => self.orphan(start, (mark.number + 1) % Mark::NUMBERS),
@@ -185,58 +188,58 @@ impl<R: Read> Search<'_, '_, R> {
     /// Whether the end block at `start` is one, and not two bytes of damage that look like it.
     fn ends_member(&mut self, start: u64, last: Mark) -> Result<bool> {
         let end = start + ENDING_LEN;
-        if Header::could_start(self.wreck.peek(end, MAGIC.len())?) {
+        if could_start_member(self.archive.peek(end, MAGIC.len())?) {
             return Ok(true);
         }
         let lead = self.next_lead(end)?;
         let goes_on =
-            Mark::decode(self.wreck.peek(lead, Mark::LEN)?).is_some_and(|next| next.number > last.number);
-        Ok(!goes_on && self.wreck.peek(lead - ENDING_LEN, END_BLOCK.len())? != END_BLOCK || lead == end)
+            Mark::decode(self.archive.peek(lead, Mark::LEN)?).is_some_and(|next| next.number > last.number);
+        Ok(!goes_on && self.archive.peek(lead - ENDING_LEN, END_BLOCK.len())? != END_BLOCK || lead == end)
     }
 
-    fn member(&mut self, start: u64, is_expected: bool) -> Result<Option<Find>> {
-        self.wreck.input.seek(start);
-        let has_header = unless_damaged(Header::read(self.wreck.input))?.is_some();
-        let header = Find { kind: Kind::Header, start, end: self.wreck.input.position() };
-        if has_header && Mark::decode(self.wreck.input.peek(Mark::LEN)?).is_some() {
+    fn member(&mut self, start: u64, is_expected: bool) -> Result<Option<Found>> {
+        self.archive.input.seek(start);
+        let has_header = unless_damaged(read_header(self.archive.input))?.is_some();
+        let header = Found { kind: Kind::Header, start, end: self.archive.input.position() };
+        if has_header && Mark::decode(self.archive.input.peek(Mark::LEN)?).is_some() {
             return Ok(Some(header));
         }
-        if has_header && unless_damaged(self.wreck.decode_member(start, &mut |_| Ok(())))?.is_some() {
-            let end = self.wreck.input.position();
+        if has_header && unless_damaged(self.archive.decode_member(start, &mut |_| Ok(())))?.is_some() {
+            let end = self.archive.input.position();
             // One that stands alone among damaged bytes is a gzip file within the content.
             let is_in_row =
-                is_expected || end == self.wreck.len || self.wreck.input.peek(MAGIC.len())? == MAGIC;
+                is_expected || end == self.archive.len || self.archive.input.peek(MAGIC.len())? == MAGIC;
             if is_in_row {
-                return Ok(Some(Find { kind: Kind::Member, start, end }));
+                return Ok(Some(Found { kind: Kind::Member, start, end }));
             }
         }
         self.waste(start)?;
         Ok((has_header && is_expected).then_some(header))
     }
 
-    fn padding(&mut self, start: u64) -> Result<Option<Find>> {
-        self.wreck.input.seek(start);
+    fn padding(&mut self, start: u64) -> Result<Option<Found>> {
+        self.archive.input.seek(start);
         loop {
-            match self.wreck.input.peek_some()? {
-                [] => return Ok(Some(Find { kind: Kind::Padding, start, end: self.wreck.len })),
+            match self.archive.input.peek_some()? {
+                [] => return Ok(Some(Found { kind: Kind::Padding, start, end: self.archive.len })),
                 bytes if bytes.iter().any(|&byte| byte != 0) => return Ok(None),
                 bytes => {
                     let len = bytes.len();
-                    self.wreck.input.consume(len);
+                    self.archive.input.consume(len);
                 }
             }
         }
     }
 
     /// The block after a destroyed mark at `start`: whatever decodes up to a sync flush.
-    fn orphan(&mut self, start: u64, number: u32) -> Result<Option<Find>> {
-        let Some(remains) = self.wreck.peek(start, Mark::LEN)?.first_chunk().map(Mark::remains) else {
+    fn orphan(&mut self, start: u64, number: u32) -> Result<Option<Found>> {
+        let Some(remains) = self.archive.peek(start, Mark::LEN)?.first_chunk().map(Mark::remains) else {
             return Ok(None);
         };
-        let mut content = self.wreck.crew.spares.take(MAX_BLOCK)?;
-        let (mut decoder, mut filled, mut at) = (Decoder::new(self.wreck.codec), 0, start + MARK_LEN);
+        let mut content = self.archive.buffers.take(MAX_BLOCK)?;
+        let (mut decoder, mut filled, mut at) = (Decoder::new(self.archive.codec), 0, start + MARK_LEN);
         let stop = loop {
-            let bytes = self.wreck.peek(at, SCAN_STEP)?;
+            let bytes = self.archive.peek(at, SCAN_STEP)?;
             let flush_end = bytes
                 .windows(SYNC_FLUSH.len())
                 .position(|window| window == SYNC_FLUSH)
@@ -265,6 +268,6 @@ impl<R: Read> Search<'_, '_, R> {
     }
 }
 
-fn block(start: u64, mark: Mark, health: Health) -> Find {
-    Find { kind: Kind::Block(mark, health), start, end: start + MARK_LEN + u64::from(mark.packed_len) }
+fn block(start: u64, mark: Mark, health: Health) -> Found {
+    Found { kind: Kind::Block(mark, health), start, end: start + MARK_LEN + u64::from(mark.packed_len) }
 }

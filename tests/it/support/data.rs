@@ -1,6 +1,6 @@
 //! Seeded content, and gzip files built by hand.
 
-use pargz::__private::Mark;
+use super::Mark;
 use std::io::Read;
 
 pub fn numbers(seed: u64) -> impl Iterator<Item = u64> {

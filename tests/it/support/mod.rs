@@ -1,7 +1,11 @@
 mod data;
+mod mark;
+#[cfg(all(unix, feature = "cli"))]
 mod scratch;
 
 pub use data::*;
+pub use mark::Mark;
+#[cfg(all(unix, feature = "cli"))]
 pub use scratch::*;
 
 use pargz::{Codec, Engine, Options};

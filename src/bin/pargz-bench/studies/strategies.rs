@@ -3,9 +3,9 @@
 use super::{Bench, PARALLEL_ENGINES, pargz};
 use crate::chart;
 use crate::measure::{Measured, Trial, measure, median};
+use crate::size::exact_size;
 use crate::table::Findings;
 use crate::workload::Workload;
-use pargz::__private::exact_size;
 use std::io;
 
 pub fn threshold(bench: &Bench) -> io::Result<Findings> {

@@ -7,8 +7,8 @@
 //! Positions are stored as their low 16 bits, and nothing is ever evicted: a stale link is just a
 //! place that fails to match.
 
+use super::data_kind::{DataKind, landmarks};
 use super::ring::{RING, View};
-use super::texture::{Texture, landmarks};
 use crate::codec::native::cpu::{Cpu, LANES, table};
 use crate::codec::{MAX_INPUT, WINDOW};
 
@@ -112,8 +112,8 @@ impl Chains {
 
     /// Links all positions before `end`. The ring must hold two batches more.
     #[inline(always)]
-    pub fn extend<C: Cpu>(&mut self, ring: View<'_, C>, end: usize, texture: Texture) {
-        let keys = texture.keys(self.has_long_chain);
+    pub fn extend<C: Cpu>(&mut self, ring: View<'_, C>, end: usize, data_kind: DataKind) {
+        let keys = data_kind.keys(self.has_long_chain);
         let (short_hash, long_hash, shift) =
             (hasher(keys.short), hasher(keys.long.min(8)), 32 - self.hash_bits);
         let (short_heads, long_heads) = (&mut *self.short_heads, &mut *self.long_heads);
@@ -123,7 +123,7 @@ impl Chains {
         while self.linked < end {
             let (start, at) = (self.linked, self.linked % RING / BATCH * BATCH);
             self.linked += BATCH;
-            if texture == Texture::Noise {
+            if data_kind == DataKind::Noise {
                 // Only landmarks are linked. The rest lead to position 0, and are not hits.
                 self.short_links[at..][..BATCH].fill(0);
                 self.long_links[at..][..BATCH].fill(0);

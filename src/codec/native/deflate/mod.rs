@@ -2,11 +2,12 @@
 //!
 //! The input is taken a stretch at a time: copied into the ring, linked into chains, and parsed
 //! into tokens. Every few thousand tokens the splitter decides whether the open block ends, and
-//! the counts so far set the prices and the texture by which the next stretch is parsed.
+//! the counts so far set the prices and the kind of data by which the next stretch is parsed.
 
 mod bits;
 mod block;
 mod chains;
+mod data_kind;
 mod entropy;
 mod huffman;
 mod levels;
@@ -17,20 +18,19 @@ mod search;
 mod splitter;
 #[cfg(test)]
 mod tests;
-mod texture;
 mod tokens;
 
 use super::cpu::{Cpu, Portable, Vector};
 use crate::codec::{Encode, Ending};
 use bits::BitWriter;
 use chains::{BATCH, Chains};
+use data_kind::{Classifier, DataKind};
 use entropy::Prices;
 use levels::LEVELS;
 use parse::{Cursor, OVERRUN, greedy, hopping};
 use ring::Ring;
 use search::Searcher;
 use splitter::Segment;
-use texture::{Judge, Texture};
 use tokens::Tokens;
 
 /// Input per turn. Its links are still in the L1 cache when the parser reads them.
@@ -98,13 +98,14 @@ impl Encoder {
         // A byte gives at most one token, so this leaves room for one more segment.
         let most_tokens = tokens::CAPACITY - level.segment_tokens.max(NOISE_SEGMENT) - STRETCH - OVERRUN;
 
-        let (mut out, mut judge, mut open) = (BitWriter::new(output), Judge::new(input), Segment::EMPTY);
+        let (mut out, mut classifier, mut open) =
+            (BitWriter::new(output), Classifier::new(input), Segment::EMPTY);
         let (mut unwritten, mut position) = (0, 0);
         while position < input.len() {
             let segment_tokens =
-                if judge.texture == Texture::Noise { NOISE_SEGMENT } else { level.segment_tokens };
+                if classifier.data_kind == DataKind::Noise { NOISE_SEGMENT } else { level.segment_tokens };
             while position < input.len() && self.tokens.len < open.tokens + segment_tokens {
-                position = parse(self, cpu, input, position, judge.texture);
+                position = parse(self, cpu, input, position, classifier.data_kind);
             }
             let (ended, needs_relinking) = cpu.run(
                 #[inline(always)]
@@ -113,7 +114,7 @@ impl Encoder {
                         &self.tokens.as_slice()[open.tokens..],
                         position - unwritten - open.bytes,
                     );
-                    let needs_relinking = judge.observe(&segment);
+                    let needs_relinking = classifier.observe(&segment);
                     let ended = open.absorb(segment, most_tokens);
                     self.prices.learn(&open.counts);
                     (ended, needs_relinking)
@@ -155,7 +156,7 @@ impl Encoder {
         cpu: C,
         input: &[u8],
         position: usize,
-        texture: Texture,
+        data_kind: DataKind,
     ) -> usize {
         let limit = input.len().min(position + STRETCH);
         let horizon = input.len().min(limit + OVERRUN);
@@ -164,7 +165,7 @@ impl Encoder {
         if const { LEVELS[ROW].effort.is_some() } {
             cpu.run(
                 #[inline(always)]
-                || self.chains.extend(ring, horizon, texture),
+                || self.chains.extend(ring, horizon, data_kind),
             );
         }
         let (end, token_count) = cpu.run(
@@ -172,10 +173,13 @@ impl Encoder {
             || {
                 let cursor = Cursor { ring, out: self.tokens.recorder(), position, input_len: input.len() };
                 let Some(effort) = (const { LEVELS[ROW].effort }) else {
-                    return greedy::parse(cursor, &mut self.heads, texture, limit);
+                    return greedy::parse(cursor, &mut self.heads, data_kind, limit);
                 };
-                let searcher =
-                    Searcher { ring, index: self.chains.index(), keys: texture.keys(effort.long_probes > 0) };
+                let searcher = Searcher {
+                    ring,
+                    index: self.chains.index(),
+                    keys: data_kind.keys(effort.long_probes > 0),
+                };
                 hopping::Parser { searcher, prices: &self.prices, effort }.parse(cursor, limit)
             },
         );

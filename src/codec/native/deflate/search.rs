@@ -7,8 +7,8 @@
 //! work of lazy matching in the same few steps.
 
 use super::chains::{Index, Links, follow};
+use super::data_kind::Keys;
 use super::ring::{View, distance_to};
-use super::texture::Keys;
 use crate::codec::WINDOW;
 use crate::codec::native::cpu::{Cpu, LANES};
 use crate::codec::native::format::MAX_MATCH;
@@ -45,6 +45,55 @@ fn merit(reach: u32, distance: usize) -> u32 {
     BYTE_MERIT * reach + (distance as u32).leading_zeros()
 }
 
+/// A place that was tried, in one word, so that choosing the best is one comparison.
+///
+/// | bits | field |
+/// |---|---|
+/// | 24..32 | merit |
+/// | 18..24 | reach: how far from the search's start it matches, up to [`LANES`] |
+/// | 16..18 | which of the first two bytes differ |
+/// | 0..16 | distance |
+#[derive(Clone, Copy, Default)]
+struct Candidate(u32);
+
+impl Candidate {
+    #[inline(always)]
+    fn new(reach: u32, front: u32, distance: usize) -> Self {
+        Self(
+            (merit(reach, distance) - LATE_COSTS[front as usize]) << 24
+                | reach << 18
+                | front << 16
+                | distance as u32,
+        )
+    }
+
+    #[inline(always)]
+    fn merit(self) -> u32 {
+        self.0 >> 24
+    }
+
+    #[inline(always)]
+    fn reach(self) -> usize {
+        (self.0 >> 18 & 63) as usize
+    }
+
+    /// How many bytes after the search's start the match starts.
+    #[inline(always)]
+    fn late(self) -> usize {
+        (self.0 >> 16 & 3).min(2) as usize
+    }
+
+    #[inline(always)]
+    fn distance(self) -> usize {
+        self.0 as usize & 0xffff
+    }
+
+    #[inline(always)]
+    fn or_better(self, other: Self) -> Self {
+        Self(self.0.max(other.0))
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Searcher<'a, C> {
     pub ring: View<'a, C>,
@@ -57,8 +106,7 @@ impl<C: Cpu> Searcher<'_, C> {
     /// 0, so its links lead to earlier input or to position 0.
     #[inline(always)]
     pub fn probe(&self, start: usize, short_probes: usize, long_probes: usize) -> Match {
-        // Merit, length and distance in one word, so that choosing is one comparison.
-        let mut best = 0;
+        let mut best = Candidate::default();
         for (links, depth) in [(self.index.short_links, short_probes), (self.index.long_links, long_probes)] {
             let mut place = start;
             for _ in 0..depth {
@@ -68,10 +116,10 @@ impl<C: Cpu> Searcher<'_, C> {
                 if short_probes + long_probes == 1 {
                     return Match { start, len: len as usize, distance };
                 }
-                best = best.max(merit(len, distance) << 24 | len << 16 | distance as u32);
+                best = best.or_better(Candidate::new(len, 0, distance));
             }
         }
-        Match { start, len: (best >> 16 & 0xff) as usize, distance: (best & 0xffff) as usize }
+        Match { start, len: best.reach(), distance: best.distance() }
     }
 
     /// The chain to hop to, and the position on it: the longest key that ends just past `held`
@@ -91,24 +139,18 @@ impl<C: Cpu> Searcher<'_, C> {
     #[inline(always)]
     pub fn overtake(&self, held: Match, probes: usize) -> Option<Match> {
         let (links, tail) = self.tail(held);
-        let (mut place, mut best) = (tail, 0);
+        let (mut place, mut best) = (tail, Candidate::default());
         for _ in 0..probes {
             place = follow(links, place);
             let distance = distance_to(place, tail).min(held.start);
             let differences = self.ring.differences(held.start, distance);
             let (front, reach) = (differences & 3, (differences & !3).trailing_zeros());
-            best = best.max(
-                (merit(reach, distance) - LATE_COSTS[front as usize]) << 24
-                    | reach << 18
-                    | front << 16
-                    | distance as u32,
-            );
+            best = best.or_better(Candidate::new(reach, front, distance));
         }
-        let (late, reach) = ((best >> 16 & 3).min(2) as usize, (best >> 18 & 63) as usize);
-        (best >> 24 > held.merit() && reach >= held.len).then_some(Match {
-            start: held.start + late,
-            len: reach - late,
-            distance: best as usize & 0xffff,
+        (best.merit() > held.merit() && best.reach() >= held.len).then_some(Match {
+            start: held.start + best.late(),
+            len: best.reach() - best.late(),
+            distance: best.distance(),
         })
     }
 

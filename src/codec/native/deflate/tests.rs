@@ -25,7 +25,7 @@ fn encoded(level: u32, input: &[u8]) -> Vec<u8> {
     stream
 }
 
-/// Stretches of every texture, and copies of earlier ones from near and far.
+/// Stretches of every kind of data, and copies of earlier ones from near and far.
 fn content() -> impl Strategy<Value = Vec<u8>> {
     let len = prop_oneof![0..12usize, 250..270usize, 0..3000usize, 0..50_000usize];
     let distance = prop_oneof![1..5usize, 1..3000usize, WINDOW - 2..WINDOW + 3];

@@ -2,7 +2,7 @@
 
 /// Bits that have been taken from the input and not yet used, lowest first.
 #[derive(Clone, Copy, Default)]
-pub struct Held {
+pub struct BitBuffer {
     /// Zero above `count`.
     pub bits: u64,
     pub count: u32,
@@ -15,14 +15,14 @@ pub struct Held {
 pub struct BitReader<'a> {
     pub input: &'a [u8],
     pub position: usize,
-    pub held: Held,
+    pub held: BitBuffer,
 }
 
 impl BitReader<'_> {
     /// Tops up to at least 56 bits, or with all that is left, and returns them.
     #[inline(always)]
     pub fn peek(&mut self) -> u64 {
-        let Held { bits, count } = &mut self.held;
+        let BitBuffer { bits, count } = &mut self.held;
         if let Some(word) = self.input[self.position..].first_chunk() {
             *bits |= u64::from_le_bytes(*word) << *count;
             self.position += (63 - *count as usize) / 8;
@@ -47,7 +47,7 @@ impl BitReader<'_> {
     /// Uses `count` of the bits that a peek showed; `None` if there are fewer.
     #[inline(always)]
     pub fn consume(&mut self, count: u32) -> Option<()> {
-        self.held = Held { count: self.held.count.checked_sub(count)?, bits: self.held.bits >> count };
+        self.held = BitBuffer { count: self.held.count.checked_sub(count)?, bits: self.held.bits >> count };
         Some(())
     }
 

@@ -1,7 +1,7 @@
 //! One entry of a decoding table: all that a symbol means, in a word.
 
 use crate::codec::native::format::Span;
-use crate::codec::{Alphabet, Flaw};
+use crate::codec::{Alphabet, DecodeError};
 
 /// | bits | literal | length or distance | rare |
 /// |---|---|---|---|
@@ -87,8 +87,12 @@ impl Entry {
 
     /// What is wrong with a rare entry that is neither a subtable nor the end of the block.
     #[inline(always)]
-    pub fn flaw(self, alphabet: Alphabet) -> Flaw {
-        if self.is(Self::RESERVED) { Flaw::ReservedSymbol(alphabet) } else { Flaw::UnassignedCode(alphabet) }
+    pub fn error(self, alphabet: Alphabet) -> DecodeError {
+        if self.is(Self::RESERVED) {
+            DecodeError::ReservedSymbol(alphabet)
+        } else {
+            DecodeError::UnassignedCode(alphabet)
+        }
     }
 
     /// `stream` starts after the bits that chose this subtable.

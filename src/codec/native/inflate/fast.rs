@@ -4,11 +4,11 @@
 //! without asking whether they fit. It stops before the end of a block, and leaves that and the
 //! margins to the careful path.
 
-use super::bits::{BitReader, Held};
+use super::bits::{BitBuffer, BitReader};
 use super::entry::Entry;
 use super::tables::Codes;
 use crate::codec::native::format::MAX_MATCH;
-use crate::codec::{Alphabet, Flaw};
+use crate::codec::{Alphabet, DecodeError};
 use std::hint::cold_path;
 
 /// Matches are copied in chunks of this size, of which the last may run over.
@@ -50,7 +50,7 @@ pub fn decode(
     codes: &Codes,
     output: &mut [u8],
     filled: &mut usize,
-) -> Result<(), Flaw> {
+) -> Result<(), DecodeError> {
     let mut stream =
         Stream { bits: reader.held.bits, count: reader.held.count, rest: &reader.input[reader.position..] };
     let Some(limit) = output.len().checked_sub(OUTPUT_MARGIN).filter(|_| stream.rest.len() >= INPUT_MARGIN)
@@ -127,14 +127,14 @@ pub fn decode(
                 entry = codes.distance.below(entry, stream.bits);
             }
             if entry.is_rare() {
-                break Err(entry.flaw(Alphabet::Distance));
+                break Err(entry.error(Alphabet::Distance));
             }
         }
         let distance = entry.value(stream.bits);
         stream.consume(entry);
         entry = codes.litlen.root(stream.bits);
         stream.refill();
-        let Some(from) = at.checked_sub(distance) else { break Err(Flaw::DistanceBeforeStart) };
+        let Some(from) = at.checked_sub(distance) else { break Err(DecodeError::DistanceBeforeStart) };
 
         // A chunk is read whole before it is written, so its first `distance` bytes are right.
         output.copy_within(from..from + CHUNK, at);
@@ -145,7 +145,7 @@ pub fn decode(
         at += len;
     };
     let count = stream.count % 64;
-    reader.held = Held { bits: stream.bits & ((1 << count) - 1), count };
+    reader.held = BitBuffer { bits: stream.bits & ((1 << count) - 1), count };
     (reader.position, *filled) = (reader.input.len() - stream.rest.len(), at);
     result
 }

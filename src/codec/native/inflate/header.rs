@@ -3,7 +3,7 @@
 use super::bits::BitReader;
 use super::tables::{Codes, PrecodeTable};
 use crate::codec::native::format::{DISTANCE_SYMBOLS, FIRST_LENGTH, LITLEN_SYMBOLS, PRECODE_ORDER};
-use crate::codec::{Alphabet, Flaw, Stop};
+use crate::codec::{Alphabet, DecodeError, Stop};
 
 pub struct DynamicHeader {
     litlen_count: usize,
@@ -34,9 +34,9 @@ impl DynamicHeader {
         let fields = reader.take(14).ok_or(Stop::NeedsInput)? as usize;
         let (litlens, distances) = (FIRST_LENGTH + (fields & 31), 1 + (fields >> 5 & 31));
         if litlens > LITLEN_SYMBOLS {
-            return Err(Flaw::TooManySymbols(Alphabet::Litlen).into());
+            return Err(DecodeError::TooManySymbols(Alphabet::Litlen).into());
         } else if distances > DISTANCE_SYMBOLS {
-            return Err(Flaw::TooManySymbols(Alphabet::Distance).into());
+            return Err(DecodeError::TooManySymbols(Alphabet::Distance).into());
         }
         (self.litlen_count, self.total_count, self.precode_count) =
             (litlens, litlens + distances, 4 + (fields >> 10));
@@ -70,9 +70,9 @@ impl DynamicHeader {
             let value = entry.value(stream);
             let (is_zeros, end) = (value >> 8 > 0, self.done + value % 256);
             if !is_zeros && self.done == 0 {
-                return Err(Flaw::RepeatWithoutLength.into());
+                return Err(DecodeError::RepeatWithoutLength.into());
             } else if end > self.total_count {
-                return Err(Flaw::RepeatPastEnd.into());
+                return Err(DecodeError::RepeatPastEnd.into());
             } else if !is_zeros {
                 let previous = self.lens[self.done - 1];
                 self.lens[self.done..end].fill(previous);

@@ -14,8 +14,8 @@ mod tables;
 mod tests;
 
 use super::cpu::{Cpu, Portable, Vector};
-use crate::codec::{Alphabet, Decode, Flaw, Step, Stop};
-use bits::{BitReader, Held};
+use crate::codec::{Alphabet, Decode, DecodeError, Step, Stop};
+use bits::{BitBuffer, BitReader};
 use entry::Entry;
 use header::DynamicHeader;
 use tables::Codes;
@@ -36,7 +36,7 @@ enum State {
 
 pub struct Decoder {
     state: State,
-    held: Held,
+    held: BitBuffer,
     is_final: bool,
     is_fixed: bool,
     header: DynamicHeader,
@@ -47,7 +47,7 @@ impl Default for Decoder {
     fn default() -> Self {
         Self {
             state: State::BlockHeader,
-            held: Held::default(),
+            held: BitBuffer::default(),
             is_final: false,
             is_fixed: false,
             header: DynamicHeader::new(),
@@ -56,15 +56,15 @@ impl Default for Decoder {
     }
 }
 
-impl From<Flaw> for Stop {
-    fn from(flaw: Flaw) -> Self {
-        Self::Flawed(flaw)
+impl From<DecodeError> for Stop {
+    fn from(error: DecodeError) -> Self {
+        Self::Invalid(error)
     }
 }
 
 impl Decode for Decoder {
     fn reset(&mut self) {
-        (self.state, self.held) = (State::BlockHeader, Held::default());
+        (self.state, self.held) = (State::BlockHeader, BitBuffer::default());
     }
 
     fn decode(&mut self, input: &[u8], output: &mut [u8], filled: usize) -> Step {
@@ -117,14 +117,14 @@ impl Decoder {
                     0 => State::StoredHeader,
                     1 => State::Symbols,
                     2 => State::Counts,
-                    _ => return Err(Flaw::ReservedBlockType.into()),
+                    _ => return Err(DecodeError::ReservedBlockType.into()),
                 }
             }
             State::StoredHeader => {
                 reader.align();
                 let fields = reader.take(32).ok_or(Stop::NeedsInput)?;
                 if fields as u16 != !(fields >> 16) as u16 {
-                    return Err(Flaw::StoredLengthMismatch.into());
+                    return Err(DecodeError::StoredLengthMismatch.into());
                 }
                 reader.give_back();
                 State::Stored { left: usize::from(fields as u16) }
@@ -195,18 +195,18 @@ fn careful_symbol(
         reader.consume(used);
         return Ok(None);
     } else if entry.is_rare() {
-        return Err(entry.flaw(Alphabet::Litlen).into());
+        return Err(entry.error(Alphabet::Litlen).into());
     }
     let left = entry.value(stream >> skipped);
 
     let (entry, skipped) = codes.distance.find(stream >> used);
     let all_used = need(used + skipped + entry.bits())?;
     if entry.is_rare() {
-        return Err(entry.flaw(Alphabet::Distance).into());
+        return Err(entry.error(Alphabet::Distance).into());
     }
     let distance = entry.value(stream >> (used + skipped));
     if distance > *filled {
-        return Err(Flaw::DistanceBeforeStart.into());
+        return Err(DecodeError::DistanceBeforeStart.into());
     }
     reader.consume(all_used);
     Ok(Some(State::Copy { left, distance }))

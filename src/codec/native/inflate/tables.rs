@@ -9,7 +9,7 @@ use crate::codec::native::format::{
     DISTANCES, END_OF_BLOCK, FIRST_LENGTH, FIXED_DISTANCE_SYMBOLS, FIXED_LENS, FIXED_LITLEN_SYMBOLS, LENGTHS,
     MAX_CODE_LEN, MAX_PRECODE_LEN, PRECODE_ORDER, REPEATS, Span, reversed,
 };
-use crate::codec::{Alphabet, Flaw};
+use crate::codec::{Alphabet, DecodeError};
 use std::sync::LazyLock;
 
 /// A root of `ROOT_BITS` and its subtables. `SIZE` is a power of two, so a mask is its bounds check.
@@ -71,7 +71,7 @@ impl<const ROOT_BITS: usize, const SIZE: usize> Table<ROOT_BITS, SIZE> {
     /// Accepts the codes that zlib does: complete ones and, but for the precode, one that is
     /// empty or has a lone one-bit code.
     #[inline(always)]
-    pub fn build(&mut self, alphabet: Alphabet, lens: &[u8]) -> Result<(), Flaw> {
+    pub fn build(&mut self, alphabet: Alphabet, lens: &[u8]) -> Result<(), DecodeError> {
         let meanings: &[Entry] = match alphabet {
             Alphabet::Precode => &PRECODE_MEANINGS,
             Alphabet::Litlen => &LITLEN_MEANINGS,
@@ -89,9 +89,9 @@ impl<const ROOT_BITS: usize, const SIZE: usize> Table<ROOT_BITS, SIZE> {
         let longest = counts.iter().rposition(|&count| count > 0).unwrap_or(0);
         let space: usize = (1..=MAX_CODE_LEN).map(|len| counts[len] << (MAX_CODE_LEN - len)).sum();
         if space > 1 << MAX_CODE_LEN {
-            return Err(Flaw::OverSubscribed(alphabet));
+            return Err(DecodeError::OverSubscribed(alphabet));
         } else if space < 1 << MAX_CODE_LEN && (longest > 1 || alphabet == Alphabet::Precode) {
-            return Err(Flaw::Incomplete(alphabet));
+            return Err(DecodeError::Incomplete(alphabet));
         }
 
         let (mut sorted, mut starts) = ([Entry(0); 512], [0; MAX_CODE_LEN + 1]);
@@ -172,9 +172,9 @@ impl Codes {
     }
 
     #[inline(always)]
-    pub fn build(&mut self, litlen_lens: &[u8], distance_lens: &[u8]) -> Result<(), Flaw> {
+    pub fn build(&mut self, litlen_lens: &[u8], distance_lens: &[u8]) -> Result<(), DecodeError> {
         if litlen_lens[END_OF_BLOCK] == 0 {
-            return Err(Flaw::NoEndOfBlock);
+            return Err(DecodeError::NoEndOfBlock);
         }
         self.litlen.build(Alphabet::Litlen, litlen_lens)?;
         self.distance.build(Alphabet::Distance, distance_lens)?;

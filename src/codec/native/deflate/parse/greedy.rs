@@ -3,8 +3,8 @@
 
 use super::Cursor;
 use crate::codec::native::cpu::{Cpu, table};
+use crate::codec::native::deflate::data_kind::{DataKind, landmarks};
 use crate::codec::native::deflate::ring::distance_to;
-use crate::codec::native::deflate::texture::{Texture, landmarks};
 use crate::codec::native::format::MAX_MATCH;
 
 const HASH_BITS: u32 = 15;
@@ -35,7 +35,7 @@ fn slot(word: u64) -> usize {
 pub fn parse<C: Cpu>(
     mut cursor: Cursor<'_, C>,
     heads: &mut Heads,
-    texture: Texture,
+    data_kind: DataKind,
     limit: usize,
 ) -> (usize, usize) {
     let (ring, heads) = (cursor.ring, &mut *heads.0);
@@ -43,7 +43,7 @@ pub fn parse<C: Cpu>(
     let search_limit = limit.min(cursor.input_len.saturating_sub(SHORTEST));
     let mut at = cursor.position.max(1);
     while at < search_limit {
-        if texture == Texture::Noise {
+        if data_kind == DataKind::Noise {
             std::hint::cold_path();
             let skipped = landmarks(ring, at).trailing_zeros() as usize;
             if skipped > 0 {

@@ -78,35 +78,44 @@ fn each_bad_stream_has_its_own_error() {
     let header = || start().counts(257, 1, &PRECODE);
     let precode = |used: &[(usize, u8)]| start().counts(257, 1, &lens(19, used).try_into().unwrap());
     let zeros = |stream: Stream, count: usize| stream.code(&PRECODE, 18).number(count - 11, 7);
-    for (stream, flaw) in [
-        (start().number(7, 3), Flaw::ReservedBlockType),
-        (start().stored(true, 1, 0xffff, b"a"), Flaw::StoredLengthMismatch),
-        (start().counts(287, 1, &PRECODE), Flaw::TooManySymbols(Litlen)),
-        (start().counts(257, 31, &PRECODE), Flaw::TooManySymbols(Distance)),
-        (precode(&[(0, 1), (1, 1), (2, 1)]), Flaw::OverSubscribed(Precode)),
-        (precode(&[(0, 1), (1, 2)]), Flaw::Incomplete(Precode)),
-        (precode(&[(0, 1)]), Flaw::Incomplete(Precode)),
-        (precode(&[]), Flaw::Incomplete(Precode)),
-        (header().code(&PRECODE, 16).number(0, 2), Flaw::RepeatWithoutLength),
-        (zeros(zeros(header(), 138), 121), Flaw::RepeatPastEnd),
-        (start().dynamic(&lens(257, &[(0, 1), (1, 1)]), &[1, 1]), Flaw::NoEndOfBlock),
-        (start().dynamic(&lens(257, &[(0, 1), (1, 1), (256, 15)]), &[1, 1]), Flaw::OverSubscribed(Litlen)),
-        (start().dynamic(&lens(257, &[(0, 1), (256, 2)]), &[1, 1]), Flaw::Incomplete(Litlen)),
-        (start().dynamic(&lens(257, &[(256, 2)]), &[1, 1]), Flaw::Incomplete(Litlen)),
-        (start().dynamic(&litlens, &[1, 1, 1]), Flaw::OverSubscribed(Distance)),
-        (start().dynamic(&litlens, &[1, 2]), Flaw::Incomplete(Distance)),
-        (start().dynamic(&litlens, &[2]), Flaw::Incomplete(Distance)),
-        (start().dynamic(&lens(257, &[(256, 1)]), &[0]).number(1, 1), Flaw::UnassignedCode(Litlen)),
-        (start().dynamic(&litlens, &[1]).litlen(A).litlen(257).number(1, 1), Flaw::UnassignedCode(Distance)),
-        (start().dynamic(&litlens, &[0]).litlen(A).litlen(257).number(0, 1), Flaw::UnassignedCode(Distance)),
-        (with_a().litlen(286), Flaw::ReservedSymbol(Litlen)),
-        (with_a().litlen(287), Flaw::ReservedSymbol(Litlen)),
-        (with_a().litlen(257).distance(30), Flaw::ReservedSymbol(Distance)),
-        (with_a().litlen(257).distance(31), Flaw::ReservedSymbol(Distance)),
-        (with_a().copy(3, 2).end(), Flaw::DistanceBeforeStart),
+    for (stream, error) in [
+        (start().number(7, 3), DecodeError::ReservedBlockType),
+        (start().stored(true, 1, 0xffff, b"a"), DecodeError::StoredLengthMismatch),
+        (start().counts(287, 1, &PRECODE), DecodeError::TooManySymbols(Litlen)),
+        (start().counts(257, 31, &PRECODE), DecodeError::TooManySymbols(Distance)),
+        (precode(&[(0, 1), (1, 1), (2, 1)]), DecodeError::OverSubscribed(Precode)),
+        (precode(&[(0, 1), (1, 2)]), DecodeError::Incomplete(Precode)),
+        (precode(&[(0, 1)]), DecodeError::Incomplete(Precode)),
+        (precode(&[]), DecodeError::Incomplete(Precode)),
+        (header().code(&PRECODE, 16).number(0, 2), DecodeError::RepeatWithoutLength),
+        (zeros(zeros(header(), 138), 121), DecodeError::RepeatPastEnd),
+        (start().dynamic(&lens(257, &[(0, 1), (1, 1)]), &[1, 1]), DecodeError::NoEndOfBlock),
+        (
+            start().dynamic(&lens(257, &[(0, 1), (1, 1), (256, 15)]), &[1, 1]),
+            DecodeError::OverSubscribed(Litlen),
+        ),
+        (start().dynamic(&lens(257, &[(0, 1), (256, 2)]), &[1, 1]), DecodeError::Incomplete(Litlen)),
+        (start().dynamic(&lens(257, &[(256, 2)]), &[1, 1]), DecodeError::Incomplete(Litlen)),
+        (start().dynamic(&litlens, &[1, 1, 1]), DecodeError::OverSubscribed(Distance)),
+        (start().dynamic(&litlens, &[1, 2]), DecodeError::Incomplete(Distance)),
+        (start().dynamic(&litlens, &[2]), DecodeError::Incomplete(Distance)),
+        (start().dynamic(&lens(257, &[(256, 1)]), &[0]).number(1, 1), DecodeError::UnassignedCode(Litlen)),
+        (
+            start().dynamic(&litlens, &[1]).litlen(A).litlen(257).number(1, 1),
+            DecodeError::UnassignedCode(Distance),
+        ),
+        (
+            start().dynamic(&litlens, &[0]).litlen(A).litlen(257).number(0, 1),
+            DecodeError::UnassignedCode(Distance),
+        ),
+        (with_a().litlen(286), DecodeError::ReservedSymbol(Litlen)),
+        (with_a().litlen(287), DecodeError::ReservedSymbol(Litlen)),
+        (with_a().litlen(257).distance(30), DecodeError::ReservedSymbol(Distance)),
+        (with_a().litlen(257).distance(31), DecodeError::ReservedSymbol(Distance)),
+        (with_a().copy(3, 2).end(), DecodeError::DistanceBeforeStart),
     ] {
-        assert_eq!(decoded(&padded(&stream)).1, Stop::Flawed(flaw));
-        assert_ne!(zlib_accepts(&padded(&stream)), Some(true), "{flaw}");
+        assert_eq!(decoded(&padded(&stream)).1, Stop::Invalid(error));
+        assert_ne!(zlib_accepts(&padded(&stream)), Some(true), "{error}");
     }
 }
 

@@ -1,0 +1,170 @@
+//! A `Read + Seek` over the content of a gzip file.
+
+mod cursor;
+
+use super::workers;
+use crate::container::Header;
+use crate::error::{Error, Result};
+use crate::io::{Buffered, Seekable, WriterSink};
+use crate::options::Options;
+use crate::pipeline::{Decompressor, Request};
+use cursor::{Cursor, Indexed};
+use std::fmt;
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+
+/// Reads the content of a gzip file from any offset.
+///
+/// In a file that this crate wrote, opening reads only the marks, and a read decodes and checks
+/// only the block that it touches. BGZF and mgzip files work member by member. Any other gzip
+/// file is decoded once when it is opened, and again from the start of a member on each seek
+/// backwards. While it is read in order, it decodes ahead on its threads.
+///
+/// ```
+/// use std::io::{Cursor, Read, Seek, SeekFrom};
+///
+/// let options = pargz::Options::new().block_size(4096);
+/// let numbers: Vec<u8> = (0..100_000u32).flat_map(u32::to_be_bytes).collect();
+/// let mut gzip = Vec::new();
+/// pargz::compress(&numbers[..], &mut gzip, &options)?;
+///
+/// let mut archive = pargz::Archive::new(Cursor::new(gzip), &options)?;
+/// let mut number = [0; 4];
+/// archive.seek(SeekFrom::Start(4 * 77_777))?;
+/// archive.read_exact(&mut number)?;
+/// assert_eq!((u32::from_be_bytes(number), archive.len()), (77_777, 400_000));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct Archive<R> {
+    cursor: Option<Cursor>,
+    file: Indexed,
+    input: Buffered<Seekable<R>>,
+    header: Header,
+    len: u64,
+    position: u64,
+    /// Content that has been decoded, and its offset.
+    held: Vec<u8>,
+    held_at: u64,
+}
+
+impl<R> Archive<R> {
+    /// The length of the content.
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// Whether there is no content.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The header of the first member.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// The reader.
+    pub fn get_ref(&self) -> &R {
+        &self.input.source.reader
+    }
+
+    /// The reader. It may be left at any position.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.input.source.reader
+    }
+
+    /// The reader, at no particular position.
+    pub fn into_inner(self) -> R {
+        self.input.source.reader
+    }
+}
+
+impl<R: Read + Seek> Archive<R> {
+    /// Opens the gzip data that starts where `reader` stands.
+    pub fn new(reader: R, options: &Options) -> std::result::Result<Self, Error> {
+        let workers = workers(options)?;
+        let mut input = Buffered::new(Seekable::new(reader)?, &workers.buffers);
+        let request = Request { single_member: options.single_member, ..Request::sizes(options.codec, true) };
+        let mut indexer = Decompressor::new(&workers, request);
+        let len = indexer.run(&mut input, &mut WriterSink(io::sink()))?.uncompressed;
+        Ok(Self {
+            cursor: None,
+            file: Indexed { extents: indexer.take_extents(), workers, codec: options.codec },
+            input,
+            header: indexer.header().cloned().unwrap_or_default(),
+            len,
+            position: 0,
+            held: Vec::new(),
+            held_at: 0,
+        })
+    }
+
+    fn holds_position(&self) -> bool {
+        (self.held_at..self.held_at + self.held.len() as u64).contains(&self.position)
+    }
+
+    /// Decodes the content at the position into `held`.
+    fn load(&mut self) -> Result<()> {
+        let index =
+            self.file.extents.partition_point(|extent| extent.raw_offset + extent.raw_len <= self.position);
+        let going = self.cursor.take().filter(|cursor| cursor.leads_to(index, self.position));
+        let mut is_fresh = going.is_none();
+        let mut cursor = going.unwrap_or_else(|| Cursor::new(&self.file, index));
+        while !self.holds_position() {
+            let offset = cursor.offset;
+            match cursor.next_piece(&self.file, &mut self.input) {
+                Ok(piece) => (self.held, self.held_at) = (piece, offset),
+                // Only damage to the part that is asked for counts.
+                Err(error) if error.is_bad_data() && !is_fresh && cursor.has_read_ahead() => {
+                    (cursor, is_fresh) = (Cursor::new(&self.file, index), true);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        self.cursor = Some(cursor);
+        Ok(())
+    }
+}
+
+impl<R: Read + Seek> BufRead for Archive<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.position >= self.len {
+            return Ok(&[]);
+        } else if !self.holds_position() {
+            self.load()?;
+        }
+        Ok(&self.held[(self.position - self.held_at) as usize..])
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.position = self.position.saturating_add(len as u64);
+    }
+}
+
+impl<R: Read + Seek> Read for Archive<R> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        super::read_buffered(self, into)
+    }
+}
+
+impl<R: Read + Seek> Seek for Archive<R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+            SeekFrom::End(offset) => self.len.checked_add_signed(offset),
+        };
+        self.position = position.ok_or_else(|| {
+            io::Error::new(io::ErrorKind::InvalidInput, "seek to a negative or overflowing offset")
+        })?;
+        Ok(self.position)
+    }
+}
+
+impl<R> fmt::Debug for Archive<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Archive")
+            .field("len", &self.len)
+            .field("position", &self.position)
+            .finish_non_exhaustive()
+    }
+}

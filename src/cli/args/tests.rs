@@ -1,0 +1,116 @@
+use super::*;
+use crate::cli::batch::{Action, Destination};
+
+fn parsed(line: &str) -> Result<Invocation, String> {
+    match parse(line.split(' ').map(OsString::from).collect())? {
+        Request::Run(invocation) => Ok(*invocation),
+        Request::Print(text) => Err(text),
+    }
+}
+
+fn settings(line: &str) -> String {
+    format!("{:?}", parsed(line).unwrap().settings)
+}
+
+#[test]
+fn flags_mean_the_same_however_they_are_typed() {
+    let expected = settings("pargz --decompress --stdout --level 9 --threads 2 --engine seq");
+    for line in [
+        "pargz -dc9p2 --engine=seq",
+        "pargz -1 -p 7 --eng SEQ -d --best -c -d --processes=2",
+        "pargzcat -9p 2 --engine seq",
+    ] {
+        assert_eq!(settings(line), expected, "{line}");
+    }
+}
+
+#[test]
+fn values_and_names_may_look_like_flags() {
+    let invocation = parsed("pargz -o -d -- -t").unwrap();
+    assert_eq!(
+        (invocation.settings.action, invocation.settings.destination),
+        (Action::Compress, Destination::File("-d".into()))
+    );
+    assert_eq!(invocation.paths, [Path::new("-t")]);
+    assert_eq!(parsed("pargz -C 0 -t 77 -- -r").unwrap().settings.threshold, 77);
+}
+
+#[test]
+fn the_later_of_two_rivals_wins() {
+    assert_eq!(parsed("pargz -qv").unwrap().verbosity, Verbosity::Verbose);
+    assert_eq!(settings("pargz -N -b 64 -n --block-size 2M"), settings("pargz --block-size 2M"));
+}
+
+#[test]
+fn sizes_take_any_common_unit() {
+    for text in ["1572864", "1536K", "1536kb", "1.5M", "1.5 MiB", "1.5mi", "1572864B"] {
+        assert_eq!(values::size(text), Ok(3 << 19), "{text}");
+    }
+    for text in ["", "K", "-1", "1.5", "1,5M", "1.2.3M", "1X", "99999999999T", "1e3"] {
+        assert!(values::size(text).is_err(), "{text}");
+    }
+}
+
+#[test]
+fn a_wrong_line_is_refused_with_its_cause() {
+    for (line, cause) in [
+        ("pargz -p0", "at least 1"),
+        ("pargz -p", "--threads needs a value"),
+        ("pargz -12", "from 0 to 9"),
+        ("pargz --engine fast", "seq, threads, arena"),
+        ("pargz --block-size 65M", "from 1K to 64M"),
+        ("pargz --force=1", "takes no value"),
+        ("pargz --ver", "ambiguous"),
+        ("pargz -o x a b", "-o takes one input"),
+        ("pargz -c -o x a", "only one of"),
+        ("pargz --range 0:1 a", "go with -d"),
+        ("pargz -d --range 5 a", "START:LENGTH"),
+        ("pargz -c --verify a", "--verify reads an output file"),
+        ("pargz --check m a", "--check goes with"),
+        ("pargz -C 0 -r a", "takes 0 or 1"),
+    ] {
+        assert!(parsed(line).err().is_some_and(|problem| problem.contains(cause)), "{line}");
+    }
+}
+
+#[test]
+fn help_fits_one_screen() {
+    assert_eq!(parsed("pargz -d -h --force").err().as_deref(), Some(HELP));
+    assert!(HELP.lines().count() < 24 && HELP.lines().chain(HELP_MORE.lines()).all(|line| line.len() <= 80));
+}
+
+#[test]
+fn every_flag_is_in_the_help_the_man_page_and_the_completions() {
+    // Each manual, and how it spells a long and a short flag.
+    let manuals = [
+        ("help", format!("{HELP}{HELP_MORE}"), "--", "-"),
+        (
+            "man page",
+            include_str!("../../../docs/pargz.1").replace("\\-", "-").replace("\\fB", " "),
+            "--",
+            "-",
+        ),
+        ("bash", include_str!("../../../completions/pargz.bash").into(), "--", "-"),
+        ("zsh", include_str!("../../../completions/_pargz").into(), "--", "-"),
+        (
+            "fish",
+            include_str!("../../../completions/pargz.fish")
+                .replace(" -l ", " long-")
+                .replace(" -s ", " short-"),
+            "long-",
+            "short-",
+        ),
+    ];
+    for (manual, text, long_prefix, short_prefix) in manuals {
+        let words: Vec<&str> = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '-').collect();
+        let flags = rewrite::known_flags();
+        let longs = flags.iter().map(|flag| flag.long).chain(rewrite::ALIASES.map(|(alias, ..)| alias));
+        let shorts = flags.iter().filter_map(|flag| flag.short).chain("h09CD".chars());
+        for flag in longs
+            .map(|long| format!("{long_prefix}{}", &long[2..]))
+            .chain(shorts.map(|short| format!("{short_prefix}{short}")))
+        {
+            assert!(words.contains(&&*flag), "{flag} is missing from the {manual}");
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The values of options, as people type them.
+
+use crate::cli::batch::{BlockPolicy, Nesting};
+use crate::cli::files::WriteMode;
+use crate::container::MAX_BLOCK;
+use crate::options::MIN_BLOCK;
+use crate::{Codec, Engine};
+use std::ops::Range;
+
+pub const ENGINES: [(&str, Engine); 3] =
+    [("seq", Engine::Seq), ("threads", Engine::Threads), ("arena", Engine::Arena)];
+pub const CODECS: [(&str, Codec); 2] = [("native", Codec::Native), ("miniz", Codec::Miniz)];
+pub const NESTINGS: [(&str, Nesting); 5] = [
+    ("flat", Nesting::Flat),
+    ("split", Nesting::Split),
+    ("blocks", Nesting::Blocks),
+    ("oversubscribe", Nesting::Oversubscribe),
+    ("sqrt", Nesting::Sqrt),
+];
+pub const WRITE_MODES: [(&str, WriteMode); 3] =
+    [("stream", WriteMode::Stream), ("pwrite", WriteMode::Pwrite), ("mmap", WriteMode::Mmap)];
+const POLICIES: [(&str, BlockPolicy); 3] = [
+    ("auto", BlockPolicy::Auto),
+    ("per-thread", BlockPolicy::PerThread),
+    ("twice-per-thread", BlockPolicy::TwicePerThread),
+];
+
+#[derive(Clone, Copy)]
+pub enum Blocks {
+    Size(usize),
+    Policy(BlockPolicy),
+}
+
+pub fn name_of<T: PartialEq>(table: &[(&'static str, T)], value: T) -> &'static str {
+    table.iter().find(|(_, known)| *known == value).map_or("", |(name, _)| name)
+}
+
+fn choose<T: Copy>(table: &[(&str, T)], text: &str) -> Result<T, String> {
+    let found = table.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+    found.map(|&(_, value)| value).ok_or_else(|| {
+        format!("expected one of {}", table.iter().map(|&(name, _)| name).collect::<Vec<_>>().join(", "))
+    })
+}
+
+pub fn engine(text: &str) -> Result<Engine, String> {
+    choose(&ENGINES, text)
+}
+
+pub fn codec(text: &str) -> Result<Codec, String> {
+    choose(&CODECS, text)
+}
+
+pub fn nesting(text: &str) -> Result<Nesting, String> {
+    choose(&NESTINGS, text)
+}
+
+pub fn write_mode(text: &str) -> Result<WriteMode, String> {
+    choose(&WRITE_MODES, text)
+}
+
+pub fn level(text: &str) -> Result<u32, String> {
+    text.parse().ok().filter(|&level| level <= 9).ok_or_else(|| "levels go from 0 to 9".into())
+}
+
+pub fn threads(text: &str) -> Result<usize, String> {
+    text.parse()
+        .ok()
+        .filter(|&threads| threads > 0)
+        .ok_or_else(|| "expected a number of threads, at least 1".into())
+}
+
+/// Bytes, or a number with K, M, G, T, KiB, MB and the like, all as powers of 1024.
+pub fn size(text: &str) -> Result<u64, String> {
+    let text = text.trim().to_ascii_lowercase();
+    let (number, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+    let bytes = || {
+        let shift = match unit.trim_start().as_bytes() {
+            [] | [b'b'] => 0,
+            [prefix] | [prefix, b'b' | b'i'] | [prefix, b'i', b'b'] => {
+                10 * (1 + b"kmgt".iter().position(|known| known == prefix)?)
+            }
+            _ => return None,
+        };
+        let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
+        let digits: u64 =
+            format!("{whole}{fraction}").parse().ok().filter(|_| shift > 0 || fraction.is_empty())?;
+        u64::try_from((u128::from(digits) << shift) / 10u128.checked_pow(fraction.len() as u32)?).ok()
+    };
+    bytes().ok_or_else(|| "expected a size such as 4096, 64K or 1.5M".into())
+}
+
+fn block_size(bytes: u64) -> Result<Blocks, String> {
+    let fitting = usize::try_from(bytes).ok().filter(|bytes| (MIN_BLOCK..=MAX_BLOCK).contains(bytes));
+    fitting.map(Blocks::Size).ok_or_else(|| "the block size must be from 1K to 64M".into())
+}
+
+pub fn blocks(text: &str) -> Result<Blocks, String> {
+    match choose(&POLICIES, text) {
+        Ok(policy) => Ok(Blocks::Policy(policy)),
+        Err(choices) => block_size(size(text).map_err(|_| format!("{choices}, or a size such as 256K"))?),
+    }
+}
+
+/// A bare number is KiB, as in pigz.
+pub fn blocks_in_kib(text: &str) -> Result<Blocks, String> {
+    text.parse::<u64>().map_or_else(|_| blocks(text), |kib| block_size(kib.saturating_mul(1024)))
+}
+
+/// `START:LENGTH`, or `START:` for all from there.
+pub fn range(text: &str) -> Result<Range<u64>, String> {
+    let (start, len) = text.split_once(':').ok_or("expected START:LENGTH, such as 1G:4K")?;
+    let start = size(start)?;
+    Ok(start..if len.is_empty() { u64::MAX } else { start.saturating_add(size(len)?) })
+}

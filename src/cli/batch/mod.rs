@@ -1,0 +1,122 @@
+//! Many files in one run: walking, planning, scheduling, manifests and removal.
+
+mod admit;
+mod convert;
+mod dry_run;
+mod event;
+mod manifest;
+mod names;
+mod output;
+mod plan;
+mod removal;
+mod schedule;
+mod settings;
+mod verify;
+mod walk;
+
+pub use event::{Event, Observer, Outcome};
+#[cfg(fuzzing)]
+pub use manifest::parse as parse_manifest;
+pub use names::is_standard_stream;
+pub use plan::Plan;
+pub use settings::{Action, BlockPolicy, Destination, Nesting, Settings};
+
+use crate::cli::files::{Committer, FileId, Place};
+use crate::error::{Error, Result};
+use crate::io::BufferPool;
+use manifest::{ManifestChecker, ManifestWriter};
+use removal::Removals;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// What every file of a run shares.
+struct Run {
+    settings: Settings,
+    plan: Plan,
+    observer: Arc<dyn Observer>,
+    buffers: BufferPool,
+    committer: Committer,
+    /// With `-f`, the files named as inputs.
+    named: HashSet<FileId>,
+    manifest: Option<ManifestWriter>,
+    checker: Option<ManifestChecker>,
+    removals: Removals,
+}
+
+impl Run {
+    fn warn(&self, name: &Path, text: &str) {
+        self.observer.notice(name, Event::Warning(text));
+    }
+
+    fn fail(&self, name: &Path, error: &Error) {
+        self.observer.notice(name, Event::Failed(error));
+    }
+
+    /// Adds a file whose output is in place to the manifest.
+    fn record(&self, outcome: &Outcome) {
+        if let (Some(manifest), Some(digest)) = (&self.manifest, outcome.digest) {
+            manifest.record(&outcome.content_name, digest);
+        }
+    }
+
+    fn announce(&self, outcome: &Outcome) {
+        self.observer.notice(&outcome.source, Event::Done(outcome));
+    }
+}
+
+/// Does what `settings` say to `paths`, where `-` is standard input. What happens to each file is
+/// told to `observer`; an error here means that the run could not start or go on.
+///
+/// Files are mapped, so the caller must pass SIGBUS to `absorb_bus_error`.
+pub fn run(paths: &[PathBuf], settings: Settings, observer: Arc<dyn Observer>) -> Result<()> {
+    settings.options.validate()?;
+    let buffers = BufferPool::default();
+    let committer = Committer::new(settings.force);
+    let checker =
+        settings.check.as_deref().map(|path| ManifestChecker::load(path, &*observer)).transpose()?;
+    let plan = Plan::make(
+        paths,
+        &settings,
+        checker.as_ref().map_or(0, |checker| checker.footprint),
+        &*observer,
+        &buffers,
+    )?;
+    if settings.dry_run {
+        observer.notice(Path::new(""), Event::Plan(&plan));
+        admit::each(paths, &settings, &*observer, &mut |item| {
+            dry_run::describe_work(&item, &settings, &plan, &committer, &*observer)
+        });
+        return Ok(());
+    }
+    let manifest = settings.manifest.as_deref().map(|path| ManifestWriter::create(path, paths, &committer));
+    let manifest = manifest.transpose()?;
+    let named = paths.iter().filter(|_| settings.force);
+    let named = named.filter_map(|path| admit::look_up(Place::named(path), &settings, true).1.ok());
+    let named = named.filter(|about| about.is_file()).map(|about| about.id).collect();
+    let run = Arc::new(Run {
+        settings,
+        plan,
+        observer,
+        buffers,
+        committer,
+        named,
+        manifest,
+        checker,
+        removals: Removals::default(),
+    });
+
+    removal::alongside(&run, || {
+        let worker = run.clone();
+        let items =
+            |each: &mut dyn FnMut(admit::Item)| admit::each(paths, &run.settings, &*run.observer, each);
+        let is_small = |item: &admit::Item| run.plan.is_one_workers_job(item, &run.settings, &run.buffers);
+        schedule::run(&run.plan, &run.buffers, items, is_small, move |item, workers| {
+            convert::convert(&worker, &item, workers)
+        })
+    });
+    if let Some(checker) = &run.checker {
+        checker.report_missing(&*run.observer);
+    }
+    run.manifest.as_ref().map_or(Ok(()), |manifest| manifest.finish(&run.committer, run.settings.remove))
+}

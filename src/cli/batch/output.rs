@@ -1,0 +1,111 @@
+//! The output of one file: a temporary output, a stream that was already there, or nothing.
+
+use super::admit::Target;
+use super::manifest::Md5;
+use super::names::without_suffix;
+use super::{Action, Destination, Plan, Run};
+use crate::cli::files::{
+    Access, FileSink, Place, Source, Stat, SyncPlan, TempOutput, WriteMode, named_stream, standard_output,
+};
+use crate::cli::text::printable;
+use crate::error::{Error, Result};
+use crate::io::{Region, Sink};
+
+pub struct Output {
+    sink: Option<FileSink>,
+    pub temp: Option<TempOutput>,
+    /// For a temporary output that may replace its source.
+    pub sync_plan: Option<SyncPlan>,
+    /// Takes in what is written, which must then be written in order.
+    pub digest: Option<Md5>,
+}
+
+/// Whether `target` exists and the run may have yet to read it. Files are not done in the order
+/// given, so not even `-f` replaces one of those.
+fn is_another_input(run: &Run, target: &Place) -> bool {
+    let settings = &run.settings;
+    let is_walked = settings.recursive
+        && settings.action != Action::Compress
+        && settings.destination == Destination::Beside
+        && without_suffix(&target.path, &settings.suffix).is_some();
+    settings.force
+        && (is_walked || !run.named.is_empty())
+        && target.stat(false).is_ok_and(|found| is_walked || run.named.contains(&found.id))
+}
+
+impl Output {
+    /// `None` if the target exists and may not be replaced.
+    pub fn open(run: &Run, target: &Target, source: &Source) -> Result<Option<Self>> {
+        let stream = match target {
+            Target::Nowhere => {
+                return Ok(Some(Self { sink: None, temp: None, sync_plan: None, digest: None }));
+            }
+            Target::StandardOutput => standard_output()?,
+            Target::File(path) => match if run.settings.derives_names() { None } else { named_stream(path)? }
+            {
+                Some(stream) => stream,
+                None => return Self::temp(run, path, source),
+            },
+        };
+        if source.about.is_file() && Stat::of(&stream.file).is_ok_and(|about| about.id == source.about.id) {
+            return Err(Error::refused("the output is the input itself"));
+        }
+        let sink = FileSink::inherited(stream, Plan::inherited_write(&run.settings));
+        Ok(Some(Self { sink: Some(sink), temp: None, sync_plan: None, digest: None }))
+    }
+
+    fn temp(run: &Run, target: &Place, source: &Source) -> Result<Option<Self>> {
+        if matches!(run.settings.destination, Destination::Folder(_)) {
+            run.committer.make_way(target)?;
+        }
+        if !run.committer.is_vacant(target, Some(source.about.id))? {
+            return Ok(None);
+        }
+        if is_another_input(run, target) {
+            return Err(Error::refused(format!("the output {} is also an input", printable(&target.path))));
+        }
+        if run.checker.as_ref().is_some_and(|checker| checker.is_at(target)) {
+            return Err(Error::refused(format!(
+                "the output {} is the manifest being checked",
+                printable(&target.path)
+            )));
+        }
+        let is_readable = run.settings.verify || run.plan.write == WriteMode::Mmap;
+        let temp = TempOutput::create(target, Access { is_private: source.snapshot.is_some(), is_readable })?;
+        Ok(Some(Self {
+            sink: Some(FileSink::fresh(temp.file.clone(), run.plan.write)),
+            sync_plan: run.settings.removes_sources().then(|| run.committer.plan_sync(&temp)),
+            temp: Some(temp),
+            digest: None,
+        }))
+    }
+
+    /// Whether the output is written in order, if there is any.
+    pub fn is_stream(&self) -> bool {
+        self.sink.as_ref().is_some_and(|sink| sink.mode() == WriteMode::Stream || self.digest.is_some())
+    }
+
+    /// Ends the writing.
+    pub fn finish(&mut self) -> Result<()> {
+        self.sink.take().map_or(Ok(()), FileSink::finish)
+    }
+}
+
+impl Sink for Output {
+    fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        if let Some(digest) = &mut self.digest {
+            digest.add(bytes);
+        }
+        self.sink.as_mut().map_or(Ok(()), |sink| sink.append(bytes))
+    }
+
+    fn reserve(&mut self, len: usize) -> Result<Option<Box<dyn Region>>> {
+        self.sink.as_mut().filter(|_| self.digest.is_none()).map_or(Ok(None), |sink| sink.reserve(len))
+    }
+
+    fn release(&mut self, len: u64) {
+        if let Some(sink) = &mut self.sink {
+            sink.release(len);
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Shares threads among files, as the plan's nesting says.
+
+mod backlog;
+#[cfg(test)]
+mod tests;
+
+use super::{Nesting, Plan};
+use crate::engine::Workers;
+use crate::io::BufferPool;
+use crate::sync::{lock, try_spawn};
+use backlog::Backlog;
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::{Arc, Mutex};
+use std::thread;
+
+/// Calls `work` on every item that `items` yields, with the workers that are to handle its blocks.
+pub fn run<I: Send + 'static>(
+    plan: &Plan,
+    buffers: &BufferPool,
+    items: impl FnOnce(&mut dyn FnMut(I)),
+    is_small: impl Fn(&I) -> bool,
+    work: impl Fn(I, &Workers) + Send + Sync + 'static,
+) {
+    let layout = plan.layout();
+    let new_workers = || Workers::new(plan.engine, layout.pool_size, plan.in_flight, buffers.clone());
+    let (workers, alone) = (new_workers(), Workers::sequential(buffers.clone()));
+    if !plan.overlaps_files || plan.nesting == Nesting::Blocks {
+        items(&mut |item| {
+            let workers = if is_small(&item) { &alone } else { &workers };
+            work(item, workers);
+        });
+        return;
+    }
+
+    let work = Arc::new(work);
+    let backlog = Arc::new(Backlog::new(layout.pool_size));
+    let queue_small = |item: I| {
+        let (work, alone, claim) = (work.clone(), alone.clone(), backlog.enter(item));
+        workers.pool().submit(move || claim.draw().into_iter().for_each(|item| work(item, &alone)));
+    };
+    if plan.nesting == Nesting::Split {
+        let mut large = Vec::new();
+        items(&mut |item| if is_small(&item) { queue_small(item) } else { large.push(item) });
+        backlog.wait_until(0);
+        return large.into_iter().for_each(|item| work(item, &workers));
+    }
+
+    let (large, waiting) = sync_channel(0);
+    let waiting: Mutex<Receiver<I>> = Mutex::new(waiting);
+    thread::scope(|scope| {
+        let mut lanes = 0;
+        let mut queue_large = |item: I| {
+            if lanes < layout.lanes {
+                let workers = if layout.shares_pool { workers.clone() } else { new_workers() };
+                let (work, waiting) = (&work, &waiting);
+                let next = move || lock(waiting).recv().ok();
+                let lane = move || std::iter::from_fn(next).for_each(|item| work(item, &workers));
+                lanes += usize::from(try_spawn(scope, "pargz-lane", lane));
+            }
+            if lanes == 0 { work(item, &workers) } else { _ = large.send(item) }
+        };
+        items(&mut |item| if is_small(&item) { queue_small(item) } else { queue_large(item) });
+        drop(large);
+    });
+    backlog.wait_until(0);
+}

@@ -1,0 +1,148 @@
+//! What a run is to do.
+
+use super::names::is_standard_stream;
+use crate::cli::files::{Place, WriteMode};
+use crate::container::MAX_BLOCK;
+use crate::options::{DEFAULT_BLOCK, MIN_BLOCK, Options};
+use std::ffi::OsString;
+use std::ops::Range;
+use std::path::PathBuf;
+
+/// Four blocks of the default size. REPORT.md finds no value that is measurably better.
+const DEFAULT_THRESHOLD: u64 = 4 << 20;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Action {
+    Compress,
+    Decompress,
+    /// Decompress only these bytes.
+    Extract(Range<u64>),
+    Salvage,
+    Test,
+    List,
+    ListBlocks,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Destination {
+    /// Next to each source; standard output for standard input.
+    Beside,
+    StandardOutput,
+    File(PathBuf),
+    Folder(PathBuf),
+}
+
+/// How files and blocks share p threads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nesting {
+    /// Small files and the blocks of large files share one queue.
+    Flat,
+    /// Small files in parallel; then the large ones in turn, their blocks in parallel.
+    Split,
+    /// Every file in turn, its blocks in parallel.
+    Blocks,
+    /// p files at once with p threads each.
+    Oversubscribe,
+    /// ceil(sqrt p) files at once, which divide the threads among them.
+    Sqrt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BlockPolicy {
+    /// The size in the options.
+    Fixed,
+    Auto,
+    PerThread,
+    TwicePerThread,
+}
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub action: Action,
+    pub destination: Destination,
+    pub options: Options,
+    pub block_policy: BlockPolicy,
+    pub threshold: u64,
+    pub nesting: Nesting,
+    /// `None` leaves it to the engine.
+    pub write: Option<WriteMode>,
+    pub memory_limit: Option<u64>,
+    pub suffix: OsString,
+    pub manifest: Option<PathBuf>,
+    pub check: Option<PathBuf>,
+    pub recursive: bool,
+    pub force: bool,
+    /// Delete each source that has been replaced by a whole output file.
+    pub remove: bool,
+    pub verify: bool,
+    /// Store, or restore, the name and time in the header.
+    pub use_names: bool,
+    pub quiet: bool,
+    pub dry_run: bool,
+    /// Warn of BGZF that lacks its end marker.
+    pub checks_bgzf_end: bool,
+}
+
+impl Settings {
+    /// The block size for an input of `size` bytes, before any memory limit.
+    pub(super) fn block_size(&self, size: Option<u64>) -> usize {
+        let threads = self.options.threads as u64;
+        let Some(size) = size.filter(|&size| size > 0) else { return self.options.block_size };
+        let block = match self.block_policy {
+            BlockPolicy::Fixed => return self.options.block_size,
+            // 64 to 128 blocks keep any common machine busy to the end.
+            BlockPolicy::Auto => 1 << (size / 64).clamp(32 << 10, 4 << 20).ilog2(),
+            BlockPolicy::PerThread => size.div_ceil(threads),
+            BlockPolicy::TwicePerThread => {
+                size.div_ceil(size.div_ceil(DEFAULT_BLOCK as u64).min(2 * threads))
+            }
+        };
+        block.clamp(MIN_BLOCK as u64, MAX_BLOCK as u64) as usize
+    }
+
+    pub fn is_one_file(&self, paths: &[PathBuf]) -> bool {
+        let is_folder = |path: &PathBuf| Place::named(path).stat(true).is_ok_and(|about| about.is_dir());
+        matches!(paths, [path] if !self.recursive || is_standard_stream(path) || !is_folder(path))
+    }
+
+    pub(super) fn makes_output(&self) -> bool {
+        !matches!(self.action, Action::Test | Action::List | Action::ListBlocks)
+    }
+
+    /// Whether each output is a file named after its source.
+    pub(super) fn derives_names(&self) -> bool {
+        self.makes_output() && matches!(self.destination, Destination::Beside | Destination::Folder(_))
+    }
+
+    pub(super) fn removes_sources(&self) -> bool {
+        self.remove
+            && matches!(self.action, Action::Compress | Action::Decompress)
+            && self.destination != Destination::StandardOutput
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            action: Action::Compress,
+            destination: Destination::Beside,
+            options: Options::new(),
+            block_policy: BlockPolicy::Fixed,
+            threshold: DEFAULT_THRESHOLD,
+            nesting: Nesting::Flat,
+            write: None,
+            memory_limit: None,
+            suffix: ".gz".into(),
+            manifest: None,
+            check: None,
+            recursive: false,
+            force: false,
+            remove: false,
+            verify: false,
+            use_names: false,
+            quiet: false,
+            dry_run: false,
+            checks_bgzf_end: true,
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! Gives an output the owner, mode, times, extended attributes and ACL of its source.
+//!
+//! The owner comes last, since a process may be allowed to give a file away and not to change it
+//! afterwards. The group comes first, so that its rights are never those of another.
+
+use super::sys::{self, Time, attributes};
+use super::{Source, TempOutput};
+use std::ffi::{CStr, CString};
+use std::fs::{File, Permissions};
+use std::io;
+use std::os::unix::fs::{PermissionsExt, fchown};
+
+const SET_UID: u32 = 0o4000;
+const SET_GID: u32 = 0o2000;
+const GROUP_BITS: u32 = 0o070;
+const OTHER_BITS: u32 = 0o007;
+
+pub const ACL: &CStr = c"system.posix_acl_access";
+const CAPABILITIES: &CStr = c"security.capability";
+/// Attributes that describe one file's bytes or storage, and would be false of another.
+const NOT_COPIED: [&str; 7] = [
+    "security.ima",
+    "security.evm",
+    "trusted.overlay.",
+    "user.overlay.",
+    "trusted.SGI_",
+    "btrfs.",
+    "com.apple.decmpfs",
+];
+
+type Attribute = (CString, Vec<u8>);
+
+/// The change of owner, and what that change wipes out.
+pub struct Ownership {
+    owner: u32,
+    /// With its set-ID bits.
+    mode: u32,
+    capabilities: Option<Vec<u8>>,
+}
+
+impl Ownership {
+    /// Only some users may give a file away, so a failure is not reported.
+    pub fn apply(&self, file: &File) {
+        if fchown(file, Some(self.owner), None).is_ok() {
+            if self.mode & (SET_UID | SET_GID) != 0 {
+                _ = file.set_permissions(Permissions::from_mode(self.mode));
+            }
+            if let Some(capabilities) = &self.capabilities {
+                _ = attributes::set(file, CAPABILITIES, capabilities);
+            }
+        }
+    }
+}
+
+/// An attribute that a file system does not take, that this user may not touch, or that has gone,
+/// is no failure. For one that is too large, ext4 says ENOSPC.
+fn unless_unavailable<T: Default>(result: io::Result<T>) -> io::Result<T> {
+    #[cfg(not(target_os = "linux"))]
+    use libc::ENOATTR;
+    #[cfg(target_os = "linux")]
+    use libc::ENODATA as ENOATTR;
+    result.or_else(|error| {
+        let is_declined = sys::is_any_of(&error, &[libc::E2BIG, libc::ERANGE, libc::ENOSPC, ENOATTR]);
+        if is_declined || sys::is_unavailable(&error) { Ok(T::default()) } else { Err(error) }
+    })
+}
+
+fn read_attributes(file: &File) -> io::Result<Vec<Attribute>> {
+    let mut found = Vec::new();
+    for name in unless_unavailable(attributes::names(file))? {
+        if !NOT_COPIED.iter().any(|prefix| name.as_bytes().starts_with(prefix.as_bytes()))
+            && let Some(value) = unless_unavailable(attributes::get(file, &name).map(Some))?
+        {
+            found.push((name, value));
+        }
+    }
+    Ok(found)
+}
+
+fn take(attributes: &mut Vec<Attribute>, name: &CStr) -> Option<Vec<u8>> {
+    let index = attributes.iter().position(|(found, _)| found.as_c_str() == name)?;
+    Some(attributes.remove(index).1)
+}
+
+// The tags of an ACL's entries.
+const NAMED_USER: u8 = 2;
+const OWNING_GROUP: u8 = 4;
+const NAMED_GROUP: u8 = 8;
+
+/// The rights in the entries of `acl` that have `tag`. An ACL is a version word, then entries of a
+/// 16-bit tag, 16 bits of rights and a 32-bit id, all little-endian.
+fn rights(acl: &mut [u8], tag: u8) -> impl Iterator<Item = &mut u8> {
+    let entries = acl.get_mut(4..).unwrap_or_default().chunks_exact_mut(8);
+    entries.filter(move |entry| entry[..2] == [tag, 0]).map(|entry| &mut entry[2])
+}
+
+/// The rights that all of those entries give.
+fn least_rights(acl: &mut [u8], tag: u8) -> u32 {
+    rights(acl, tag).fold(0o7, |least, rights| least & u32::from(*rights))
+}
+
+impl TempOutput {
+    /// Sets all that it can, and reports the first failure.
+    pub fn inherit(&mut self, source: &Source, modified: Option<Time>) -> io::Result<()> {
+        let (file, about) = (&*self.file, &source.about);
+        let has_group = self.about.group == about.group || fchown(file, None, Some(about.group)).is_ok();
+        let (mut attributes, mut result) = match read_attributes(&source.file) {
+            Ok(attributes) => (attributes, Ok(())),
+            Err(error) => (Vec::new(), Err(error)),
+        };
+        let (acl, capabilities) = (take(&mut attributes, ACL), take(&mut attributes, CAPABILITIES));
+        // They need the right to write, which the source's mode, or the umask, may deny.
+        let needs_right = !attributes.is_empty() && self.about.mode & 0o200 == 0;
+        if needs_right {
+            _ = file.set_permissions(Permissions::from_mode(0o600));
+        }
+        for (name, value) in &attributes {
+            result = result.and(unless_unavailable(attributes::set(file, name, value)));
+        }
+        result = result.and(unless_unavailable(attributes::copy_separate_acl(&source.file, file)));
+
+        let (mut mode, mut acl) = (about.mode, acl.unwrap_or_default());
+        // With an ACL the group's bits are a mask, which may allow more than the group has.
+        let mask = (mode & GROUP_BITS) >> 3;
+        let mut for_group = mask & least_rights(&mut acl, OWNING_GROUP);
+        if !has_group {
+            // The old group's members count as others now, and some others as the group.
+            for_group &= mode;
+            mode &= !(SET_GID | OTHER_BITS) | for_group;
+            rights(&mut acl, OWNING_GROUP).for_each(|rights| *rights = for_group as u8);
+        }
+        let mut has_acl = false;
+        if !acl.is_empty() {
+            let set = attributes::set(file, ACL, &acl);
+            has_acl = set.is_ok();
+            result = result.and(unless_unavailable(set));
+            if !has_acl {
+                // Whoever it names falls back on the rights of the group or of others.
+                for_group &= least_rights(&mut acl, NAMED_USER);
+                mode &= !OTHER_BITS
+                    | (mask & least_rights(&mut acl, NAMED_USER) & least_rights(&mut acl, NAMED_GROUP));
+            }
+        }
+        if !has_acl {
+            mode &= !GROUP_BITS | for_group << 3;
+            if self.traits.passes_on_acl {
+                result = result.and(unless_unavailable(attributes::remove(file, ACL)));
+            }
+        }
+
+        let is_ours = self.about.owner == about.owner;
+        let mode_for_now = if is_ours { mode } else { mode & !SET_UID };
+        // FAT gives all files one mode, and refuses to be told even that.
+        if mode_for_now != self.about.mode || has_acl || needs_right {
+            result = result.and(file.set_permissions(Permissions::from_mode(mode_for_now)));
+        }
+        result = result.and(sys::set_times(file, about.accessed, modified.unwrap_or(about.modified)));
+
+        if !is_ours {
+            let ownership = Ownership { owner: about.owner, mode, capabilities };
+            if self.traits.is_guarded {
+                self.late_ownership = Some(ownership);
+            } else {
+                ownership.apply(file);
+            }
+        } else if let Some(capabilities) = capabilities {
+            result = result.and(unless_unavailable(attributes::set(file, CAPABILITIES, &capabilities)));
+        }
+        result
+    }
+}

@@ -1,0 +1,100 @@
+//! Files and pipes as the library's sources.
+
+use super::mapping::{self, MapError};
+use super::sys;
+use crate::error::{Error, ErrorKind, Result};
+use crate::io::{BufferPool, Buffered, Input, ReadAt, Readiness, Source, read_uninterrupted};
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::unix::fs::FileExt;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Below this, setting up a mapping costs more than `pread` does.
+const WORTH_MAPPING: usize = 512 << 10;
+
+pub fn shrank() -> Error {
+    Error::new(ErrorKind::Read, "the file shrank while it was being read")
+}
+
+/// A regular file from `base` on, which any thread can read at any offset.
+#[derive(Clone)]
+pub struct SharedFile {
+    pub file: Arc<File>,
+    pub base: u64,
+    pub may_map: bool,
+    /// Whether bytes that are added while it is read belong to the input.
+    pub may_grow: bool,
+}
+
+impl SharedFile {
+    pub fn input<'a>(self, len: u64, buffers: &BufferPool) -> Box<Input<'a>> {
+        Box::new(Buffered::new(FileSource { shared: Arc::new(self.clone()), file: self, len }, buffers))
+    }
+}
+
+impl ReadAt for SharedFile {
+    fn read_at(&self, offset: u64, into: &mut [u8]) -> Result<()> {
+        if self.may_map && into.len() >= WORTH_MAPPING {
+            // After a fault, `pread` tells a file that shrank from a disk that failed.
+            match mapping::copy_from(&self.file, self.base + offset, into) {
+                Ok(()) => return Ok(()),
+                Err(MapError::Refused(_) | MapError::Faulted) => {}
+            }
+        }
+        self.file.read_exact_at(into, self.base + offset).map_err(|cause| match cause.kind() {
+            io::ErrorKind::UnexpectedEof => shrank(),
+            _ => Error::read(cause),
+        })
+    }
+}
+
+struct FileSource {
+    file: SharedFile,
+    shared: Arc<dyn ReadAt>,
+    len: u64,
+}
+
+impl Source for FileSource {
+    fn read(&mut self, offset: u64, into: &mut [u8]) -> Result<usize> {
+        self.look_for_growth(offset + into.len() as u64)?;
+        let count = self.len.saturating_sub(offset).min(into.len() as u64) as usize;
+        self.file.read_at(offset, &mut into[..count]).map(|()| count)
+    }
+
+    fn known_len(&self) -> Option<u64> {
+        Some(self.len)
+    }
+
+    fn look_for_growth(&mut self, end: u64) -> Result<()> {
+        if self.file.may_grow && end > self.len {
+            let now = sys::Stat::of(&self.file.file).map_err(Error::read)?.len;
+            self.len = now.saturating_sub(self.file.base).max(self.len);
+        }
+        Ok(())
+    }
+
+    fn shared(&self) -> Option<&Arc<dyn ReadAt>> {
+        Some(&self.shared)
+    }
+}
+
+/// A descriptor that is read in order.
+pub struct StreamSource<'a> {
+    pub reader: Box<dyn Read + 'a>,
+    /// What `reader` reads from, if that can keep it waiting.
+    pub pipe: Option<Arc<File>>,
+}
+
+impl Source for StreamSource<'_> {
+    fn read(&mut self, _: u64, into: &mut [u8]) -> Result<usize> {
+        read_uninterrupted(&mut self.reader, into)
+    }
+
+    fn readiness(&self, patience: Duration) -> Readiness {
+        match &self.pipe {
+            Some(pipe) if !sys::is_ready(pipe, sys::Readiness::Readable, Some(patience)) => Readiness::Silent,
+            _ => Readiness::Ready,
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! What kind of data is being compressed, which decides how it is searched.
+
+use super::entropy::ideal_bits;
+use super::ring::View;
+use super::splitter::Segment;
+use crate::codec::WINDOW;
+use crate::codec::native::cpu::{Cpu, LANES};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DataKind {
+    /// Literals are cheap, so a match pays from four bytes.
+    Text,
+    /// Literals are dear, so a match pays from three.
+    Binary,
+    /// Nothing compresses. It is searched only enough to notice when that changes.
+    Noise,
+}
+
+/// How many bytes each chain is keyed on.
+#[derive(Clone, Copy)]
+pub struct Keys {
+    pub short: usize,
+    /// Longer than any match where there is no long chain.
+    pub long: usize,
+}
+
+impl DataKind {
+    #[inline(always)]
+    pub fn keys(self, has_long_chain: bool) -> Keys {
+        match self {
+            _ if !has_long_chain => Keys { short: 4, long: usize::MAX },
+            Self::Text | Self::Noise => Keys { short: 4, long: 8 },
+            Self::Binary => Keys { short: 3, long: 6 },
+        }
+    }
+}
+
+/// A bit for each of the next positions where noise is searched. They are picked by their content,
+/// so that a repeat is searched at the same places. Any two byte values would do.
+#[inline(always)]
+pub fn landmarks<C: Cpu>(ring: View<'_, C>, position: usize) -> u32 {
+    let others = |byte: u8| ring.cpu.differences(ring.bytes(position), &[byte; LANES]);
+    !(others(0x65) & others(0xa7))
+}
+
+// Bits per literal, in tenths. The gap between the two keeps mixed data from flipping.
+const BINARY_FROM: usize = 60;
+const TEXT_UP_TO: usize = 55;
+/// Random bytes measure a little under 8 bits in a sample.
+const NOISE_FROM: usize = 78;
+
+pub struct Classifier {
+    pub data_kind: DataKind,
+    /// Bytes in a row that have looked like something else.
+    dissent: usize,
+}
+
+impl Classifier {
+    /// The first guess comes from the number of different bytes at the start.
+    pub fn new(input: &[u8]) -> Self {
+        const MORE_THAN_ASCII_TEXT: usize = 100;
+        let mut seen = [false; 256];
+        input.iter().take(2048).for_each(|&byte| seen[usize::from(byte)] = true);
+        let is_binary = seen.iter().filter(|&&seen| seen).count() > MORE_THAN_ASCII_TEXT;
+        Self { data_kind: if is_binary { DataKind::Binary } else { DataKind::Text }, dissent: 0 }
+    }
+
+    /// Returns whether the kind of data has changed, and the last window must be linked again. That costs
+    /// up to a window's work, so a change waits for half a window of evidence. Leaving noise does
+    /// not wait: every byte searched as noise is a byte not compressed.
+    #[inline(always)]
+    pub fn observe(&mut self, segment: &Segment) -> bool {
+        let literals = &segment.counts[..256];
+        let (count, tenths) =
+            (literals.iter().sum::<u32>() as usize, 10 * ideal_bits(literals, 0.0) as usize);
+        // A sparse search finds few of the matches that there are, so it gives way to almost any.
+        let matched_in_noise = segment.bytes / if self.data_kind == DataKind::Noise { 512 } else { 64 };
+        let seen = if tenths >= NOISE_FROM * count && segment.bytes - count <= matched_in_noise {
+            DataKind::Noise
+        } else if tenths > BINARY_FROM * count
+            || (self.data_kind != DataKind::Text && tenths > TEXT_UP_TO * count)
+        {
+            DataKind::Binary
+        } else {
+            DataKind::Text
+        };
+        self.dissent = if seen == self.data_kind { 0 } else { self.dissent + segment.bytes };
+        let changes = self.dissent >= if self.data_kind == DataKind::Noise { 1 } else { WINDOW / 2 };
+        if changes {
+            (self.data_kind, self.dissent) = (seen, 0);
+        }
+        changes
+    }
+}

@@ -1,0 +1,139 @@
+//! Reused buffers. Fresh pages cost as much as decoding into them, so they are kept for the whole run.
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::sync::lock;
+use std::alloc::{Layout, alloc_zeroed};
+use std::cell::RefCell;
+use std::io;
+use std::ops::{Deref, DerefMut, Range};
+use std::sync::{Arc, Mutex};
+
+/// A buffer starts on a cache line.
+const ALIGNMENT: usize = 64;
+/// What a thread keeps between runs: enough for a call on a small input, and 2 MiB at most.
+const KEPT_COUNT: usize = 4;
+const KEPT_SIZE: usize = 512 << 10;
+
+thread_local! {
+    static KEPT: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Like `vec![0; len]`, which takes no memory until it is written, but a failure does not abort.
+#[allow(unsafe_code)]
+fn zeroed(len: usize) -> Option<Vec<u8>> {
+    let layout = Layout::array::<u8>(len).ok().filter(|layout| layout.size() > 0)?;
+    // SAFETY: the layout is not empty. A pointer that is not null is to `len` initialised bytes
+    // from the global allocator, with the layout that a vector of this capacity has.
+    unsafe {
+        let start = alloc_zeroed(layout);
+        (!start.is_null()).then(|| Vec::from_raw_parts(start, len, len))
+    }
+}
+
+/// Takes the smallest of `idle` that has `size` bytes.
+fn best_fit(idle: &mut Vec<Vec<u8>>, size: usize) -> Option<Vec<u8>> {
+    // Among equals, the one returned last is the most likely to be in a cache.
+    let best = (0..idle.len()).rev().filter(|&i| idle[i].len() >= size).min_by_key(|&i| idle[i].len());
+    best.map(|index| idle.remove(index))
+}
+
+#[derive(Default)]
+struct Idle(Mutex<Vec<Vec<u8>>>);
+
+impl Drop for Idle {
+    fn drop(&mut self) {
+        _ = KEPT.try_with(|kept| {
+            let mut kept = kept.borrow_mut();
+            kept.extend(lock(&self.0).drain(..).filter(|memory| memory.len() <= KEPT_SIZE));
+            let oldest = kept.len().saturating_sub(KEPT_COUNT);
+            kept.drain(..oldest);
+        });
+    }
+}
+
+/// The idle buffers of a run.
+#[derive(Clone, Default)]
+pub struct BufferPool(Arc<Idle>);
+
+impl BufferPool {
+    /// A buffer of `len` bytes with unspecified content.
+    pub fn take(&self, len: usize) -> Result<Buffer> {
+        let fresh = |size: usize| {
+            // Rounding up lets blocks of nearly equal size share buffers.
+            let granule = (size.checked_next_power_of_two()? / 8).max(4096);
+            zeroed(size.checked_next_multiple_of(granule)?)
+        };
+        let size = len.saturating_add(ALIGNMENT);
+        let memory = self.reuse(size).or_else(|| fresh(size)).ok_or_else(|| {
+            let cause = io::ErrorKind::OutOfMemory.into();
+            Error::io(ErrorKind::Memory, format!("cannot get a buffer of {len} bytes"), cause)
+        })?;
+        let start = memory.as_ptr().addr().wrapping_neg() % ALIGNMENT;
+        Ok(Buffer { memory, range: start..start + len, home: Some(self.clone()) })
+    }
+
+    pub fn clear(&self) {
+        lock(&self.0.0).clear();
+    }
+
+    fn reuse(&self, size: usize) -> Option<Vec<u8>> {
+        let mut idle = lock(&self.0.0);
+        let kept = || KEPT.try_with(|kept| best_fit(&mut kept.borrow_mut(), size)).ok()?;
+        let found = best_fit(&mut idle, size).or_else(kept);
+        // A new buffer replaces an idle one, so there are never more than were in use at once.
+        if let (None, Some(outgrown)) = (&found, (0..idle.len()).max_by_key(|&i| idle[i].len())) {
+            idle.remove(outgrown);
+        }
+        found
+    }
+}
+
+/// Bytes on loan from a [`BufferPool`], or none.
+#[derive(Default)]
+pub struct Buffer {
+    memory: Vec<u8>,
+    range: Range<usize>,
+    home: Option<BufferPool>,
+}
+
+impl Buffer {
+    pub fn truncate(&mut self, len: usize) {
+        self.keep(0..len.min(self.len()));
+    }
+
+    /// Shrinks to `range` of its present bytes.
+    pub fn keep(&mut self, range: Range<usize>) {
+        assert!(range.start <= range.end && range.end <= self.len());
+        self.range = self.range.start + range.start..self.range.start + range.end;
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.memory[self.range.clone()]
+    }
+}
+
+impl DerefMut for Buffer {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.memory[self.range.clone()]
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        if let Some(home) = &self.home {
+            lock(&home.0.0).push(std::mem::take(&mut self.memory));
+        }
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn a_size_that_cannot_be_had_is_an_error() {
+    for len in [usize::MAX, usize::MAX / 2] {
+        assert_eq!(BufferPool::default().take(len).err().map(|error| error.kind()), Some(ErrorKind::Memory));
+    }
+}

@@ -1,0 +1,15 @@
+//! Buffers, and the traits through which bytes come in and go out.
+
+mod buffer;
+mod chunk;
+mod input;
+mod pause;
+mod sink;
+mod source;
+
+pub use buffer::{Buffer, BufferPool};
+pub use chunk::Chunk;
+pub use input::{Buffered, Input};
+pub use pause::Caution;
+pub use sink::{Region, Sink, WriterSink};
+pub use source::{ReadAt, Reader, Readiness, Seekable, Source, read_uninterrupted};

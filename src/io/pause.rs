@@ -1,0 +1,65 @@
+//! When a read must give way to work that is finished but not delivered.
+//!
+//! The writer of a live stream may be waiting for a reply to what it has flushed, and then a read
+//! would never return. A source that can be polled tells. Of any other only the bytes tell.
+
+use super::{Readiness, Source};
+use std::time::Duration;
+
+/// How long a pipe may be silent before the work in hand is finished and written. A shorter time
+/// would drain the workers at every hiccup of a busy producer.
+const PATIENCE: Duration = Duration::from_millis(200);
+/// So much input without a pause is a bulk transfer, not an exchange of messages.
+const BULK: u64 = 128 << 10;
+
+/// Which reads fail with [`Error::stall`](crate::Error::stall), since work is in flight.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Caution {
+    #[default]
+    None,
+    /// Those from a source that is known to be silent.
+    IfSilent,
+    /// The input in hand ends within a block, so more is on its way. Also those that may wait,
+    /// unless a bulk transfer is under way.
+    WithinBlock,
+    /// The input in hand ends where its writer may have stopped. All that may wait.
+    AtBoundary,
+}
+
+impl Caution {
+    /// For input that is cut into blocks of known length.
+    pub fn after_blocks(is_at_boundary: bool) -> Self {
+        if is_at_boundary { Self::AtBoundary } else { Self::WithinBlock }
+    }
+}
+
+/// What the reads so far suggest about the writer.
+#[derive(Default)]
+pub struct PauseDetector {
+    pub caution: Caution,
+    since_pause: u64,
+    pub last_bytes: [u8; 4],
+}
+
+impl PauseDetector {
+    pub fn record(&mut self, received: &[u8]) {
+        self.since_pause += received.len() as u64;
+        for &byte in &received[received.len().saturating_sub(self.last_bytes.len())..] {
+            self.last_bytes.rotate_left(1);
+            self.last_bytes[3] = byte;
+        }
+    }
+
+    pub fn forbids_read(&mut self, source: &(impl Source + ?Sized)) -> bool {
+        match (self.caution != Caution::None).then(|| source.readiness(PATIENCE)) {
+            None | Some(Readiness::Ready) => false,
+            Some(Readiness::Silent) => true,
+            Some(Readiness::Unknown) => {
+                if self.caution == Caution::AtBoundary {
+                    self.since_pause = 0;
+                }
+                self.caution != Caution::IfSilent && self.since_pause < BULK
+            }
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! What the ways to decode share.
+
+use super::output::{Delivery, Output};
+use super::{Extent, ExtentKind, Request};
+use crate::container::Header;
+use crate::engine::{Job, JobQueue, Workers};
+use crate::error::Result;
+use crate::io::{Caution, Chunk, Input, Sink};
+use crate::pipeline::Unpack;
+
+pub struct State {
+    /// Blocks and members of known size. They stay in flight from one member to the next.
+    pub queue: JobQueue<Unpack>,
+    pub workers: Workers,
+    pub request: Request,
+    pub output: Output,
+    /// The content that the jobs in `queue` will bring `output` to.
+    promised: u64,
+    pub header: Option<Header>,
+    pub extents: Vec<Extent>,
+    /// Until a stated size proves wrong.
+    pub trusts_sizes: bool,
+    /// Whether the last member was BGZF with content, and whether the input has ended.
+    pub after_bgzf_data: bool,
+    pub has_ended: bool,
+}
+
+impl State {
+    pub fn new(workers: &Workers, request: Request) -> Self {
+        Self {
+            queue: JobQueue::new(workers),
+            workers: workers.clone(),
+            output: Output::new(&request),
+            promised: 0,
+            header: None,
+            extents: Vec::new(),
+            trusts_sizes: !request.single_member,
+            after_bgzf_data: false,
+            has_ended: false,
+            request,
+        }
+    }
+
+    /// Bytes of content that have been delivered, passed over or given to the engine.
+    pub fn scanned(&self) -> u64 {
+        self.promised.max(self.output.done)
+    }
+
+    pub fn is_past_range(&self) -> bool {
+        self.scanned() >= self.request.wanted.end
+    }
+
+    /// Whether the next `raw_len` bytes of content are.
+    pub fn is_before_range(&self, raw_len: u64) -> bool {
+        self.scanned() + raw_len <= self.request.wanted.start
+    }
+
+    pub fn index(&mut self, extent: Extent) {
+        if self.request.index {
+            self.extents.push(extent);
+        }
+    }
+
+    /// Accounts for what the input has been moved past. Nothing may be in flight.
+    pub fn pass_over(&mut self, kind: ExtentKind, offset: u64, packed_len: usize, raw_len: u64) {
+        self.index(Extent {
+            kind,
+            offset,
+            packed_len: packed_len as u64,
+            raw_offset: self.scanned(),
+            raw_len,
+        });
+        self.output.pass_over(raw_len);
+    }
+}
+
+pub struct Context<'a> {
+    pub input: &'a mut Input<'a>,
+    pub sink: &'a mut dyn Sink,
+    pub state: &'a mut State,
+}
+
+impl Context<'_> {
+    /// Keeps a read from holding up the jobs in flight. `is_at_boundary` is whether the position
+    /// is at the end of a block or member.
+    pub fn take_care(&mut self, is_at_boundary: bool) {
+        if self.state.output.in_flight > 0 {
+            self.input.set_caution(Caution::after_blocks(is_at_boundary && self.input.held().is_empty()));
+        }
+    }
+
+    pub fn push(&mut self, task: Unpack, input: Chunk) -> Result<()> {
+        let state = &mut *self.state;
+        state.promised = state.scanned() + task.raw_len() as u64;
+        state.output.in_flight += 1;
+        state.queue.push(Job { task, input }, &mut Delivery { output: &mut state.output, sink: self.sink })
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.state.queue.flush(&mut Delivery { output: &mut self.state.output, sink: self.sink })
+    }
+
+    /// Forgets the jobs that failed or were dropped, and gives up their space.
+    pub fn roll_back(&mut self) {
+        (self.state.promised, self.state.output.in_flight) = (0, 0);
+        self.sink.release(self.state.output.done);
+    }
+}

@@ -1,0 +1,89 @@
+//! What follows the last mark of a member that goes on without them.
+//!
+//! A damaged mark looks the same at first, and decodes to some nonsense before it fails. So the
+//! first content is held back, and an error names the block that should have been here.
+
+use super::output::Delivery;
+use super::plain::{OpenMember, Plain};
+use super::{Context, MemberStart, Method, Next};
+use crate::codec::Decoder;
+use crate::container::{END_BLOCK, Mark, SYNC_FLUSH, Trailer};
+use crate::error::{Error, ErrorKind, Result};
+use crate::pipeline::History;
+use crate::pipeline::inflater::Inflater;
+use crate::pipeline::scan::{Unmarked, check_trailer};
+
+/// Damage breaks a rule of DEFLATE long before it has given this much.
+const PROOF: usize = 64 << 10;
+
+pub struct Continuation {
+    start: Unmarked,
+    history: History,
+    /// Made by the first step.
+    inflater: Option<Inflater>,
+    held: Vec<u8>,
+}
+
+impl Continuation {
+    pub fn new(start: Unmarked, history: History) -> Self {
+        Self { start, history, inflater: None, held: Vec::new() }
+    }
+
+    fn open(&self, cx: &mut Context) -> Result<Inflater> {
+        let (codec, buffers) = (cx.state.request.codec, &cx.state.workers.buffers);
+        let window = self.history.window(cx.input, codec, buffers)?;
+        let mut inflater = Inflater::after(&window, Decoder::new(codec), buffers)?;
+        inflater.trailer.add_block(self.start.crc, self.start.raw_len);
+        Ok(inflater)
+    }
+
+    /// `position` is how far the input has been looked at.
+    fn explain(&self, error: Error, position: u64) -> Error {
+        let len = position - self.start.offset;
+        // What is too short for a mark was cut, unless it has just the length of a member's ending.
+        let was_cut = len < Mark::LEN as u64 && len != (END_BLOCK.len() + Trailer::LEN) as u64;
+        if error.kind() == ErrorKind::Truncated && was_cut {
+            return error;
+        }
+        OpenMember::continued(self.start, 0).explain(error)
+    }
+
+    /// Decodes some more. Returns whether the member has ended, once the content is proven.
+    fn prove(&mut self, inflater: &mut Inflater, cx: &mut Context) -> Result<Option<bool>> {
+        let stepped = inflater.step(cx.input, &mut |content| {
+            self.held.extend(content);
+            Ok(())
+        });
+        let has_ended = stepped.map_err(|error| self.explain(error, cx.input.position()))?;
+        // Nonsense does not end in a sync flush either, and a live stream waits there.
+        if self.held.len() >= PROOF || (inflater.is_between_blocks() && cx.input.last_bytes() == SYNC_FLUSH) {
+            return Ok(Some(false));
+        } else if has_ended {
+            let end = cx.input.position() + cx.input.peek(Trailer::LEN)?.len() as u64;
+            check_trailer(cx.input, &inflater.trailer, self.start.member_offset)
+                .map_err(|error| self.explain(error, end))?;
+        }
+        Ok(has_ended.then_some(true))
+    }
+}
+
+impl Method for Continuation {
+    fn step(&mut self, cx: &mut Context) -> Result<Next> {
+        let mut inflater = self.inflater.take().map_or_else(|| self.open(cx), Ok)?;
+        let has_ended = match self.prove(&mut inflater, cx) {
+            Ok(Some(has_ended)) => has_ended,
+            unproven => {
+                self.inflater = Some(inflater);
+                return unproven.map(|_| Next::Again);
+            }
+        };
+        let member = OpenMember::continued(self.start, cx.state.output.done);
+        Delivery { output: &mut cx.state.output, sink: cx.sink }.deliver(&self.held)?;
+        cx.state.output.count_input(cx.input.position() - self.start.offset);
+        if !has_ended {
+            return Ok(Next::to(Plain::new(member, inflater)));
+        }
+        member.close(cx.input.position(), cx.state.output.done, cx.state);
+        Ok(Next::to(MemberStart::default()))
+    }
+}

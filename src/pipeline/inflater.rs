@@ -1,0 +1,67 @@
+//! Decodes DEFLATE data in order, on this thread and in bounded memory.
+
+use crate::codec::{Codec, Decoder, Stop, WINDOW};
+use crate::container::Trailer;
+use crate::error::{Error, Result};
+use crate::io::{Buffer, BufferPool, Input};
+
+/// Output per step: it is checked and written while still in the L2 cache.
+const STEP_SIZE: usize = 256 << 10;
+
+pub struct Inflater {
+    decoder: Decoder,
+    window: Buffer,
+    filled: usize,
+    /// Why the decoder last stopped.
+    stop: Stop,
+    /// What the content so far calls for.
+    pub trailer: Trailer,
+}
+
+impl Inflater {
+    pub fn new(codec: Codec, buffers: &BufferPool) -> Result<Self> {
+        Self::after(&[], Decoder::new(codec), buffers)
+    }
+
+    /// `history` is the content that `decoder` comes after, or its last [`WINDOW`] bytes.
+    pub fn after(history: &[u8], decoder: Decoder, buffers: &BufferPool) -> Result<Self> {
+        let mut window = buffers.take(WINDOW + STEP_SIZE)?;
+        window[..history.len()].copy_from_slice(history);
+        Ok(Self {
+            decoder,
+            window,
+            filled: history.len(),
+            stop: Stop::OutputFull,
+            trailer: Trailer::default(),
+        })
+    }
+
+    /// Whether the input so far ends exactly where a block does.
+    pub fn is_between_blocks(&self) -> bool {
+        self.stop == Stop::BetweenBlocks
+    }
+
+    /// Decodes some more and hands it to `deliver`. Returns true once the input stands at the
+    /// member's trailer. It reads only when all that it could make has been delivered.
+    pub fn step(&mut self, input: &mut Input, deliver: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<bool> {
+        if matches!(self.stop, Stop::NeedsInput | Stop::BetweenBlocks) && input.peek_some()?.is_empty() {
+            return Err(Error::truncated());
+        }
+        if self.filled == self.window.len() {
+            self.window.copy_within(self.filled - WINDOW.., 0);
+            self.filled = WINDOW;
+        }
+        let step = self.decoder.decode(input.held(), &mut self.window, self.filled);
+        input.consume(step.consumed);
+        let content = &self.window[std::mem::replace(&mut self.filled, step.filled)..step.filled];
+        self.stop = step.stop;
+        self.trailer.add(content);
+        deliver(content)?;
+        match step.stop {
+            Stop::Invalid(error) => {
+                Err(Error::damaged(format!("damaged near byte {}: {error}", input.position())))
+            }
+            stop => Ok(stop == Stop::End),
+        }
+    }
+}

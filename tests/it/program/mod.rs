@@ -1,0 +1,17 @@
+//! The real program, in scratch folders.
+
+mod descriptors;
+mod failing_disk;
+mod faults;
+mod file_systems;
+mod files;
+mod habits;
+mod huge;
+mod limits;
+mod manifests;
+mod metadata;
+mod paths;
+mod removal;
+mod salvage;
+mod seeking;
+mod strategies;
