@@ -7,7 +7,7 @@ BIN = $(DESTDIR)$(PREFIX)/bin
 SHARE = $(DESTDIR)$(PREFIX)/share
 RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 
-.PHONY: all test test-huge fuzz report install uninstall clean
+.PHONY: all test test-huge cross fuzz report install uninstall clean
 
 all:
 	$(CARGO) build --release --locked
@@ -17,6 +17,9 @@ test:
 
 test-huge:
 	$(CARGO) test --locked --test it -- --ignored --test-threads 1
+
+cross:
+	scripts/cross
 
 # Needs `cargo install cargo-fuzz`. Sanitizers need nightly Rust, so none is used.
 fuzz:

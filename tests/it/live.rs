@@ -70,7 +70,7 @@ fn what_another_encoder_has_flushed_is_readable_at_once() {
 
 #[test]
 fn a_whole_member_is_readable_at_once() {
-    let kinds: [fn(&[u8]) -> Vec<u8>; 4] = [
+    let kinds = [
         plain,
         |message| pack(message, &Options::new().level(1).block_size(30_000)),
         |message| bgzf(message, 60_000),

@@ -6,7 +6,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-pub const PARGZ: &str = env!("CARGO_BIN_EXE_pargz");
+/// For another processor, the build is told of a script that starts the program in an emulator.
+pub const PARGZ: &str = match option_env!("PARGZ_UNDER_TEST") {
+    Some(script) => script,
+    None => env!("CARGO_BIN_EXE_pargz"),
+};
 
 pub struct Scratch(tempfile::TempDir);
 
