@@ -11,9 +11,10 @@ fn assert_decodes(gzip: &[u8], data: &[u8]) {
     for reader in readers() {
         assert!(unpack(gzip, &reader).unwrap() == data, "{reader:?}");
     }
-    let dir = Scratch::with(&[("a.gz", gzip)]);
+    #[cfg(all(unix, feature = "cli"))]
     for engine in ENGINE_NAMES {
-        dir.ok(&format!("pargz -df -p3 --threshold 0 --engine {engine} a.gz")).silently();
+        let dir = Scratch::with(&[("a.gz", gzip)]);
+        dir.ok(&format!("pargz -d -p3 --threshold 0 --engine {engine} a.gz")).silently();
         dir.assert_holds("a", data);
     }
 }

@@ -53,7 +53,7 @@ fn converse<S: FnMut(&[u8])>(sender: impl Fn(Connection) -> S) {
 }
 
 fn flushing(mut writer: impl Write) -> impl FnMut(&[u8]) {
-    move |message| writer.write_all(message).and_then(|()| writer.flush()).unwrap()
+    move |message: &[u8]| writer.write_all(message).and_then(|()| writer.flush()).unwrap()
 }
 
 #[test]
@@ -72,9 +72,9 @@ fn what_another_encoder_has_flushed_is_readable_at_once() {
 fn a_whole_member_is_readable_at_once() {
     let kinds = [
         plain,
-        |message| pack(message, &Options::new().level(1).block_size(30_000)),
-        |message| bgzf(message, 60_000),
-        |message| message.chunks(9000).flat_map(plain).collect(),
+        |message: &[u8]| pack(message, &Options::new().level(1).block_size(30_000)),
+        |message: &[u8]| bgzf(message, 60_000),
+        |message: &[u8]| message.chunks(9000).flat_map(plain).collect(),
     ];
     for member in kinds {
         converse(|mut to| move |message: &[u8]| to.write_all(&member(message)).unwrap());

@@ -20,6 +20,9 @@ pub trait Cpu: Copy {
 
     /// A bit for each of `flags`, which are all 0 or 0xff.
     fn gather_bits(self, flags: &[u8; LANES]) -> u32;
+
+    /// The low `count % 256` bits of `word`. If those are 64 or more, it is any number.
+    fn low_bits(self, word: u64, count: u32) -> u64;
 }
 
 #[derive(Clone, Copy)]
@@ -50,6 +53,11 @@ impl Cpu for Portable {
         };
         u32::from_le_bytes([0, 1, 2, 3].map(|index| byte(flags.as_chunks().0[index])))
     }
+
+    #[inline(always)]
+    fn low_bits(self, word: u64, count: u32) -> u64 {
+        word & !u64::MAX.wrapping_shl(count)
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -70,7 +78,7 @@ impl Portable {
 mod x86 {
     use super::{Cpu, LANES};
     use std::arch::x86_64::{
-        _mm_loadu_si128, _mm256_broadcastsi128_si256, _mm256_cmpeq_epi8, _mm256_loadu_si256,
+        _bzhi_u64, _mm_loadu_si128, _mm256_broadcastsi128_si256, _mm256_cmpeq_epi8, _mm256_loadu_si256,
         _mm256_movemask_epi8, _mm256_shuffle_epi8,
     };
 
@@ -128,6 +136,12 @@ mod x86 {
         fn gather_bits(self, flags: &[u8; LANES]) -> u32 {
             // SAFETY: `self` proves AVX2, and the unaligned load reads exactly the array.
             unsafe { _mm256_movemask_epi8(_mm256_loadu_si256(flags.as_ptr().cast())) as u32 }
+        }
+
+        #[inline(always)]
+        fn low_bits(self, word: u64, count: u32) -> u64 {
+            // SAFETY: `self` proves BMI2.
+            unsafe { _bzhi_u64(word, count) }
         }
     }
 }

@@ -1,92 +1,155 @@
-//! One entry of a decoding table: all that a symbol means, in a word.
+//! One entry of a decoding table: all that the next bits of the stream mean.
 
+use super::Item;
+use crate::codec::native::cpu::Cpu;
 use crate::codec::native::format::Span;
 use crate::codec::{Alphabet, DecodeError};
 
-/// | bits | literal | length or distance | rare |
-/// |---|---|---|---|
-/// | 0..8 | bits to consume | bits to consume, extra bits included | bits to consume |
-/// | 8..16 | the byte | bits of the code alone | `RARE` and the kind, or a subtable's bits |
-/// | 16..31 | a second byte, the count, the first's bits | the base value | a subtable's start |
-/// | 31 | set | clear | clear |
+/// | byte | one or two literals | whole match | span | subtable | other |
+/// |---|---|---|---|---|---|
+/// | 0 | bits, `LITERAL` | bits | bits, `SLOW` | bits, `SLOW`, `RARE` | bits, `SLOW`, `RARE` |
+/// | 1 | how many | length | | `SUBTABLE` | the kind |
+/// | 2, 3 | as bytes | | | | |
+/// | 4 | the first as a cell | | | | |
+/// | 5 | 0 | bits of the codes | bits of the code | bits of its index | |
+/// | 6, 7 | the second as a cell | least distance | least value | its start | |
 ///
-/// Shift counts lie in the low six bits of a byte, where x86 takes them without a mask.
+/// A span is a length, a distance or a repeat. A whole match is a length and a distance code.
+/// "Bits" are all that it consumes, and those past the codes are added to the least value.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Entry(pub u32);
+#[repr(transparent)]
+pub struct Entry(u64);
 
-const LITERAL: u32 = 1 << 31;
-const RARE: u32 = 1 << 15;
-const SUBTABLE: u32 = 1 << 14;
+const SLOW: u8 = 0x80;
+const RARE: u8 = 0x40;
+const LITERAL: u8 = 0x40;
+const SUBTABLE: u8 = 1;
 
 impl Entry {
-    pub const END_OF_BLOCK: Self = Self(RARE | 1 << 16);
-    pub const RESERVED: Self = Self(RARE | 2 << 16);
-    pub const UNASSIGNED: Self = Self(RARE | 3 << 16);
+    pub const END_OF_BLOCK: Self = Self::rare(2);
+    pub const RESERVED: Self = Self::rare(3);
+    pub const UNASSIGNED: Self = Self::rare(4);
+
+    const fn rare(kind: u8) -> Self {
+        Self::of_word(u64::from_le_bytes([SLOW | RARE, kind, 0, 0, 0, 0, 0, 0]))
+    }
 
     pub const fn literal(byte: u8) -> Self {
-        Self(LITERAL | 1 << 24 | (byte as u32) << 8)
+        Self::of_word(u64::from_le_bytes([LITERAL, 1, byte, 0, byte, 0, 0, 0]))
     }
 
     pub const fn span(span: Span) -> Self {
-        Self((span.base as u32) << 16 | span.extra_bits as u32)
+        let [low, high] = span.base.to_le_bytes();
+        Self::of_word(u64::from_le_bytes([SLOW | span.extra_bits, 0, 0, 0, 0, 0, low, high]))
     }
 
     pub fn subtable(start: usize, index_bits: usize, root_bits: usize) -> Self {
-        Self(RARE | SUBTABLE | (start << 16 | index_bits << 8 | root_bits) as u32)
+        Self::rare(SUBTABLE)
+            .plus(Self::of_word((start as u64) << 48 | (index_bits as u64) << 40 | root_bits as u64))
+    }
+
+    #[inline(always)]
+    const fn of_word(word: u64) -> Self {
+        Self(word.to_le())
+    }
+
+    #[inline(always)]
+    fn word(self) -> u64 {
+        u64::from_le(self.0)
+    }
+
+    #[inline(always)]
+    fn byte(self, index: u32) -> u8 {
+        (self.word() >> (8 * index)) as u8
+    }
+
+    /// The sum of each field.
+    #[inline(always)]
+    pub fn plus(self, other: Self) -> Self {
+        Self::of_word(self.word() + other.word())
     }
 
     /// This meaning under a code of `len` bits.
     #[inline(always)]
     pub fn coded(self, len: usize) -> Self {
-        let place = if self.is_literal() { 1 << 26 } else { 1 << 8 };
-        Self(self.0 + (place + 1) * len as u32)
+        self.plus(Self::of_word(len as u64 * (1 + (u64::from(self.is_slow()) << 40))))
     }
 
-    /// This literal, and then the single literal `next`.
+    /// What makes a pair of a single literal.
     #[inline(always)]
-    pub fn then(self, next: Self) -> Self {
-        Self(self.0.wrapping_add((1 << 24) + ((next.0 & 0xff00) << 8) + next.bits()))
+    pub fn second_literal(byte: u8, code_len: usize) -> Self {
+        Self::of_word(u64::from(byte) * (1 << 48 | 1 << 24) + (1 << 8) + code_len as u64)
+    }
+
+    /// `code_bits` are all but the distance's extra bits.
+    #[inline(always)]
+    pub fn whole_match(len: usize, distance: Span, code_bits: usize) -> Self {
+        let word = u64::from(distance.base) << 48 | (len as u64) << 8 | u64::from(distance.extra_bits);
+        Self::of_word(word + code_bits as u64 * (1 << 40 | 1))
+    }
+
+    /// [`bits`](Self::bits) in the low six, where a shift takes them without a mask.
+    #[inline(always)]
+    pub fn raw_bits(self) -> u32 {
+        self.word() as u32
     }
 
     #[inline(always)]
     pub fn bits(self) -> u32 {
-        self.0 & 0xff
+        self.raw_bits() % 64
+    }
+
+    /// Whether it is neither literals nor a whole match.
+    #[inline(always)]
+    pub fn is_slow(self) -> bool {
+        self.byte(0) & SLOW != 0
+    }
+
+    /// Whether it is not a span either.
+    #[inline(always)]
+    pub fn is_rare(self) -> bool {
+        self.byte(0) >= SLOW | RARE
     }
 
     #[inline(always)]
     pub fn is_literal(self) -> bool {
-        self.0 & LITERAL != 0
+        self.byte(0) as i8 >= LITERAL as i8
     }
 
-    /// Two bytes, and how many of them count.
+    /// Of an entry that is not slow: how much output it stands for.
     #[inline(always)]
-    pub fn literals(self) -> ([u8; 2], usize) {
-        (((self.0 >> 8) as u16).to_le_bytes(), (self.0 >> 24 & 3) as usize)
+    pub fn len(self) -> usize {
+        self.byte(1).into()
     }
 
-    pub fn first_literal_bits(self) -> u32 {
-        self.0 >> 26 & 15
-    }
-
-    /// Of an entry that is not a literal: whether it is not a span either.
     #[inline(always)]
-    pub fn is_rare(self) -> bool {
-        self.0 & RARE != 0
+    pub fn first_literal(self) -> u8 {
+        self.byte(2)
+    }
+
+    /// Two items, of which [`len`](Self::len) count.
+    #[inline(always)]
+    pub fn literals<T: Item>(self) -> [T; 2] {
+        T::pair(self.word() >> (8 * Self::literals_offset(size_of::<T>())))
+    }
+
+    /// Where the literals stand in an entry, as items of `width` bytes.
+    pub const fn literals_offset(width: usize) -> usize {
+        2 * width
+    }
+
+    /// Whether this entry is the rare `kind`, whatever its code.
+    #[inline(always)]
+    pub fn is(self, kind: Self) -> bool {
+        self.is_rare() && self.byte(1) == kind.byte(1)
     }
 
     #[inline(always)]
     pub fn is_subtable(self) -> bool {
-        self.0 & (LITERAL | SUBTABLE) == SUBTABLE
-    }
-
-    /// Whether this rare entry is `kind`, whatever its code.
-    #[inline(always)]
-    pub fn is(self, kind: Self) -> bool {
-        self.0 >> 14 == kind.0 >> 14
+        self.is(Self::rare(SUBTABLE))
     }
 
     /// What is wrong with a rare entry that is neither a subtable nor the end of the block.
-    #[inline(always)]
     pub fn error(self, alphabet: Alphabet) -> DecodeError {
         if self.is(Self::RESERVED) {
             DecodeError::ReservedSymbol(alphabet)
@@ -95,16 +158,28 @@ impl Entry {
         }
     }
 
+    #[inline(always)]
+    pub fn base(self) -> usize {
+        (self.word() >> 48) as usize
+    }
+
     /// `stream` starts after the bits that chose this subtable.
     #[inline(always)]
     pub fn subtable_index(self, stream: u64) -> usize {
-        (self.0 >> 16) as usize + (stream as usize & ((1 << (self.0 >> 8 & 15)) - 1))
+        self.base() + (stream as usize & ((1 << self.byte(5)) - 1))
     }
 
-    /// The span's base plus its extra bits. `stream` starts at the code.
+    /// The span's value, or the whole match's distance. `stream` starts at the code.
     #[inline(always)]
     pub fn value(self, stream: u64) -> usize {
-        let own = stream & (1u64.wrapping_shl(self.0) - 1);
-        (self.0 >> 16) as usize + own.wrapping_shr(self.0 >> 8) as usize
+        self.base() + (stream & ((1 << self.bits()) - 1)).wrapping_shr(self.byte(5).into()) as usize
+    }
+
+    /// Like [`value`](Self::value) for a whole match. For literals it is any number.
+    #[inline(always)]
+    pub fn whole_distance(self, cpu: impl Cpu, stream: u64) -> usize {
+        self.base().wrapping_add(
+            cpu.low_bits(stream, self.raw_bits()).wrapping_shr((self.word() >> 40) as u32) as usize,
+        )
     }
 }

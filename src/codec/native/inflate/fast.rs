@@ -1,183 +1,279 @@
 //! The loop that decodes nearly everything.
 //!
+//! Whether a literal or a match comes next cannot be predicted, so it does not ask. Either is one
+//! wide move: from the output so far, or from the table entry itself.
+//!
 //! It runs while both buffers have a margin, so it can read whole words and write wide chunks
-//! without asking whether they fit. It stops before the end of a block, and leaves that and the
-//! margins to the careful path.
+//! without asking whether they fit. The margins, the end of a block and every fault are left
+//! untouched for the careful path.
+#![allow(unsafe_code)]
 
+use super::Item;
 use super::bits::{BitBuffer, BitReader};
 use super::entry::Entry;
-use super::tables::Codes;
+use super::tables::{Codes, LITLEN_SIZE, MAX_ROOT_BITS, MAX_WHOLE_MATCH, Tables};
+use crate::codec::WINDOW;
+use crate::codec::native::cpu::Cpu;
 use crate::codec::native::format::MAX_MATCH;
-use crate::codec::{Alphabet, DecodeError};
-use std::hint::cold_path;
+use std::hint::{cold_path, select_unpredictable};
 
-/// Matches are copied in chunks of this size, of which the last may run over.
-const CHUNK: usize = 32;
+/// Output is moved in chunks of so many items, of which the last may run over.
+const CHUNK: usize = MAX_WHOLE_MATCH;
 /// A turn refills at most twice. Each time it reads a word and advances by up to 7 bytes.
 const INPUT_MARGIN: usize = 8 + 7;
-/// A turn writes at most two pairs of literals and a match, with a chunk's overrun.
-const OUTPUT_MARGIN: usize = 4 + MAX_MATCH + CHUNK;
+/// A turn writes at most one whole match and one of any length, with two chunks' overrun.
+const OUTPUT_MARGIN: usize = CHUNK + MAX_MATCH + 2 * CHUNK;
+/// Entries of literals that, with the next lookup, fit one refill.
+const LITERAL_RUN: usize = 64 / MAX_ROOT_BITS - 1;
+// Two whole matches, with 13 extra bits each, and the next lookup fit one refill.
+const _: () = assert!(2 * (MAX_ROOT_BITS + 13) <= 56 && 3 * MAX_ROOT_BITS + 2 * 13 <= 64);
+// A chunk can be read from any entry of the root.
+const _: () = assert!((1 << MAX_ROOT_BITS) + CHUNK <= LITLEN_SIZE);
 
 /// After a refill all 64 bits of `bits` are those of the stream, though `count` claims only the
 /// whole bytes among them: 56 to 63.
-struct Stream<'a> {
+struct Stream {
     bits: u64,
-    /// Only the low six bits count. Whole entries are subtracted, which saves masking them.
+    /// Only the low six bits count.
     count: u32,
-    rest: &'a [u8],
+    next: *const u8,
 }
 
-impl Stream<'_> {
+impl Stream {
+    /// # Safety
+    /// Eight bytes from `next` are within the input.
     #[inline(always)]
-    fn refill(&mut self) {
-        let word = self.rest.first_chunk().expect("the margin holds a word");
-        self.bits |= u64::from_le_bytes(*word).wrapping_shl(self.count);
-        self.rest = &self.rest[(!self.count as usize >> 3) & 7..];
+    unsafe fn refill(&mut self) {
+        // SAFETY: by the caller; and it advances by less than it reads.
+        unsafe {
+            self.bits |= u64::from_le(self.next.cast::<u64>().read_unaligned()).wrapping_shl(self.count);
+            self.next = self.next.add((!self.count as usize >> 3) & 7);
+        }
         self.count |= 56;
     }
 
     #[inline(always)]
-    fn consume(&mut self, entry: Entry) {
-        self.bits = self.bits.wrapping_shr(entry.0);
-        self.count = self.count.wrapping_sub(entry.0);
+    fn consume(&mut self, bits: u32) {
+        self.bits = self.bits.wrapping_shr(bits);
+        self.count = self.count.wrapping_sub(bits);
     }
+}
+
+/// Reads a whole chunk, and then writes it.
+///
+/// # Safety
+/// [`CHUNK`] items can be read at `from` and written at `to`.
+#[inline(always)]
+unsafe fn move_chunk<T: Item>(from: *const T, to: *mut T) {
+    // SAFETY: by the caller.
+    unsafe { to.copy_from(from, CHUNK) }
 }
 
 /// Advances `filled` over what it decodes.
 #[inline(always)]
-pub fn decode(
+pub fn decode<C: Cpu, T: Item>(
+    cpu: C,
     reader: &mut BitReader<'_>,
     codes: &Codes,
-    output: &mut [u8],
+    output: &mut [T],
     filled: &mut usize,
-) -> Result<(), DecodeError> {
-    let mut stream =
-        Stream { bits: reader.held.bits, count: reader.held.count, rest: &reader.input[reader.position..] };
-    let Some(limit) = output.len().checked_sub(OUTPUT_MARGIN).filter(|_| stream.rest.len() >= INPUT_MARGIN)
-    else {
-        return Ok(());
-    };
-    let mut at = *filled;
-    stream.refill();
-    let mut entry = codes.litlen.root(stream.bits);
-    let result = loop {
-        if stream.rest.len() < INPUT_MARGIN || at > limit {
-            break Ok(());
-        }
-        // Whether an entry is a literal is the branch that cannot be predicted. So before it, the
-        // entry after is looked up both ways, and the bytes are written as if it were one.
-        let (ahead, mut written) = (&mut output[at..at + OUTPUT_MARGIN], 0);
-        let (mut next, mut distance_entry);
-        macro_rules! prepare {
-            () => {
-                let after = stream.bits.wrapping_shr(entry.0);
-                (next, distance_entry) = (codes.litlen.root(after), codes.distance.root(after));
-                ahead[written..written + 2].copy_from_slice(&entry.literals().0);
-            };
-        }
-        macro_rules! keep_literals {
-            () => {
-                written += entry.literals().1;
-                stream.consume(entry);
-                entry = next;
-            };
-        }
-        prepare!();
-        if entry.is_literal() {
-            keep_literals!();
-            prepare!();
-            if entry.is_literal() {
-                keep_literals!();
-                prepare!();
-                if entry.is_literal() {
-                    keep_literals!();
+) {
+    macro_rules! run {
+        ($expects_literals:literal, $has_window:literal, $output:expr) => {
+            cpu.run(
+                #[inline(always)]
+                || {
+                    turns::<C, T, $expects_literals, $has_window>(
+                        cpu,
+                        reader,
+                        codes.tables(),
+                        $output,
+                        filled,
+                    )
+                },
+            )
+        };
+    }
+    if codes.is_mostly_literals {
+        return run!(true, false, output);
+    }
+    if *filled < WINDOW {
+        let end = output.len().min(WINDOW + OUTPUT_MARGIN);
+        run!(false, false, &mut output[..end]);
+    }
+    if *filled >= WINDOW {
+        run!(false, true, output);
+    }
+}
+
+/// With `HAS_WINDOW`, no distance can reach before the start.
+#[inline(always)]
+fn turns<C: Cpu, T: Item, const EXPECTS_LITERALS: bool, const HAS_WINDOW: bool>(
+    cpu: C,
+    reader: &mut BitReader<'_>,
+    tables: Tables<'_>,
+    output: &mut [T],
+    filled: &mut usize,
+) {
+    assert!(tables.root_bits <= MAX_ROOT_BITS && (!HAS_WINDOW || *filled >= WINDOW));
+    let rest = &reader.input[reader.position..];
+    if rest.len() < 7 + INPUT_MARGIN || output.len() < *filled + OUTPUT_MARGIN {
+        return;
+    }
+    let mut stream = Stream { bits: reader.held.bits, count: reader.held.count, next: rest.as_ptr() };
+    let input_limit = rest.as_ptr().wrapping_add(rest.len() - INPUT_MARGIN);
+    let (table, mask) = (tables.litlen.as_ptr(), (1usize << tables.root_bits) - 1);
+    let start = output.as_mut_ptr();
+    let (mut at, limit) = (start.wrapping_add(*filled), start.wrapping_add(output.len() - OUTPUT_MARGIN));
+    // SAFETY: a turn starts only with both margins left, and stays within them: a quick entry
+    // stands for at most CHUNK items and a span for at most MAX_MATCH, as `tables` builds them.
+    // The root is indexed under `mask`, and a chunk past it is within the table. A distance is
+    // from 1 to WINDOW, and is checked against the output so far unless that is a window.
+    unsafe {
+        let root = |bits: u64| table.add(bits as usize & mask);
+        stream.refill();
+        let mut place = root(stream.bits);
+        'turns: while stream.next <= input_limit && at <= limit {
+            let mut entry = *place;
+            'literals: {
+                if !EXPECTS_LITERALS {
+                    break 'literals;
+                }
+                for _ in 0..LITERAL_RUN {
+                    if !entry.is_literal() {
+                        stream.refill();
+                        break 'literals;
+                    }
+                    at.cast::<[T; 2]>().write_unaligned(entry.literals());
+                    at = at.add(entry.len());
+                    stream.consume(entry.raw_bits());
+                    place = root(stream.bits);
+                    entry = *place;
+                }
+                stream.refill();
+                continue 'turns;
+            }
+            'quick: {
+                for is_second in [false, true] {
+                    if EXPECTS_LITERALS && is_second {
+                        break;
+                    }
+                    entry = *place;
+                    if entry.is_slow() {
+                        if is_second {
+                            stream.refill();
+                        }
+                        break 'quick;
+                    }
+                    let distance = entry.whole_distance(cpu, stream.bits);
+                    debug_assert!(
+                        entry.is_literal() || (entry.len() <= distance.min(CHUNK) && distance <= WINDOW)
+                    );
+                    if !HAS_WINDOW
+                        && select_unpredictable(entry.is_literal(), 0, distance)
+                            > at.offset_from_unsigned(start)
+                    {
+                        break 'turns;
+                    }
+                    let literals = place.cast::<u8>().add(Entry::literals_offset(size_of::<T>())).cast::<T>();
+                    stream.consume(entry.raw_bits());
+                    place = root(stream.bits);
+                    move_chunk(
+                        select_unpredictable(entry.is_literal(), literals, at.wrapping_sub(distance)),
+                        at,
+                    );
+                    at = at.add(entry.len());
+                }
+                stream.refill();
+                continue 'turns;
+            }
+
+            // A match takes at most 48 bits, which leaves 16 of the 64 for the next lookup.
+            let (mut bits, mut count) = (stream.bits, stream.count);
+            if entry.is_rare() {
+                cold_path();
+                let skipped;
+                (entry, skipped) = tables.find_litlen(bits);
+                (bits, count) = (bits >> skipped, count.wrapping_sub(skipped));
+                if entry.is_rare() {
+                    break;
+                } else if entry.is_literal() {
+                    at.write(T::of(entry.first_literal()));
+                    stream.consume(skipped + entry.bits());
+                    (place, at) = (root(stream.bits), at.add(1));
                     stream.refill();
-                    at += written;
                     continue;
                 }
             }
-            stream.refill();
-            at += written;
-        }
-
-        // A match takes at most 48 bits, which leaves 16 of the 64 for the next lookup.
-        if entry.is_rare() {
-            cold_path();
-            let below = codes.litlen.below(entry, stream.bits.wrapping_shr(entry.0));
-            if !entry.is_subtable() || (!below.is_literal() && below.is_rare()) {
-                break Ok(());
-            }
-            stream.consume(entry);
-            entry = below;
-            prepare!();
-            if entry.is_literal() {
-                stream.consume(entry);
-                stream.refill();
-                (entry, at) = (next, at + 1);
-                continue;
-            }
-        }
-        let len = entry.value(stream.bits);
-        stream.consume(entry);
-        entry = distance_entry;
-        if entry.is_rare() {
-            cold_path();
-            if entry.is_subtable() {
-                stream.consume(entry);
-                entry = codes.distance.below(entry, stream.bits);
-            }
+            let len = entry.value(bits);
+            (bits, count) = (bits.wrapping_shr(entry.raw_bits()), count.wrapping_sub(entry.raw_bits()));
+            entry = tables.distance_root(bits);
             if entry.is_rare() {
-                break Err(entry.error(Alphabet::Distance));
+                cold_path();
+                let skipped;
+                (entry, skipped) = tables.find_distance(bits);
+                (bits, count) = (bits >> skipped, count.wrapping_sub(skipped));
+                if entry.is_rare() {
+                    break;
+                }
             }
+            let distance = entry.value(bits);
+            if !HAS_WINDOW && distance > at.offset_from_unsigned(start) {
+                break;
+            }
+            (stream.bits, stream.count) = (bits, count);
+            stream.consume(entry.raw_bits());
+            place = root(stream.bits);
+            stream.refill();
+            copy_match(at, distance, len);
+            at = at.add(len);
         }
-        let distance = entry.value(stream.bits);
-        stream.consume(entry);
-        entry = codes.litlen.root(stream.bits);
-        stream.refill();
-        let Some(from) = at.checked_sub(distance) else { break Err(DecodeError::DistanceBeforeStart) };
-
-        // A chunk is read whole before it is written, so its first `distance` bytes are right.
-        output.copy_within(from..from + CHUNK, at);
-        if len > distance.min(CHUNK) {
-            cold_path();
-            finish_copy(&mut output[from..at + len + CHUNK], distance, len);
-        }
-        at += len;
-    };
+    }
     let count = stream.count % 64;
     reader.held = BitBuffer { bits: stream.bits & ((1 << count) - 1), count };
-    (reader.position, *filled) = (reader.input.len() - stream.rest.len(), at);
-    result
+    reader.position += stream.next.addr() - rest.as_ptr().addr();
+    *filled = (at.addr() - start.addr()) / size_of::<T>();
 }
 
-/// The rest of a match that is long or overlaps itself. `span` starts at its source.
+/// # Safety
+/// The `distance` items before `to`, which are at least one, and `len + 2 * CHUNK` from it lie in
+/// one buffer.
 #[inline(always)]
-fn finish_copy(span: &mut [u8], distance: usize, len: usize) {
-    if distance >= CHUNK {
-        let mut done = CHUNK;
-        while done < len {
-            span.copy_within(done..done + CHUNK, distance + done);
-            done += CHUNK;
-        }
-        return;
-    }
-    let (pattern, step): ([u8; CHUNK], usize) = if distance == 1 {
-        ([span[0]; CHUNK], CHUNK)
-    } else {
-        // Each copy doubles the stretch that repeats.
-        let mut period = 2 * distance;
-        while period < CHUNK && period < distance + len {
-            span.copy_within(..CHUNK, period);
-            period *= 2;
-        }
-        if period >= distance + len {
+unsafe fn copy_match<T: Item>(to: *mut T, distance: usize, len: usize) {
+    debug_assert!(distance > 0 && len <= MAX_MATCH);
+    // SAFETY: each move starts less than `len + CHUNK` after `to`, and reads from no later.
+    unsafe {
+        let from = to.sub(distance);
+        if distance >= len.min(CHUNK) {
+            move_chunk(from, to);
+            move_chunk(from.add(CHUNK), to.add(CHUNK));
+            let mut done = 2 * CHUNK;
+            while done < len {
+                std::hint::black_box(());
+                move_chunk(from.add(done), to.add(done));
+                move_chunk(from.add(done + CHUNK), to.add(done + CHUNK));
+                done += 2 * CHUNK;
+            }
             return;
         }
-        (*span.first_chunk().expect("the span has a chunk of slack"), period / 2)
-    };
-    let mut at = distance;
-    while at < distance + len {
-        span[at..at + CHUNK].copy_from_slice(&pattern);
-        at += step;
+        let (pattern, step): ([T; CHUNK], usize) = if distance == 1 {
+            ([from.read(); CHUNK], CHUNK)
+        } else {
+            // Each move doubles the stretch that repeats.
+            let mut period = distance;
+            while period < CHUNK && period < distance + len {
+                move_chunk(from, from.add(period));
+                period *= 2;
+            }
+            if period >= distance + len {
+                return;
+            }
+            (from.cast::<[T; CHUNK]>().read_unaligned(), period / 2)
+        };
+        let mut done = 0;
+        while done < len {
+            to.add(done).cast::<[T; CHUNK]>().write_unaligned(pattern);
+            done += step;
+        }
     }
 }

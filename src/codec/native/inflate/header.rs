@@ -1,7 +1,7 @@
 //! The header of a dynamic block, read so that it can stop and go on at any bit.
 
 use super::bits::BitReader;
-use super::tables::{Codes, PrecodeTable};
+use super::tables::Codes;
 use crate::codec::native::format::{DISTANCE_SYMBOLS, FIRST_LENGTH, LITLEN_SYMBOLS, PRECODE_ORDER};
 use crate::codec::{Alphabet, DecodeError, Stop};
 
@@ -12,7 +12,6 @@ pub struct DynamicHeader {
     /// How many lengths of the precode, or after it of the two codes, have been read.
     done: usize,
     precode_lens: [u8; PRECODE_ORDER.len()],
-    precode: PrecodeTable,
     lens: [u8; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
 }
 
@@ -24,7 +23,6 @@ impl DynamicHeader {
             precode_count: 0,
             done: 0,
             precode_lens: [0; _],
-            precode: PrecodeTable::new(),
             lens: [0; _],
         }
     }
@@ -45,13 +43,13 @@ impl DynamicHeader {
     }
 
     #[inline(always)]
-    pub fn read_precode(&mut self, reader: &mut BitReader<'_>) -> Result<(), Stop> {
+    pub fn read_precode(&mut self, reader: &mut BitReader<'_>, codes: &mut Codes) -> Result<(), Stop> {
         while self.done < self.precode_count {
             self.precode_lens[PRECODE_ORDER[self.done]] = reader.take(3).ok_or(Stop::NeedsInput)? as u8;
             self.done += 1;
         }
         self.done = 0;
-        Ok(self.precode.build(Alphabet::Precode, &self.precode_lens)?)
+        Ok(codes.build_precode(&self.precode_lens)?)
     }
 
     #[inline(always)]
@@ -60,10 +58,10 @@ impl DynamicHeader {
         const LONGEST_ITEM: u32 = 7 + 7;
         while self.done < self.total_count {
             let stream = if reader.has(LONGEST_ITEM) { reader.held.bits } else { reader.peek() };
-            let entry = self.precode.root(stream);
+            let entry = codes.precode(stream);
             reader.consume(entry.bits()).ok_or(Stop::NeedsInput)?;
-            if entry.is_literal() {
-                self.lens[self.done] = entry.literals().0[0];
+            if !entry.is_slow() {
+                self.lens[self.done] = entry.first_literal();
                 self.done += 1;
                 continue;
             }

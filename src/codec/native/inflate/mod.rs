@@ -1,11 +1,12 @@
-//! The DEFLATE decoder, in safe Rust.
+//! The DEFLATE decoder.
 //!
 //! One state machine serves a whole block and an endless stream alike: it can stop at any bit of
 //! input and any byte of output. Within a block it runs the fast loop as far as that goes, then
 //! takes one symbol with every check, and so on.
-#![forbid(unsafe_code)]
 
 mod bits;
+mod canonical;
+mod combine;
 mod entry;
 mod fast;
 mod header;
@@ -20,6 +21,41 @@ use entry::Entry;
 use header::DynamicHeader;
 use tables::Codes;
 
+/// A byte, or the place of one in a window that is not known yet: see [`crate::codec::cells`].
+pub type Cell = [u8; 2];
+
+/// What output is made of.
+pub trait Item: Copy {
+    fn of(byte: u8) -> Self;
+    /// The two that the low bytes of `word` are.
+    fn pair(word: u64) -> [Self; 2];
+}
+
+impl Item for u8 {
+    #[inline(always)]
+    fn of(byte: u8) -> Self {
+        byte
+    }
+
+    #[inline(always)]
+    fn pair(word: u64) -> [Self; 2] {
+        (word as u16).to_le_bytes()
+    }
+}
+
+impl Item for Cell {
+    #[inline(always)]
+    fn of(byte: u8) -> Self {
+        [byte, 0]
+    }
+
+    #[inline(always)]
+    fn pair(word: u64) -> [Self; 2] {
+        let [a, b, c, d] = (word as u32).to_le_bytes();
+        [[a, b], [c, d]]
+    }
+}
+
 /// What comes next in the stream.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -32,6 +68,7 @@ enum State {
     Symbols,
     Copy { left: usize, distance: usize },
     End,
+    Failed(DecodeError),
 }
 
 pub struct Decoder {
@@ -40,7 +77,7 @@ pub struct Decoder {
     is_final: bool,
     is_fixed: bool,
     header: DynamicHeader,
-    codes: Box<Codes>,
+    codes: Codes,
 }
 
 impl Default for Decoder {
@@ -76,7 +113,13 @@ impl Decode for Decoder {
 }
 
 impl Decoder {
-    fn decode_on<C: Cpu>(&mut self, cpu: C, input: &[u8], output: &mut [u8], mut filled: usize) -> Step {
+    fn decode_on<C: Cpu, T: Item>(
+        &mut self,
+        cpu: C,
+        input: &[u8],
+        output: &mut [T],
+        mut filled: usize,
+    ) -> Step {
         let mut reader = BitReader { input, position: 0, held: self.held };
         let stop = loop {
             match self.advance(cpu, &mut reader, output, &mut filled) {
@@ -84,6 +127,9 @@ impl Decoder {
                 Err(stop) => break stop,
             }
         };
+        if let Stop::Invalid(error) = stop {
+            self.state = State::Failed(error);
+        }
         if stop != Stop::NeedsInput {
             reader.give_back();
         }
@@ -102,11 +148,11 @@ impl Decoder {
     }
 
     /// Deals with the current state and returns the next.
-    fn advance<C: Cpu>(
+    fn advance<C: Cpu, T: Item>(
         &mut self,
         cpu: C,
         reader: &mut BitReader<'_>,
-        output: &mut [u8],
+        output: &mut [T],
         filled: &mut usize,
     ) -> Result<State, Stop> {
         Ok(match self.state {
@@ -136,13 +182,18 @@ impl Decoder {
                 if len == 0 {
                     return Err(if from.is_empty() { Stop::NeedsInput } else { Stop::OutputFull });
                 }
-                to[..len].copy_from_slice(&from[..len]);
+                cpu.run(
+                    #[inline(always)]
+                    || to.iter_mut().zip(&from[..len]).for_each(|(item, &byte)| *item = T::of(byte)),
+                );
                 reader.position += len;
                 *filled += len;
                 State::Stored { left: left - len }
             }
             State::Counts => self.header.read_counts(reader).map(|()| State::Precode)?,
-            State::Precode => self.header.read_precode(reader).map(|()| State::CodeLengths)?,
+            State::Precode => {
+                self.header.read_precode(reader, &mut self.codes).map(|()| State::CodeLengths)?
+            }
             State::CodeLengths => {
                 cpu.run(
                     #[inline(always)]
@@ -152,10 +203,7 @@ impl Decoder {
             }
             State::Symbols => {
                 let codes = if self.is_fixed { Codes::fixed() } else { &self.codes };
-                cpu.run(
-                    #[inline(always)]
-                    || fast::decode(reader, codes, output, filled),
-                )?;
+                fast::decode(cpu, reader, codes, output, filled);
                 careful_symbol(reader, codes, output, filled)?.unwrap_or(self.after_block())
             }
             State::Copy { left: 0, .. } => State::Symbols,
@@ -167,47 +215,51 @@ impl Decoder {
                 State::Copy { left: left - len, distance }
             }
             State::End => return Err(Stop::End),
+            State::Failed(error) => return Err(error.into()),
         })
     }
 }
 
 /// Takes one literal or one whole match, or nothing. `None` is the end of the block.
-fn careful_symbol(
+fn careful_symbol<T: Item>(
     reader: &mut BitReader<'_>,
     codes: &Codes,
-    output: &mut [u8],
+    output: &mut [T],
     filled: &mut usize,
 ) -> Result<Option<State>, Stop> {
     let stream = reader.peek();
     // Missing bits read as zeros. An entry found that way is the right one if it needs none of them.
     let need = |bits: u32| if reader.has(bits) { Ok(bits) } else { Err(Stop::NeedsInput) };
 
-    let (entry, skipped) = codes.litlen.find(stream);
+    let (entry, skipped) = codes.tables().find_litlen(stream);
     if entry.is_literal() {
-        let used = need(skipped + entry.first_literal_bits())?;
-        *output.get_mut(*filled).ok_or(Stop::OutputFull)? = entry.literals().0[0];
+        let used = need(codes.literal_lens[usize::from(entry.first_literal())].into())?;
+        *output.get_mut(*filled).ok_or(Stop::OutputFull)? = T::of(entry.first_literal());
         *filled += 1;
         reader.consume(used);
         return Ok(Some(State::Symbols));
     }
-    let used = need(skipped + entry.bits())?;
+    let mut used = need(skipped + entry.bits())?;
     if entry.is(Entry::END_OF_BLOCK) {
         reader.consume(used);
         return Ok(None);
     } else if entry.is_rare() {
         return Err(entry.error(Alphabet::Litlen).into());
     }
-    let left = entry.value(stream >> skipped);
-
-    let (entry, skipped) = codes.distance.find(stream >> used);
-    let all_used = need(used + skipped + entry.bits())?;
-    if entry.is_rare() {
-        return Err(entry.error(Alphabet::Distance).into());
-    }
-    let distance = entry.value(stream >> (used + skipped));
+    let (left, distance) = if entry.is_slow() {
+        let (span, before) = codes.tables().find_distance(stream >> used);
+        let distance = span.value(stream >> (used + before));
+        used = need(used + before + span.bits())?;
+        if span.is_rare() {
+            return Err(span.error(Alphabet::Distance).into());
+        }
+        (entry.value(stream >> skipped), distance)
+    } else {
+        (entry.len(), entry.value(stream))
+    };
     if distance > *filled {
         return Err(DecodeError::DistanceBeforeStart.into());
     }
-    reader.consume(all_used);
+    reader.consume(used);
     Ok(Some(State::Copy { left, distance }))
 }

@@ -1,25 +1,35 @@
-//! Decoding tables, indexed by the next bits of the stream.
+//! The decoding tables of a block.
 //!
-//! A table is built by doubling. With all codes of up to n bits entered in a table of 2^n entries,
-//! a copy of it after itself is right for n + 1 bits, and each code of that length is then written
-//! once. Codes longer than the root lie in subtables after it.
+//! Where the bits allow it, an entry of the litlen table holds two literals, or a length with its
+//! extra bits and the distance code after it. Most of a stream is then one lookup for each step.
 
+use super::canonical::Canonical;
+use super::combine::Combiner;
 use super::entry::Entry;
+use crate::codec::native::cpu::table;
 use crate::codec::native::format::{
     DISTANCES, END_OF_BLOCK, FIRST_LENGTH, FIXED_DISTANCE_SYMBOLS, FIXED_LENS, FIXED_LITLEN_SYMBOLS, LENGTHS,
-    MAX_CODE_LEN, MAX_PRECODE_LEN, PRECODE_ORDER, REPEATS, Span, reversed,
+    MAX_PRECODE_LEN, PRECODE_ORDER, REPEATS, Span,
 };
 use crate::codec::{Alphabet, DecodeError};
 use std::sync::LazyLock;
 
-/// A root of `ROOT_BITS` and its subtables. `SIZE` is a power of two, so a mask is its bounds check.
-pub struct Table<const ROOT_BITS: usize, const SIZE: usize>([Entry; SIZE]);
+/// The longest match that one entry holds whole. It is copied in one move.
+pub const MAX_WHOLE_MATCH: usize = 32;
+/// The widest root fills the L1 cache, so it is used only where its last bit brings so many more
+/// pairs of literals, of its 4096 entries.
+const PAIRS_FOR_WIDEST_ROOT: usize = 320;
+pub const MAX_ROOT_BITS: usize = 12;
+const MIN_ROOT_BITS: usize = 7;
+/// The longest litlen code from which a block is worth entries for two symbols.
+const COMBINE_FROM: usize = 10;
+const DISTANCE_ROOT_BITS: usize = 8;
 
-// In a complete code a subtable holds at least two symbols, and it has at most 2^(15 - ROOT_BITS)
-// entries: 2048 + 144 * 16 and 256 + 16 * 128 in all. A wider root would take longer to build.
-pub type LitlenTable = Table<11, 8192>;
-pub type DistanceTable = Table<8, 4096>;
-pub type PrecodeTable = Table<MAX_PRECODE_LEN, 128>;
+// In a complete code a subtable holds at least two symbols. A litlen root is at most four bits
+// short of the longest code, so there are at most 2^12 + 144 * 16 entries, and for distances
+// 256 + 16 * 128. The sizes are powers of two, so that a mask is the bounds check.
+pub const LITLEN_SIZE: usize = 8192;
+const DISTANCE_SIZE: usize = 4096;
 
 const fn meanings<const N: usize>(first_span: usize, spans: &[Span]) -> [Entry; N] {
     let (mut entries, mut symbol) = ([Entry::RESERVED; N], 0);
@@ -34,7 +44,7 @@ const fn meanings<const N: usize>(first_span: usize, spans: &[Span]) -> [Entry; 
     entries
 }
 
-static LITLEN_MEANINGS: [Entry; FIXED_LITLEN_SYMBOLS] = meanings(FIRST_LENGTH, &LENGTHS);
+static LITLEN_MEANINGS: [Entry; 512] = meanings(FIRST_LENGTH, &LENGTHS);
 static DISTANCE_MEANINGS: [Entry; FIXED_DISTANCE_SYMBOLS] = meanings(0, &DISTANCES);
 /// Lengths are literals. A repeat is a span, with bit 8 of its base set if it repeats zeros.
 static PRECODE_MEANINGS: [Entry; PRECODE_ORDER.len()] = {
@@ -44,125 +54,34 @@ static PRECODE_MEANINGS: [Entry; PRECODE_ORDER.len()] = {
     meanings(16, &[previous, few_zeros, many_zeros])
 };
 
-impl<const ROOT_BITS: usize, const SIZE: usize> Table<ROOT_BITS, SIZE> {
-    pub const fn new() -> Self {
-        Self([Entry(0); SIZE])
-    }
-
-    #[inline(always)]
-    pub fn root(&self, stream: u64) -> Entry {
-        self.0[stream as usize % (1 << ROOT_BITS)]
-    }
-
-    /// `stream` starts after the root's bits.
-    #[inline(always)]
-    pub fn below(&self, subtable: Entry, stream: u64) -> Entry {
-        self.0[subtable.subtable_index(stream) % SIZE]
-    }
-
-    /// The entry for `stream`, and how many bits of it lie before that entry's own.
-    pub fn find(&self, stream: u64) -> (Entry, u32) {
-        match self.root(stream) {
-            entry if entry.is_subtable() => (self.below(entry, stream >> ROOT_BITS), ROOT_BITS as u32),
-            entry => (entry, 0),
-        }
-    }
-
-    /// Accepts the codes that zlib does: complete ones and, but for the precode, one that is
-    /// empty or has a lone one-bit code.
-    #[inline(always)]
-    pub fn build(&mut self, alphabet: Alphabet, lens: &[u8]) -> Result<(), DecodeError> {
-        let meanings: &[Entry] = match alphabet {
-            Alphabet::Precode => &PRECODE_MEANINGS,
-            Alphabet::Litlen => &LITLEN_MEANINGS,
-            Alphabet::Distance => &DISTANCE_MEANINGS,
-        };
-        // Unused symbols are dropped first, without a branch: counting them would be most of the work.
-        let (mut used, mut used_count) = ([0u16; 512], 0);
-        for (symbol, &len) in lens.iter().enumerate() {
-            used[used_count % 512] = (symbol as u16) << 4 | u16::from(len);
-            used_count += usize::from(len > 0);
-        }
-        let used = &used[..used_count];
-        let mut counts = [0usize; MAX_CODE_LEN + 1];
-        used.iter().for_each(|&key| counts[usize::from(key) % 16] += 1);
-        let longest = counts.iter().rposition(|&count| count > 0).unwrap_or(0);
-        let space: usize = (1..=MAX_CODE_LEN).map(|len| counts[len] << (MAX_CODE_LEN - len)).sum();
-        if space > 1 << MAX_CODE_LEN {
-            return Err(DecodeError::OverSubscribed(alphabet));
-        } else if space < 1 << MAX_CODE_LEN && (longest > 1 || alphabet == Alphabet::Precode) {
-            return Err(DecodeError::Incomplete(alphabet));
-        }
-
-        let (mut sorted, mut starts) = ([Entry(0); 512], [0; MAX_CODE_LEN + 1]);
-        (2..=MAX_CODE_LEN).for_each(|len| starts[len] = starts[len - 1] + counts[len - 1]);
-        for &key in used {
-            let start = &mut starts[usize::from(key) % 16];
-            sorted[*start % 512] = meanings[usize::from(key) >> 4];
-            *start += 1;
-        }
-
-        self.0[0] = Entry::UNASSIGNED.coded(1);
-        let (mut rest, mut code): (&[Entry], u16) = (&sorted, 0);
-        for (len, &count) in counts.iter().enumerate().take(ROOT_BITS + 1).skip(1) {
-            self.0.copy_within(..1 << (len - 1), 1 << (len - 1));
-            for meaning in rest.split_off(..count).unwrap_or_default() {
-                self.0[usize::from(reversed(code, len)) % SIZE] = meaning.coded(len);
-                code += 1;
-            }
-            code <<= 1;
-        }
-
-        // Canonical codes that share their first bits come one after another.
-        let (index_bits, mut prefix, mut end) =
-            (longest.saturating_sub(ROOT_BITS), usize::MAX, 1 << ROOT_BITS);
-        for (len, &count) in counts.iter().enumerate().take(longest + 1).skip(ROOT_BITS + 1) {
-            for meaning in rest.split_off(..count).unwrap_or_default() {
-                let bits = usize::from(reversed(code, len));
-                if bits % (1 << ROOT_BITS) != prefix {
-                    prefix = bits % (1 << ROOT_BITS);
-                    self.0[prefix] = Entry::subtable(end, index_bits, ROOT_BITS);
-                    end += 1 << index_bits;
-                }
-                let mut index = end - (1 << index_bits) + (bits >> ROOT_BITS);
-                while index < end {
-                    self.0[index % SIZE] = meaning.coded(len - ROOT_BITS);
-                    index += 1 << (len - ROOT_BITS);
-                }
-                code += 1;
-            }
-            code = code.wrapping_shl(1);
-        }
-        Ok(())
-    }
-
-    /// Lets a root entry hold two literals where both codes fit its bits.
-    #[inline(always)]
-    fn pair_literals(&mut self) {
-        // Downwards, so that the second entry, whose index is lower, is still single.
-        for index in (0..1 << ROOT_BITS).rev() {
-            let first = self.0[index];
-            let second = self.root((index as u64).wrapping_shr(first.0));
-            let fits =
-                first.is_literal() & second.is_literal() & (first.bits() + second.bits() <= ROOT_BITS as u32);
-            self.0[index] = std::hint::select_unpredictable(fits, first.then(second), first);
-        }
-    }
-}
-
-/// The two codes of a block.
 pub struct Codes {
-    pub litlen: LitlenTable,
-    pub distance: DistanceTable,
+    tables: Box<[Entry; LITLEN_SIZE + DISTANCE_SIZE]>,
+    /// At most [`MAX_ROOT_BITS`].
+    pub root_bits: usize,
+    /// Whether a guess that a literal comes next will nearly always be right.
+    pub is_mostly_literals: bool,
+    precode: [Entry; 1 << MAX_PRECODE_LEN],
+    /// To take the first literal of a pair alone.
+    pub literal_lens: [u8; END_OF_BLOCK],
+    litlens: Canonical,
+    distances: Canonical,
 }
 
 impl Codes {
-    pub fn new() -> Box<Self> {
-        Box::new(Self { litlen: Table::new(), distance: Table::new() })
+    pub fn new() -> Self {
+        Self {
+            tables: table(),
+            root_bits: 0,
+            is_mostly_literals: false,
+            precode: [Entry::default(); _],
+            literal_lens: [0; _],
+            litlens: Canonical::new(),
+            distances: Canonical::new(),
+        }
     }
 
     pub fn fixed() -> &'static Self {
-        static FIXED: LazyLock<Box<Codes>> = LazyLock::new(|| {
+        static FIXED: LazyLock<Codes> = LazyLock::new(|| {
             let (mut codes, (litlen_lens, distance_lens)) =
                 (Codes::new(), FIXED_LENS.split_at(FIXED_LITLEN_SYMBOLS));
             codes.build(litlen_lens, distance_lens).expect("the fixed codes are complete");
@@ -172,21 +91,108 @@ impl Codes {
     }
 
     #[inline(always)]
+    pub fn precode(&self, stream: u64) -> Entry {
+        self.precode[stream as usize % self.precode.len()]
+    }
+
+    #[inline(always)]
+    pub fn tables(&self) -> Tables<'_> {
+        let (litlen, distance) = self.tables.split_first_chunk().expect("the sizes add up");
+        Tables { litlen, root_bits: self.root_bits, distance: distance.try_into().expect("the sizes add up") }
+    }
+
+    #[inline(always)]
+    pub fn build_precode(&mut self, lens: &[u8]) -> Result<(), DecodeError> {
+        self.distances.assign(Alphabet::Precode, lens)?;
+        let entry = |symbol: usize, len: usize| PRECODE_MEANINGS[symbol].coded(len);
+        self.distances.fill_root(&mut self.precode, MAX_PRECODE_LEN, entry, |_, _| {});
+        Ok(())
+    }
+
+    #[inline(always)]
     pub fn build(&mut self, litlen_lens: &[u8], distance_lens: &[u8]) -> Result<(), DecodeError> {
         if litlen_lens[END_OF_BLOCK] == 0 {
             return Err(DecodeError::NoEndOfBlock);
         }
-        self.litlen.build(Alphabet::Litlen, litlen_lens)?;
-        self.distance.build(Alphabet::Distance, distance_lens)?;
-        // Pairing takes as long as decoding a few thousand bytes. It pays where short literal codes
-        // take a good share of the code, and a long end-of-block code shows that the block is long.
-        let short_share: u32 = litlen_lens[..END_OF_BLOCK]
-            .iter()
-            .map(|&len| if (1..=5).contains(&len) { 32 >> len } else { 0 })
-            .sum();
-        if short_share >= 8 && litlen_lens[END_OF_BLOCK] >= 12 {
-            self.litlen.pair_literals();
+        let Self { litlens, distances, tables, .. } = self;
+        let (litlen, distance) = tables.split_first_chunk_mut::<LITLEN_SIZE>().expect("the sizes add up");
+        let distance: &mut [Entry; DISTANCE_SIZE] = distance.try_into().expect("the sizes add up");
+        litlens.assign(Alphabet::Litlen, litlen_lens)?;
+        distances.assign(Alphabet::Distance, distance_lens)?;
+        self.literal_lens.copy_from_slice(&litlen_lens[..END_OF_BLOCK]);
+        // A code of n bits is used about once in 2^n symbols. An unused one has length 0.
+        let mut match_share: u32 = 0;
+        for &len in &litlen_lens[END_OF_BLOCK..] {
+            match_share += (1 << 16 >> len) & 0xffff;
         }
+        self.is_mostly_literals = match_share < (1 << 16) / 7;
+
+        let entry = |symbol: usize, len: usize| DISTANCE_MEANINGS[symbol % FIXED_DISTANCE_SYMBOLS].coded(len);
+        distance[0] = Entry::UNASSIGNED.coded(1);
+        distances.fill_root(distance, DISTANCE_ROOT_BITS, entry, |_, _| {});
+        distances.fill_subtables(distance, DISTANCE_ROOT_BITS, entry, |start, bits| {
+            Entry::subtable(start, bits, DISTANCE_ROOT_BITS)
+        });
+
+        // A block has about 2^n symbols if its rarest takes n bits, and a short block does not
+        // earn back a large table.
+        let combiner = if litlens.longest >= COMBINE_FROM { Some(Combiner::new(litlens)) } else { None };
+        let is_widest =
+            combiner.as_ref().is_some_and(|combiner| combiner.pairs(MAX_ROOT_BITS) >= PAIRS_FOR_WIDEST_ROOT);
+        let root_bits = (litlens.longest - 1).clamp(MIN_ROOT_BITS, MAX_ROOT_BITS - usize::from(!is_widest));
+        let entry = |symbol: usize, len: usize| LITLEN_MEANINGS[symbol % LITLEN_MEANINGS.len()].coded(len);
+        (self.root_bits, litlen[0]) = (root_bits, Entry::UNASSIGNED.coded(1));
+        litlens.fill_root(
+            litlen,
+            root_bits,
+            entry,
+            #[inline(always)]
+            |table, bits| {
+                if let Some(combiner) = &combiner {
+                    combiner.enter(table, bits, distances);
+                }
+            },
+        );
+        litlens
+            .fill_subtables(litlen, root_bits, entry, |start, bits| Entry::subtable(start, bits, root_bits));
         Ok(())
     }
+}
+
+/// Both lie in one allocation, so that one register finds them.
+#[derive(Clone, Copy)]
+pub struct Tables<'a> {
+    pub litlen: &'a [Entry; LITLEN_SIZE],
+    pub root_bits: usize,
+    distance: &'a [Entry; DISTANCE_SIZE],
+}
+
+impl Tables<'_> {
+    /// The entry for `stream`, and how many bits of it lie before that entry's own.
+    #[inline(always)]
+    pub fn find_litlen(self, stream: u64) -> (Entry, u32) {
+        find(self.litlen, self.root_bits, stream)
+    }
+
+    #[inline(always)]
+    pub fn find_distance(self, stream: u64) -> (Entry, u32) {
+        find(self.distance, DISTANCE_ROOT_BITS, stream)
+    }
+
+    #[inline(always)]
+    pub fn distance_root(self, stream: u64) -> Entry {
+        self.distance[stream as usize % (1 << DISTANCE_ROOT_BITS)]
+    }
+}
+
+#[inline(always)]
+fn find<const SIZE: usize>(table: &[Entry; SIZE], root_bits: usize, stream: u64) -> (Entry, u32) {
+    let entry = table[(stream as usize & ((1 << root_bits) - 1)) % SIZE];
+    if entry.is_rare() {
+        std::hint::cold_path();
+        if entry.is_subtable() {
+            return (table[entry.subtable_index(stream >> root_bits) % SIZE], root_bits as u32);
+        }
+    }
+    (entry, 0)
 }
