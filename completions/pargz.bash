@@ -21,7 +21,7 @@ _pargz() {
             --to-stdout -k --keep -f --force -r --recursive -t --test -l --list
             -q --quiet --silent -v --verbose -n --no-name -N --name -i
             --independent -h --help --help-all -V --version --fast --best
-            --remove-origin --rm --verify --dry-run --salvage --progress
+            --remove-origin --rm --no-sparse --verify --dry-run --salvage --progress
             --no-progress -o --output --output-dir --manifest --check -S
             --suffix --level -p --threads --processes -b --blocksize
             --block-size --engine --codec --threshold --nesting --write

@@ -4,6 +4,7 @@
 pub use crate::cli::parse_manifest;
 pub use crate::codec::{Decoder as Inflater, Ending, Stop, bound, encode};
 pub use crate::container::Mark;
+pub use crate::pipeline::comparison::{Trial, compare};
 
 use crate::io::{BufferPool, Buffered, Seekable, WriterSink};
 use crate::{Error, Options};

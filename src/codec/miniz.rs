@@ -1,6 +1,6 @@
 //! The `miniz` codec: miniz_oxide behind the block codec interface.
 
-use super::{Decode, DecodeError, Encode, Ending, Step, Stop};
+use super::{DecodeError, Encode, Ending, Step, Stop};
 use miniz_oxide::deflate::core::{
     CompressorOxide, TDEFLFlush, TDEFLStatus, compress, create_comp_flags_from_zip_params,
 };
@@ -40,12 +40,12 @@ pub struct Decoder {
     state: DecompressorOxide,
 }
 
-impl Decode for Decoder {
-    fn reset(&mut self) {
+impl Decoder {
+    pub fn reset(&mut self) {
         self.state.init();
     }
 
-    fn decode(&mut self, input: &[u8], output: &mut [u8], mut filled: usize) -> Step {
+    pub fn decode(&mut self, input: &[u8], output: &mut [u8], mut filled: usize) -> Step {
         // Only a non-wrapping buffer catches a distance that reaches before the start.
         const FLAGS: u32 = inflate_flags::TINFL_FLAG_USING_NON_WRAPPING_OUTPUT_BUF
             | inflate_flags::TINFL_FLAG_HAS_MORE_INPUT

@@ -1,11 +1,15 @@
 //! The block codec interface: raw DEFLATE in and out of slices.
 
+pub mod cells;
+mod decoder;
 mod error;
 mod miniz;
 mod native;
 mod stored;
 
+pub use decoder::Decoder;
 pub use error::{Alphabet, DecodeError};
+pub use native::Seam;
 
 use std::cell::Cell;
 
@@ -40,11 +44,6 @@ trait Encode: Send {
     fn encode(&mut self, level: u32, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize>;
 }
 
-trait Decode: Send {
-    fn reset(&mut self);
-    fn decode(&mut self, input: &[u8], output: &mut [u8], filled: usize) -> Step;
-}
-
 /// The result of one call to [`Decoder::decode`].
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
@@ -67,12 +66,9 @@ pub enum Stop {
     Invalid(DecodeError),
 }
 
-type Cache<T> = Cell<Option<(Codec, Box<T>)>>;
-
 thread_local! {
     // A thread keeps its codec state between blocks and between files.
-    static ENCODER: Cache<dyn Encode> = const { Cell::new(None) };
-    static DECODER: Cache<dyn Decode> = const { Cell::new(None) };
+    static ENCODER: Cell<Option<(Codec, Box<dyn Encode>)>> = const { Cell::new(None) };
 }
 
 /// The room that [`encode`] needs for `len` bytes.
@@ -99,37 +95,4 @@ pub fn encode(codec: Codec, level: u32, input: &[u8], output: &mut [u8], ending:
     ENCODER.set(Some((codec, encoder)));
     len.filter(|&len| len <= stored::size(input.len()))
         .unwrap_or_else(|| stored::write(input, output, ending))
-}
-
-/// A decoder at the start of a DEFLATE stream. Its state goes back to the thread when dropped.
-pub struct Decoder {
-    codec: Codec,
-    state: Option<Box<dyn Decode>>,
-}
-
-impl Decoder {
-    pub fn new(codec: Codec) -> Self {
-        let mut state = match DECODER.take() {
-            Some((kept, state)) if kept == codec => state,
-            _ => match codec {
-                Codec::Native => Box::new(native::Decoder::default()) as Box<dyn Decode>,
-                Codec::Miniz => Box::new(miniz::Decoder::default()),
-            },
-        };
-        state.reset();
-        Self { codec, state: Some(state) }
-    }
-
-    /// Decodes into `output[filled..]`, which it may scribble on beyond the bytes it reports.
-    /// `output[..filled]` is the history: all of the stream so far, or its last [`WINDOW`] bytes.
-    pub fn decode(&mut self, input: &[u8], output: &mut [u8], filled: usize) -> Step {
-        self.state.as_mut().expect("only drop takes the state").decode(input, output, filled)
-    }
-}
-
-impl Drop for Decoder {
-    fn drop(&mut self) {
-        let state = self.state.take().map(|state| (self.codec, state));
-        _ = DECODER.try_with(|cache| cache.set(state));
-    }
 }

@@ -29,6 +29,11 @@ impl Trailer {
         self.len += len;
     }
 
+    /// Adds the content that `later` stands for.
+    pub fn append(&mut self, later: &Self) {
+        if self.len == 0 { *self = later.clone() } else { self.add_block(later.crc(), later.len) }
+    }
+
     pub fn content_len(&self) -> u64 {
         self.len
     }

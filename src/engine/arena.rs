@@ -44,19 +44,20 @@ impl<T: Task> Arena<T> {
         (summaries, finished)
     }
 
-    fn through_arena(&self, batch: &[Job<T>], to: &mut dyn Consumer) -> Result<Phase> {
+    fn through_arena(&self, batch: Vec<Job<T>>, to: &mut dyn Consumer) -> Result<Phase> {
         let buffers = &self.workers.buffers;
         let size = batch.iter().map(|job| job.task.room()).fold(0, usize::saturating_add);
         let mut arena = self.workers.arenas.take(size)?;
         let mut rest: &mut [u8] = &mut arena;
         let mut slices: Vec<&mut [u8]> =
             batch.iter().filter_map(|job| rest.split_off_mut(..job.task.room())).collect();
-        let work = batch.iter().zip(&mut slices).collect();
+        let work = batch.into_iter().zip(&mut slices).collect();
         let (summaries, made) = self.phase(work, |(job, slice)| job.run_into(buffers, slice));
 
         let mut copies: Vec<(Box<dyn Region>, &[u8], JobSummary)> = Vec::new();
         for (slice, summary) in slices.iter().zip(summaries) {
-            let output = &slice[..summary.produced];
+            let summary = to.admit(summary);
+            let output = &slice[summary.start..][..summary.produced];
             match to.sink().reserve(output.len())? {
                 Some(region) => copies.push((region, output, summary)),
                 None => {
@@ -87,7 +88,7 @@ impl<T: Task> Scheduler<T> for Arena<T> {
             Some(places) => self.phase(batch.iter().zip(places).collect(), |(job, region)| {
                 job.run_placed(&self.workers.buffers, &*region)
             }),
-            None => self.through_arena(&batch, to)?,
+            None => self.through_arena(batch, to)?,
         };
         summaries.into_iter().for_each(|summary| to.accept(summary));
         result

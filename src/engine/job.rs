@@ -5,6 +5,9 @@ use crate::io::{Buffer, BufferPool, Chunk, Region, Sink};
 use crate::sync::contain;
 
 /// What to do to a block.
+///
+/// Tasks start in order, and each is dropped once it has run or never will. So one may wait for
+/// what an earlier one sends it.
 pub trait Task: Send + Sync + 'static {
     /// Whether the output always fills its room, so that its place is known beforehand.
     const EXACT: bool;
@@ -17,6 +20,8 @@ pub trait Task: Send + Sync + 'static {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JobSummary {
     pub consumed: usize,
+    /// Where the output lies in its room, and how long it is.
+    pub start: usize,
     pub produced: usize,
     /// Passed from the task to the consumer unread.
     pub checksum: u32,
@@ -45,7 +50,7 @@ impl<T: Task> Job<T> {
     pub fn run_buffered(&self, buffers: &BufferPool) -> Result<(JobSummary, Buffer)> {
         let mut output = buffers.take(self.task.room())?;
         let summary = self.run_into(buffers, &mut output)?;
-        output.truncate(summary.produced);
+        output.keep(summary.start..summary.start + summary.produced);
         Ok((summary, output))
     }
 

@@ -46,6 +46,11 @@ impl Engine {
 /// Takes the output of a [`JobQueue`].
 pub trait Consumer {
     fn sink(&mut self) -> &mut dyn Sink;
+    /// Called in order for each output that was not made in its place, before it goes to the sink.
+    /// It may shorten the output.
+    fn admit(&mut self, summary: JobSummary) -> JobSummary {
+        summary
+    }
     /// Called for each block, in order, once its output is in the sink.
     fn accept(&mut self, summary: JobSummary);
 }
@@ -62,6 +67,8 @@ trait Scheduler<T>: Send {
 #[derive(Clone, Copy)]
 struct Capacity {
     blocks: usize,
+    /// So many are held whatever their size.
+    least: usize,
     threads: usize,
 }
 
@@ -73,7 +80,7 @@ impl Capacity {
         // Where addresses have 32 bits, even one to a thread can be too many.
         blocks >= self.blocks
             || bytes >= usize::MAX as u64 / 16
-            || (blocks >= self.threads && bytes >= Self::SOFT_BYTES.max((self.threads as u64) << 22))
+            || (blocks >= self.least && bytes >= Self::SOFT_BYTES.max((self.threads as u64) << 22))
     }
 }
 
@@ -112,8 +119,8 @@ impl Workers {
         self.engine != Engine::Seq && self.pool.size() > 1 && self.pool.has_worker()
     }
 
-    fn scheduler<T: Task>(&self) -> Box<dyn Scheduler<T>> {
-        let capacity = Capacity { blocks: self.in_flight, threads: self.pool.size() };
+    fn scheduler<T: Task>(&self, least: usize) -> Box<dyn Scheduler<T>> {
+        let capacity = Capacity { blocks: self.in_flight, least, threads: self.pool.size() };
         match self.engine {
             Engine::Seq => Box::new(seq::Seq::new(self.buffers.clone())),
             Engine::Threads => Box::new(threads::Threads::new(self.clone(), capacity)),

@@ -11,16 +11,25 @@ pub struct JobQueue<T> {
     /// Made for the first job, since a small stream has none.
     scheduler: Option<Box<dyn Scheduler<T>>>,
     workers: Workers,
+    /// So many jobs may be in flight whatever their size.
+    least: usize,
 }
 
 impl<T: Task> JobQueue<T> {
     pub fn new(workers: &Workers) -> Self {
-        Self { scheduler: None, workers: workers.clone() }
+        Self { scheduler: None, workers: workers.clone(), least: workers.pool.size() }
+    }
+
+    /// For a caller that has made sure of the memory for `count` jobs. Their rooms are kept apart
+    /// from the buffers for input.
+    pub fn of_large_jobs(workers: &Workers, count: usize) -> Self {
+        let workers = Workers { in_flight: count, buffers: workers.arenas.clone(), ..workers.clone() };
+        Self { scheduler: None, workers, least: count }
     }
 
     /// Adds a job. Earlier ones may be delivered meanwhile.
     pub fn push(&mut self, job: Job<T>, to: &mut dyn Consumer) -> Result<()> {
-        let scheduler = self.scheduler.get_or_insert_with(|| self.workers.scheduler());
+        let scheduler = self.scheduler.get_or_insert_with(|| self.workers.scheduler(self.least));
         scheduler.push(job, to).inspect_err(|_| self.scheduler = None)
     }
 

@@ -19,7 +19,9 @@ impl<T: Task> Scheduler<T> for Seq {
         let summary = match job.place(to.sink())? {
             Some(region) => job.run_placed(&self.buffers, &*region)?,
             None => {
-                let (summary, output) = job.run_buffered(&self.buffers)?;
+                let (summary, mut output) = job.run_buffered(&self.buffers)?;
+                let summary = to.admit(summary);
+                output.truncate(summary.produced);
                 match to.sink().reserve(output.len())? {
                     Some(region) => region.write(&output)?,
                     None => to.sink().append(&output)?,

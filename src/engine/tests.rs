@@ -31,7 +31,7 @@ impl Task for Numbered {
             return Err(Error::damaged(self.number.to_string()));
         }
         output[..4].copy_from_slice(&self.number.to_le_bytes());
-        Ok(JobSummary { consumed: 0, produced: 4, checksum: self.number })
+        Ok(JobSummary { consumed: 0, start: 0, produced: 4, checksum: self.number })
     }
 }
 

@@ -94,7 +94,9 @@ impl Threads {
     fn order(&mut self, to: &mut dyn Consumer) {
         let number = self.ordered;
         let placed = self.collect(number).and_then(|(summary, output)| {
-            let Some(output) = output else { return Ok(Some(summary)) };
+            let Some(mut output) = output else { return Ok(Some(summary)) };
+            let summary = to.admit(summary);
+            output.truncate(summary.produced);
             let Some(region) = to.sink().reserve(output.len())? else {
                 return to.sink().append(&output).map(|()| Some(summary));
             };

@@ -67,6 +67,11 @@ impl<S: ?Sized> Buffered<S> {
         self.pauses.last_bytes
     }
 
+    /// The same, if the read that gave them looks like one of many.
+    pub fn end_of_bulk_read(&self) -> Option<[u8; 4]> {
+        self.pauses.was_bulk.then_some(self.pauses.last_bytes)
+    }
+
     pub fn set_caution(&mut self, caution: Caution) {
         self.pauses.caution = caution;
     }
@@ -112,7 +117,7 @@ impl<S: Source + ?Sized> Buffered<S> {
             let limit = self.buffer.len().min(self.start + need + extra);
             let room = &mut self.buffer[self.end..limit];
             let count = self.source.read(self.position + held as u64, room)?;
-            self.pauses.record(&room[..count]);
+            self.pauses.record(&room[..count], room.len());
             self.end += count;
             self.ended = count == 0;
         }
@@ -132,6 +137,13 @@ impl<S: Source + ?Sized> Buffered<S> {
             self.peek(self.held().len() + 1)?;
         }
         Ok(&self.held()[..len.min(self.held().len())])
+    }
+
+    /// One read, on the way to holding `len` bytes. False at the end.
+    pub fn read_towards(&mut self, len: usize) -> Result<bool> {
+        // A read of a few bytes would always be full, and so say nothing about the writer.
+        let (held, extra) = (self.held().len(), len.saturating_sub(self.held().len()).max(READ_SIZE / 2));
+        Ok(self.fill(held + 1, extra, extra)?.len() > held)
     }
 
     /// Some of the next bytes, none only at the end.

@@ -11,6 +11,8 @@ use std::time::Duration;
 const PATIENCE: Duration = Duration::from_millis(200);
 /// So much input without a pause is a bulk transfer, not an exchange of messages.
 const BULK: u64 = 128 << 10;
+/// Pipes fill by pages.
+const PAGE: usize = 4 << 10;
 
 /// Which reads fail with [`Error::stall`](crate::Error::stall), since work is in flight.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -38,12 +40,20 @@ impl Caution {
 pub struct PauseDetector {
     pub caution: Caution,
     since_pause: u64,
+    total: u64,
+    /// Whether the last read was cut by a buffer, ours or a pipe's, and so hardly by the writer.
+    pub was_bulk: bool,
     pub last_bytes: [u8; 4],
 }
 
 impl PauseDetector {
-    pub fn record(&mut self, received: &[u8]) {
+    /// `room` is how much the read could have given.
+    pub fn record(&mut self, received: &[u8], room: usize) {
         self.since_pause += received.len() as u64;
+        self.total += received.len() as u64;
+        self.was_bulk = received.len() == room
+            || received.len().is_multiple_of(PAGE)
+            || self.total.is_multiple_of(PAGE as u64);
         for &byte in &received[received.len().saturating_sub(self.last_bytes.len())..] {
             self.last_bytes.rotate_left(1);
             self.last_bytes[3] = byte;

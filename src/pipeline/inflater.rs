@@ -36,6 +36,11 @@ impl Inflater {
         })
     }
 
+    /// The decoder, its last window and the sums so far.
+    pub fn into_parts(self) -> (Decoder, Vec<u8>, Trailer) {
+        (self.decoder, self.window[self.filled.saturating_sub(WINDOW)..self.filled].to_vec(), self.trailer)
+    }
+
     /// Whether the input so far ends exactly where a block does.
     pub fn is_between_blocks(&self) -> bool {
         self.stop == Stop::BetweenBlocks
@@ -58,9 +63,10 @@ impl Inflater {
         self.trailer.add(content);
         deliver(content)?;
         match step.stop {
-            Stop::Invalid(error) => {
-                Err(Error::damaged(format!("damaged near byte {}: {error}", input.position())))
-            }
+            Stop::Invalid(error) => Err(Error::damaged(format!(
+                "damaged near byte {}: {error}",
+                input.position() - self.decoder.held_bytes()
+            ))),
             stop => Ok(stop == Stop::End),
         }
     }

@@ -15,7 +15,9 @@ mod unpack;
 
 pub use budget::MemoryBudget;
 pub use compress::Compressor;
-pub use decompress::{Decompressor, Extent, ExtentKind, Request};
+#[cfg(fuzzing)]
+pub use decompress::comparison;
+pub use decompress::{Decompressor, Extent, ExtentKind, Limits, Request};
 pub use history::History;
 pub use members::{MAX_SIZED, Members};
 pub use scan::{Block, MarkScanner, Piece, has_mark, read_header};

@@ -56,6 +56,6 @@ impl Task for Pack {
                 header.len() + len + Trailer::LEN
             }
         };
-        Ok(JobSummary { consumed: input.len(), produced, checksum: content.crc() })
+        Ok(JobSummary { consumed: input.len(), start: 0, produced, checksum: content.crc() })
     }
 }

@@ -22,11 +22,15 @@ pub fn read_header(input: &mut Input) -> Result<Header> {
 /// Reads the trailer of the member at `member_offset`, which must be `expected`.
 pub fn check_trailer(input: &mut Input, expected: &Trailer, member_offset: u64) -> Result<()> {
     let found = input.peek(Trailer::LEN)?.first_chunk().ok_or_else(Error::truncated)?;
-    if let Some(mismatch) = expected.mismatch(found) {
-        return Err(Error::damaged(format!("the member at byte {member_offset} is damaged: {mismatch}")));
-    }
+    compare_trailer(found, expected, member_offset)?;
     input.consume(Trailer::LEN);
     Ok(())
+}
+
+pub fn compare_trailer(found: &[u8; Trailer::LEN], expected: &Trailer, member_offset: u64) -> Result<()> {
+    let damaged =
+        |mismatch: &str| Error::damaged(format!("the member at byte {member_offset} is damaged: {mismatch}"));
+    expected.mismatch(found).map_or(Ok(()), |mismatch| Err(damaged(mismatch)))
 }
 
 fn peek_mark(input: &mut Input) -> Result<Option<Mark>> {

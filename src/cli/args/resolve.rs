@@ -141,6 +141,7 @@ pub fn resolve(typed: Typed, line: Line, is_stand_in: bool) -> Result<Invocation
         // -k wins wherever it stands: keeping is the mistake that can be undone.
         remove: typed.remove_origin && !typed.keep,
         verify: typed.verify,
+        sparse: !typed.no_sparse,
         use_names: typed.name,
         quiet: typed.quiet,
         dry_run: typed.dry_run,

@@ -32,7 +32,10 @@ fn values_and_names_may_look_like_flags() {
         (Action::Compress, Destination::File("-d".into()))
     );
     assert_eq!(invocation.paths, [Path::new("-t")]);
-    assert_eq!(parsed("pargz -C 0 -t 77 -- -r").unwrap().settings.threshold, 77);
+    assert_eq!(
+        parsed("pargz -C 0 -t 77 -- -r").unwrap().settings.threshold,
+        crate::cli::batch::Threshold::Size(77)
+    );
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! manuals both read it.
 
 use super::values::{self, Blocks};
-use crate::cli::batch::Nesting;
+use crate::cli::batch::{Nesting, Threshold};
 use crate::cli::files::WriteMode;
 use crate::{Codec, Engine};
 use argh::{ArgsInfo, FromArgs};
@@ -63,6 +63,9 @@ pub struct Typed {
     /// decode the output again
     #[argh(switch)]
     pub verify: bool,
+    /// write zeros, not holes
+    #[argh(switch)]
+    pub no_sparse: bool,
     /// print the plan only
     #[argh(switch)]
     pub dry_run: bool,
@@ -109,8 +112,8 @@ pub struct Typed {
     #[argh(option, from_str_fn(values::codec))]
     pub codec: Option<Codec>,
     /// the smallest file to share out
-    #[argh(option, from_str_fn(values::size))]
-    pub threshold: Option<u64>,
+    #[argh(option, from_str_fn(values::threshold))]
+    pub threshold: Option<Threshold>,
     /// how files share threads
     #[argh(option, from_str_fn(values::nesting))]
     pub nesting: Option<Nesting>,

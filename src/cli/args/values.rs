@@ -1,6 +1,6 @@
 //! The values of options, as people type them.
 
-use crate::cli::batch::{BlockPolicy, Nesting};
+use crate::cli::batch::{BlockPolicy, Nesting, Threshold};
 use crate::cli::files::WriteMode;
 use crate::container::MAX_BLOCK;
 use crate::options::MIN_BLOCK;
@@ -48,6 +48,10 @@ pub fn engine(text: &str) -> Result<Engine, String> {
 
 pub fn codec(text: &str) -> Result<Codec, String> {
     choose(&CODECS, text)
+}
+
+pub fn threshold(text: &str) -> Result<Threshold, String> {
+    if text == "auto" { Ok(Threshold::Auto) } else { size(text).map(Threshold::Size) }
 }
 
 pub fn nesting(text: &str) -> Result<Nesting, String> {

@@ -202,7 +202,12 @@ impl Conversion<'_> {
                 ..Request::everything(codec)
             },
         };
-        let request = Request { budget: plan.budget, progress: self.progress(), ..request };
+        let request = Request {
+            budget: plan.budget,
+            limits: Some(plan.limits()),
+            progress: self.progress(),
+            ..request
+        };
         let (mut decompressor, mut input) = (Decompressor::new(self.workers, request), source.input(buffers));
         match decompressor.run(&mut *input, output) {
             Err(error) if error.kind() == ErrorKind::TrailingData => {
@@ -253,7 +258,7 @@ impl Conversion<'_> {
         };
         if let Some(mut temp) = output.temp {
             if settings.verify {
-                verify::verify(source, &temp, compresses, self.digest, self.workers)?;
+                verify::verify(source, &temp, compresses, self.digest, self.workers, run.plan.limits())?;
             }
             let stored_time = (!compresses && header.mtime != 0)
                 .then(|| Time { seconds: header.mtime.into(), nanoseconds: 0 });

@@ -19,7 +19,7 @@ pub use event::{Event, Observer, Outcome};
 pub use manifest::parse as parse_manifest;
 pub use names::is_standard_stream;
 pub use plan::Plan;
-pub use settings::{Action, BlockPolicy, Destination, Nesting, Settings};
+pub use settings::{Action, BlockPolicy, Destination, Nesting, Settings, Threshold};
 
 use crate::cli::files::{Committer, FileId, Place};
 use crate::error::{Error, Result};
@@ -110,8 +110,8 @@ pub fn run(paths: &[PathBuf], settings: Settings, observer: Arc<dyn Observer>) -
         let worker = run.clone();
         let items =
             |each: &mut dyn FnMut(admit::Item)| admit::each(paths, &run.settings, &*run.observer, each);
-        let is_small = |item: &admit::Item| run.plan.is_one_workers_job(item, &run.settings, &run.buffers);
-        schedule::run(&run.plan, &run.buffers, items, is_small, move |item, workers| {
+        let sharing = |item: &admit::Item| run.plan.sharing(item, &run.settings, &run.buffers);
+        schedule::run(&run.plan, &run.buffers, items, sharing, move |item, workers| {
             convert::convert(&worker, &item, workers)
         })
     });

@@ -73,7 +73,10 @@ impl Output {
         let is_readable = run.settings.verify || run.plan.write == WriteMode::Mmap;
         let temp = TempOutput::create(target, Access { is_private: source.snapshot.is_some(), is_readable })?;
         Ok(Some(Self {
-            sink: Some(FileSink::fresh(temp.file.clone(), run.plan.write)),
+            sink: Some(
+                FileSink::fresh(temp.file.clone(), run.plan.write)
+                    .with_holes(run.settings.sparse && run.settings.action != Action::Compress),
+            ),
             sync_plan: run.settings.removes_sources().then(|| run.committer.plan_sync(&temp)),
             temp: Some(temp),
             digest: None,

@@ -8,9 +8,6 @@ use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
 
-/// Four blocks of the default size. REPORT.md finds no value that is measurably better.
-const DEFAULT_THRESHOLD: u64 = 4 << 20;
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Action {
     Compress,
@@ -62,7 +59,7 @@ pub struct Settings {
     pub destination: Destination,
     pub options: Options,
     pub block_policy: BlockPolicy,
-    pub threshold: u64,
+    pub threshold: Threshold,
     pub nesting: Nesting,
     /// `None` leaves it to the engine.
     pub write: Option<WriteMode>,
@@ -75,6 +72,8 @@ pub struct Settings {
     /// Delete each source that has been replaced by a whole output file.
     pub remove: bool,
     pub verify: bool,
+    /// Leave long runs of zeros as holes, in a file of our own making.
+    pub sparse: bool,
     /// Store, or restore, the name and time in the header.
     pub use_names: bool,
     pub quiet: bool,
@@ -128,7 +127,7 @@ impl Default for Settings {
             destination: Destination::Beside,
             options: Options::new(),
             block_policy: BlockPolicy::Fixed,
-            threshold: DEFAULT_THRESHOLD,
+            threshold: Threshold::Auto,
             nesting: Nesting::Flat,
             write: None,
             memory_limit: None,
@@ -139,10 +138,20 @@ impl Default for Settings {
             force: false,
             remove: false,
             verify: false,
+            sparse: true,
             use_names: false,
             quiet: false,
             dry_run: false,
             checks_bgzf_end: true,
         }
     }
+}
+
+/// Which files are one worker's job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Threshold {
+    /// Small ones, while other files keep the workers busy.
+    Auto,
+    /// Those under this size.
+    Size(u64),
 }

@@ -1,14 +1,17 @@
 //! Output to an open file, by ordered writes, by `pwrite` or through a mapping.
 
 use super::Descriptor;
-use super::mapping::{self, MAP_STEP, MapError};
+use super::holes::{between, holes};
+use super::mapping;
+use super::region::FileRegion;
 use super::sys::{self, FileSystem, Stat};
 use crate::error::{Error, Result};
 use crate::io::{Region, Sink};
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{Seek, SeekFrom, Write};
 use std::os::unix::fs::FileExt;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Disk space is claimed ahead by as much as has been written, up to this. Claiming it block by
 /// block would make the workers wait for the file's lock.
@@ -40,6 +43,11 @@ pub struct FileSink {
     len: u64,
     /// How long the output may have become on disk.
     claimed: u64,
+    /// How far disk space has been claimed ahead.
+    allocated: u64,
+    /// If runs of zeros may become holes: whether any has. Relaxed, since regions have finished
+    /// by the time that more than speed depends on it.
+    has_holes: Option<Arc<AtomicBool>>,
 }
 
 impl FileSink {
@@ -54,7 +62,18 @@ impl FileSink {
             base: 0,
             len: 0,
             claimed: 0,
+            allocated: 0,
+            has_holes: None,
         }
+    }
+
+    /// Makes a fresh sink leave long runs of zeros as holes.
+    pub fn with_holes(self, is_wanted: bool) -> Self {
+        Self { has_holes: is_wanted.then(Arc::default), ..self }
+    }
+
+    fn has_holes(&self) -> bool {
+        self.has_holes.as_ref().is_some_and(|has_holes| has_holes.load(Ordering::Relaxed))
     }
 
     /// A sink on a file that somebody else opened. Offsets are used only at the end of a regular
@@ -82,8 +101,12 @@ impl FileSink {
 
     /// Cuts the file to the length of the output. An inherited one is closed, with its offset there.
     pub fn finish(mut self) -> Result<()> {
-        if self.claimed > self.len {
-            self.output.file.set_len(self.base + self.len).map_err(Error::write)?;
+        let file = &*self.output.file;
+        if self.has_holes() && self.len > 0 && Stat::of(file).map_err(Error::write)?.len < self.len {
+            // It ends in a hole. Unlike a new length, a last byte works wherever holes do.
+            file.write_all_at(&[0], self.len - 1).map_err(Error::write)?;
+        } else if self.claimed > self.len {
+            file.set_len(self.base + self.len).map_err(Error::write)?;
         }
         if self.uses_offsets && self.is_inherited {
             self.output.file.seek(SeekFrom::Start(self.base + self.len)).map_err(Error::write)?;
@@ -109,8 +132,9 @@ impl FileSink {
     fn allocate(&mut self, end: u64) -> Result<()> {
         let start = self.claimed.max(self.len);
         self.claimed = self.claimed.max(end);
-        if self.allocates && end > start {
+        if self.allocates && end > start && !self.has_holes() {
             let (file, ahead) = (&self.output.file, self.len.min(MAX_ALLOCATE_AHEAD));
+            self.allocated = end + ahead;
             self.allocates = sys::allocate(file, self.base + start, end + ahead - start).is_ok();
             if self.allocates {
                 self.claimed += ahead;
@@ -121,16 +145,47 @@ impl FileSink {
         }
         Ok(())
     }
+
+    fn region(&self, len: usize, mapped: bool) -> FileRegion {
+        let (file, has_holes) = (self.output.file.clone(), self.has_holes.clone());
+        FileRegion {
+            file,
+            offset: self.base + self.len,
+            len,
+            mapped,
+            is_allocated: self.len < self.allocated,
+            has_holes,
+        }
+    }
+
+    /// Writes in order, and steps over holes if the file allows that.
+    fn write_in_order(&mut self, bytes: &[u8]) -> Result<()> {
+        let holes = self.has_holes.as_ref().map_or(Vec::new(), |_| holes(bytes, self.len));
+        let mut file = self.output.file.clone();
+        if !holes.is_empty() && !self.has_holes() {
+            let can_skip =
+                !FileSystem::of(&file).may_need_writes_in_order() && file.stream_position().is_ok();
+            self.has_holes = can_skip.then(|| Arc::new(AtomicBool::new(true)));
+        }
+        if holes.is_empty() || self.has_holes.is_none() {
+            return self.output.write_all(bytes).map_err(Error::write);
+        }
+        // The empty last piece leaves the offset at the end.
+        for data in between(&holes, bytes.len()).chain(std::iter::once(bytes.len()..bytes.len())) {
+            file.seek(SeekFrom::Start(self.len + data.start as u64)).map_err(Error::write)?;
+            self.output.write_all(&bytes[data]).map_err(Error::write)?;
+        }
+        Ok(())
+    }
 }
 
 impl Sink for FileSink {
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
         if self.uses_offsets {
-            self.output.file.write_all_at(bytes, self.base + self.len)
+            self.region(bytes.len(), false).write(bytes)
         } else {
-            self.output.write_all(bytes)
-        }
-        .map_err(Error::write)?;
+            self.write_in_order(bytes)
+        }?;
         self.len += bytes.len() as u64;
         Ok(())
     }
@@ -143,59 +198,19 @@ impl Sink for FileSink {
             return Ok(None);
         }
         self.allocate(self.len + len as u64)?;
-        let mapped = self.mode == WriteMode::Mmap && len > 0;
-        let region = FileRegion { file: self.output.file.clone(), offset: self.base + self.len, len, mapped };
+        let region = self.region(len, self.mode == WriteMode::Mmap && len > 0);
         self.len += len as u64;
         Ok(Some(Box::new(region)))
     }
 
     fn release(&mut self, len: u64) {
         self.len = self.len.min(len);
-    }
-}
-
-struct FileRegion {
-    file: Arc<File>,
-    offset: u64,
-    len: usize,
-    mapped: bool,
-}
-
-impl FileRegion {
-    fn map<T>(&self, offset: u64, len: usize, fill: impl FnOnce(&mut [u8]) -> T) -> Result<T> {
-        // Zeros are written first. On ext4 that makes the pages in large pieces, where faults
-        // would read each one ahead and clear it: up to eight times the cost. It also shows a
-        // full disk as a plain error on file systems that cannot allocate ahead.
-        static ZEROS: LazyLock<Vec<u8>> = LazyLock::new(|| vec![0; MAP_STEP]);
-        for at in (0..len).step_by(MAP_STEP) {
-            self.file
-                .write_all_at(&ZEROS[..MAP_STEP.min(len - at)], offset + at as u64)
-                .map_err(Error::write)?;
-        }
-        mapping::fill(&self.file, offset, len, fill).map_err(|error| match error {
-            MapError::Refused(cause) => Error::write(cause),
-            MapError::Faulted => {
-                Error::write(io::Error::other("no space left under the mapping, or the disk failed"))
+        // Jobs that were given up may have written past it, where a hole would show their bytes.
+        if self.claimed > self.len && self.has_holes.is_some() {
+            match self.output.file.set_len(self.len) {
+                Ok(()) => self.claimed = self.len,
+                Err(_) => self.has_holes = None,
             }
-        })
-    }
-}
-
-impl Region for FileRegion {
-    fn is_mapped(&self) -> bool {
-        self.mapped
-    }
-
-    fn fill(&self, fill: &mut dyn FnMut(&mut [u8]) -> Result<()>) -> Result<()> {
-        self.map(self.offset, self.len, fill)?
-    }
-
-    fn write(&self, bytes: &[u8]) -> Result<()> {
-        assert_eq!(bytes.len(), self.len);
-        if !self.mapped {
-            return self.file.write_all_at(bytes, self.offset).map_err(Error::write);
         }
-        let mut steps = bytes.chunks(MAP_STEP).zip((self.offset..).step_by(MAP_STEP));
-        steps.try_for_each(|(step, offset)| self.map(offset, step.len(), |pages| pages.copy_from_slice(step)))
     }
 }

@@ -23,6 +23,10 @@ pub trait Cpu: Copy {
 
     /// The low `count % 256` bits of `word`. If those are 64 or more, it is any number.
     fn low_bits(self, word: u64, count: u32) -> u64;
+
+    /// Asks for the cache line of `byte`, which will be needed soon.
+    #[inline(always)]
+    fn prefetch(self, _byte: &u8) {}
 }
 
 #[derive(Clone, Copy)]
@@ -78,11 +82,11 @@ impl Portable {
 mod x86 {
     use super::{Cpu, LANES};
     use std::arch::x86_64::{
-        _bzhi_u64, _mm_loadu_si128, _mm256_broadcastsi128_si256, _mm256_cmpeq_epi8, _mm256_loadu_si256,
-        _mm256_movemask_epi8, _mm256_shuffle_epi8,
+        _MM_HINT_T0, _bzhi_u64, _mm_loadu_si128, _mm_prefetch, _mm256_broadcastsi128_si256,
+        _mm256_cmpeq_epi8, _mm256_loadu_si256, _mm256_movemask_epi8, _mm256_shuffle_epi8,
     };
 
-    /// Proof that the processor has AVX2, BMI1, BMI2 and LZCNT: only `detect` makes one.
+    /// Proof that the processor has AVX2, BMI1, BMI2, LZCNT and POPCNT: only `detect` makes one.
     #[derive(Clone, Copy)]
     pub struct Avx2(());
 
@@ -90,7 +94,8 @@ mod x86 {
         pub fn detect() -> Option<Self> {
             let has_bit_tricks = is_x86_feature_detected!("bmi1")
                 && is_x86_feature_detected!("bmi2")
-                && is_x86_feature_detected!("lzcnt");
+                && is_x86_feature_detected!("lzcnt")
+                && is_x86_feature_detected!("popcnt");
             (has_bit_tricks && is_x86_feature_detected!("avx2")).then_some(Self(()))
         }
     }
@@ -98,7 +103,7 @@ mod x86 {
     impl Cpu for Avx2 {
         #[inline(always)]
         fn run<T>(self, work: impl FnOnce() -> T) -> T {
-            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
             fn with_features<T>(work: impl FnOnce() -> T) -> T {
                 work()
             }
@@ -142,6 +147,12 @@ mod x86 {
         fn low_bits(self, word: u64, count: u32) -> u64 {
             // SAFETY: `self` proves BMI2.
             unsafe { _bzhi_u64(word, count) }
+        }
+
+        #[inline(always)]
+        fn prefetch(self, byte: &u8) {
+            // SAFETY: every x86-64 has it, and it changes nothing.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(byte).cast()) }
         }
     }
 }

@@ -5,5 +5,6 @@ mod deflate;
 mod format;
 mod inflate;
 
+pub use cpu::{Cpu, LANES, Portable, Vector};
 pub use deflate::Encoder;
-pub use inflate::Decoder;
+pub use inflate::{Decoder, Seam};

@@ -1,6 +1,7 @@
 //! What the ways to decode share.
 
 use super::output::{Delivery, Output};
+use super::parallel::{LeadIn, Limits};
 use super::{Extent, ExtentKind, Request};
 use crate::container::Header;
 use crate::engine::{Job, JobQueue, Workers};
@@ -16,6 +17,8 @@ pub struct State {
     pub output: Output,
     /// The content that the jobs in `queue` will bring `output` to.
     promised: u64,
+    pub limits: Limits,
+    pub lead_in: LeadIn,
     pub header: Option<Header>,
     pub extents: Vec<Extent>,
     /// Until a stated size proves wrong.
@@ -32,6 +35,8 @@ impl State {
             workers: workers.clone(),
             output: Output::new(&request),
             promised: 0,
+            limits: request.limits.unwrap_or(Limits::for_threads(workers.pool().size())),
+            lead_in: LeadIn::default(),
             header: None,
             extents: Vec::new(),
             trusts_sizes: !request.single_member,

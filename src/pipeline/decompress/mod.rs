@@ -9,10 +9,14 @@ mod copy;
 mod marked;
 mod member_start;
 mod output;
+mod parallel;
 mod plain;
 mod request;
 mod sized;
 
+pub use parallel::Limits;
+#[cfg(fuzzing)]
+pub use parallel::comparison;
 pub use request::{Extent, ExtentKind, Request};
 
 use super::{History, Summary};

@@ -1,6 +1,7 @@
-//! Ordinary DEFLATE data, decoded in order on this thread.
+//! Ordinary DEFLATE data, decoded in order on this thread until it is worth the workers.
 
 use super::output::Delivery;
+use super::parallel::{LeadIn, Parallel};
 use super::{Context, Extent, ExtentKind, MemberStart, Method, Next, State};
 use crate::container::Trailer;
 use crate::error::{Error, ErrorKind, Result};
@@ -10,7 +11,7 @@ use crate::pipeline::scan::{Unmarked, check_trailer, damaged_block};
 
 /// A member that ends within so much content after the range is decoded to its trailer, which
 /// vouches for the range too.
-const CHECKED_PAST_RANGE: u64 = 256 << 10;
+pub const CHECKED_PAST_RANGE: u64 = 256 << 10;
 
 /// The member that DEFLATE data belongs to.
 #[derive(Clone, Copy)]
@@ -54,16 +55,24 @@ impl OpenMember {
 
 pub struct Plain {
     member: OpenMember,
-    inflater: Inflater,
+    /// Until the workers take it.
+    inflater: Option<Inflater>,
     is_at_trailer: bool,
 }
 
 impl Plain {
     pub fn new(member: OpenMember, inflater: Inflater) -> Self {
-        Self { member, inflater, is_at_trailer: false }
+        Self { member, inflater: Some(inflater), is_at_trailer: false }
     }
 
     fn advance(&mut self, cx: &mut Context) -> Result<Next> {
+        if !self.is_at_trailer
+            && let Some(sizing) = LeadIn::is_over(cx.input, cx.state)
+            && let Some(inflater) = self.inflater.take()
+        {
+            return Ok(Next::to(Parallel::new(self.member, inflater, sizing, cx)));
+        }
+        let inflater = self.inflater.as_mut().expect("no step follows a switch");
         let range_end = cx.state.request.wanted.end;
         if cx.state.is_past_range() {
             cx.input.set_caution(Caution::IfSilent);
@@ -71,7 +80,7 @@ impl Plain {
         if !self.is_at_trailer {
             let (before, mut delivery) =
                 (cx.input.position(), Delivery { output: &mut cx.state.output, sink: cx.sink });
-            let stepped = self.inflater.step(cx.input, &mut |content| delivery.deliver(content));
+            let stepped = inflater.step(cx.input, &mut |content| delivery.deliver(content));
             cx.state.output.count_input(cx.input.position() - before);
             let past_range = cx.state.output.done.saturating_sub(range_end);
             self.is_at_trailer = match stepped {
@@ -85,7 +94,7 @@ impl Plain {
                 return Ok(Next::Again);
             }
         }
-        check_trailer(cx.input, &self.inflater.trailer, self.member.offset)?;
+        check_trailer(cx.input, &inflater.trailer, self.member.offset)?;
         self.member.close(cx.input.position(), cx.state.output.done, cx.state);
         Ok(Next::to(MemberStart::default()))
     }

@@ -2,7 +2,7 @@
 
 use crate::codec::Codec;
 use crate::pipeline::scan::{Block, Unmarked};
-use crate::pipeline::{MemoryBudget, ProgressFn};
+use crate::pipeline::{Limits, MemoryBudget, ProgressFn};
 use std::ops::Range;
 
 pub const EVERYTHING: Range<u64> = 0..u64::MAX;
@@ -14,6 +14,8 @@ pub struct Request {
     pub wanted: Range<u64>,
     pub single_member: bool,
     pub budget: Option<MemoryBudget>,
+    /// For ordinary gzip. `None` is what suits the workers.
+    pub limits: Option<Limits>,
     /// Copy what is not gzip data instead of refusing it.
     pub pass_through: bool,
     /// Record the [`Extent`]s that are passed over.
@@ -28,6 +30,7 @@ impl Request {
             wanted: EVERYTHING,
             single_member: false,
             budget: None,
+            limits: None,
             pass_through: false,
             index: false,
             progress: None,

@@ -10,6 +10,7 @@ mod huge;
 mod limits;
 mod manifests;
 mod metadata;
+mod ordinary;
 mod paths;
 mod removal;
 mod salvage;

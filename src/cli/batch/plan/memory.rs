@@ -15,8 +15,8 @@ const BASE: u64 = 5 * MIB;
 const PER_THREAD: u64 = 3 * MIB / 2;
 /// The read buffer and window of one stream, and its buffer for `--verify`.
 const PER_STREAM: u64 = MIB / 2;
-/// The buffers between a plain member's decoder and its writer.
-const PER_RELAY: u64 = 5 * MIB;
+/// The least that a lane has for decoding ordinary gzip in parallel, besides the room of its blocks.
+const PER_PLAIN: u64 = 5 * MIB;
 /// A file's place in a list, without its name: its folder's listing, a manifest, a batch.
 const PER_FILE: u64 = 128;
 /// Threads are given up down to this many before blocks shrink.
@@ -49,13 +49,13 @@ fn estimate(plan: &Plan, settings: &Settings, Load { files, name_bytes, manifest
     let own_buffers = if decodes { 2 } else { u64::from(files > 1) };
     let buffers = 2 * (lanes * plan.in_flight as u64 + small_files) + own_buffers * streams;
     let mapped = if decodes && plan.write == WriteMode::Mmap { block } else { block.min(MAP_STEP as u64) };
-    let relays = if decodes && layout.pool_size > 1 { lanes } else { 0 };
+    let plain_lanes = if decodes && layout.pool_size > 1 { lanes } else { 0 };
     let lists = 1 + 2 * u64::from(settings.manifest.is_some() || settings.remove);
     BASE + buffers * (block + block / 1024 + 4096)
         + (workers + lanes) * PER_THREAD
         + workers.max(1) * mapped
         + streams * PER_STREAM
-        + relays * PER_RELAY
+        + plain_lanes * PER_PLAIN
         + lists * (files * PER_FILE + name_bytes)
         + manifest_bytes
 }
@@ -69,7 +69,12 @@ fn step_down(block: usize) -> usize {
 /// The most generous plan within the limit. Large blocks are favoured over threads.
 pub fn fit(asked: Plan, settings: &Settings, load: Load) -> Result<Plan> {
     let costed = |plan: Plan| Plan { memory: estimate(&plan, settings, load), ..plan };
-    let Some(limit) = settings.memory_limit else { return Ok(costed(asked)) };
+    let Some(limit) = settings.memory_limit else {
+        let plan = costed(asked);
+        let is_shared = settings.action != Action::Compress && plan.threads > 1;
+        let plain = if is_shared { plan.layout().lanes as u64 * plan.limits().memory } else { 0 };
+        return Ok(Plan { memory: plan.memory + plain, ..plan });
+    };
 
     let mut choices: Vec<(usize, usize)> = Vec::new();
     let mut block = asked.block_size;
@@ -97,7 +102,10 @@ pub fn fit(asked: Plan, settings: &Settings, load: Load) -> Result<Plan> {
                     overhead: without_blocks(&asked),
                     lanes: asked.layout().lanes as u64,
                 };
-                return Ok(Plan { budget: Some(budget), ..plan });
+                let plain_memory = plan
+                    .plain_memory
+                    .min(budget.budget + if settings.action == Action::Compress { 0 } else { PER_PLAIN });
+                return Ok(Plan { budget: Some(budget), plain_memory, ..plan });
             }
             least = least.min(plan.memory);
         }

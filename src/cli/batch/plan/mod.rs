@@ -7,12 +7,13 @@ mod tests;
 
 use super::admit::Item;
 use super::names::is_standard_stream;
-use super::{Action, Event, Nesting, Observer, Settings};
+use super::schedule::Sharing;
+use super::{Action, Event, Nesting, Observer, Settings, Threshold};
 use crate::cli::files::{DescriptorBudget, WriteMode, limits};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::io::BufferPool;
-use crate::pipeline::MemoryBudget;
+use crate::pipeline::{Limits, MemoryBudget};
 use std::path::{Path, PathBuf};
 use survey::Survey;
 
@@ -31,6 +32,8 @@ pub struct Plan {
     pub memory: u64,
     /// Under a memory limit, what an archive with larger blocks than expected may have.
     pub(super) budget: Option<MemoryBudget>,
+    /// What the limits on memory leave to each lane for ordinary gzip.
+    plain_memory: u64,
     /// Whether files may be worked on at the same time.
     pub(super) overlaps_files: bool,
 }
@@ -91,6 +94,7 @@ impl Plan {
             in_flight: 0,
             memory: 0,
             budget: None,
+            plain_memory: u64::MAX,
             overlaps_files: overlaps_files && engine != Engine::Seq,
         };
         plan.in_flight = plan.usual_in_flight();
@@ -121,6 +125,7 @@ impl Plan {
                 self.threads =
                     self.threads.min((room / (THREAD_SPACE + 2 * block_space)).isqrt().max(1) as usize);
             }
+            self.plain_memory = room / 2 / self.layout().lanes as u64;
             let blocks = room / 2 / block_space / self.layout().lanes as u64;
             self.in_flight = blocks.clamp(1, self.usual_in_flight() as u64) as usize;
         }
@@ -162,14 +167,42 @@ impl Plan {
         })
     }
 
-    /// Whether `item` is under the threshold, or could not use more than one worker anyway.
-    pub(super) fn is_one_workers_job(&self, item: &Item, settings: &Settings, buffers: &BufferPool) -> bool {
-        let Some(size) = item.size.filter(|_| self.uses_threshold()) else { return false };
-        size < settings.threshold
-            || match settings.action {
-                Action::Compress => size <= self.block_size_for(settings, item.size) as u64,
-                _ => self.overlaps_files && !survey::can_be_shared_out(item, buffers),
+    pub(super) fn sharing(&self, item: &Item, settings: &Settings, buffers: &BufferPool) -> Sharing {
+        /// A file with fewer blocks than these four is not worth a lane while there is other work.
+        const WORTH_A_LANE: u64 = 4 << 20;
+        /// A smaller archive is not opened to see how much it holds: 64 MiB at most.
+        const WORTH_A_LOOK: u64 = 64 << 10;
+        /// About what its content is to an archive.
+        const USUAL_EXPANSION: u64 = 4;
+        let Some(size) = item.size.filter(|_| self.uses_threshold()) else { return Sharing::Always };
+        let (least, shared_from) = match settings.threshold {
+            Threshold::Size(threshold) => (threshold, threshold),
+            Threshold::Auto => (0, WORTH_A_LANE),
+        };
+        let compresses = settings.action == Action::Compress;
+        if size < least || (compresses && size <= self.block_size_for(settings, item.size) as u64) {
+            return Sharing::Never;
+        } else if !self.overlaps_files {
+            return Sharing::Always;
+        }
+        let (has_blocks, work) = match size < WORTH_A_LOOK.min(shared_from) {
+            _ if compresses => (true, size),
+            true => return Sharing::Never,
+            false => {
+                let (has_blocks, last_len) = survey::glance(item, buffers);
+                (has_blocks, size.max(last_len / USUAL_EXPANSION))
             }
+        };
+        // Ordinary gzip takes more work in all when it is shared out.
+        if has_blocks && work >= shared_from { Sharing::Always } else { Sharing::IfIdle(work) }
+    }
+
+    /// What one archive may use for ordinary gzip.
+    pub(super) fn limits(&self) -> Limits {
+        let (Layout { lanes, pool_size, .. }, usual) = (self.layout(), Limits::for_threads(self.threads));
+        let memory =
+            (usual.memory / lanes as u64).min(Limits::for_threads(pool_size).memory).min(self.plain_memory);
+        Limits { memory, prepare_room: limits::prefer_huge_pages, ..usual }
     }
 
     /// The mode for an output that somebody else opened, and may be writing to as well: offsets

@@ -65,10 +65,12 @@ fn largest_block(item: &Item, buffers: &BufferPool) -> usize {
     largest
 }
 
-/// Whether an archive starts with marks or stated sizes.
-pub fn can_be_shared_out(item: &Item, buffers: &BufferPool) -> bool {
-    open(item, buffers).is_ok_and(|mut input| {
-        matches!(Members::next(&mut *input, MAX_SIZED), Ok(Some(_)))
-            || read_header(&mut *input).and_then(|_| has_mark(&mut *input)).unwrap_or(false)
-    })
+/// Whether an archive starts with marks or stated sizes, and the length in its last trailer.
+pub fn glance(item: &Item, buffers: &BufferPool) -> (bool, u64) {
+    let Ok(mut input) = open(item, buffers) else { return (false, 0) };
+    let has_blocks = matches!(Members::next(&mut *input, MAX_SIZED), Ok(Some(_)))
+        || read_header(&mut *input).and_then(|_| has_mark(&mut *input)).unwrap_or(false);
+    input.seek(input.known_len().unwrap_or(0).saturating_sub(4));
+    let last_len = input.peek(4).ok().and_then(|bytes| Some(u32::from_le_bytes(*bytes.first_chunk()?)));
+    (has_blocks, last_len.unwrap_or(0).into())
 }

@@ -1,8 +1,11 @@
 //! Shares threads among files, as the plan's nesting says.
 
 mod backlog;
+mod sharing;
 #[cfg(test)]
 mod tests;
+
+pub use sharing::Sharing;
 
 use super::{Nesting, Plan};
 use crate::engine::Workers;
@@ -18,7 +21,7 @@ pub fn run<I: Send + 'static>(
     plan: &Plan,
     buffers: &BufferPool,
     items: impl FnOnce(&mut dyn FnMut(I)),
-    is_small: impl Fn(&I) -> bool,
+    sharing: impl Fn(&I) -> Sharing,
     work: impl Fn(I, &Workers) + Send + Sync + 'static,
 ) {
     let layout = plan.layout();
@@ -26,12 +29,13 @@ pub fn run<I: Send + 'static>(
     let (workers, alone) = (new_workers(), Workers::sequential(buffers.clone()));
     if !plan.overlaps_files || plan.nesting == Nesting::Blocks {
         items(&mut |item| {
-            let workers = if is_small(&item) { &alone } else { &workers };
+            let workers = if sharing(&item) == Sharing::Never { &alone } else { &workers };
             work(item, workers);
         });
         return;
     }
 
+    let items = |each: &mut dyn FnMut(I, bool)| sharing::decide(plan.threads, items, sharing, each);
     let work = Arc::new(work);
     let backlog = Arc::new(Backlog::new(layout.pool_size));
     let queue_small = |item: I| {
@@ -40,7 +44,7 @@ pub fn run<I: Send + 'static>(
     };
     if plan.nesting == Nesting::Split {
         let mut large = Vec::new();
-        items(&mut |item| if is_small(&item) { queue_small(item) } else { large.push(item) });
+        items(&mut |item, is_shared| if is_shared { large.push(item) } else { queue_small(item) });
         backlog.wait_until(0);
         return large.into_iter().for_each(|item| work(item, &workers));
     }
@@ -59,7 +63,7 @@ pub fn run<I: Send + 'static>(
             }
             if lanes == 0 { work(item, &workers) } else { _ = large.send(item) }
         };
-        items(&mut |item| if is_small(&item) { queue_small(item) } else { queue_large(item) });
+        items(&mut |item, is_shared| if is_shared { queue_large(item) } else { queue_small(item) });
         drop(large);
     });
     backlog.wait_until(0);

@@ -40,7 +40,9 @@ fn schedule(nesting: Nesting, names: &str, together: &'static str) -> Vec<Vec<Se
             &plan,
             &BufferPool::default(),
             |each| names.chars().for_each(each),
-            |name| plan.uses_threshold() && name.is_lowercase(),
+            |name| {
+                if plan.uses_threshold() && name.is_lowercase() { Sharing::Never } else { Sharing::Always }
+            },
             work,
         );
         lock(&log).clone()

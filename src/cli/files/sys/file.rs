@@ -6,20 +6,31 @@ use std::io;
 use std::os::fd::{AsFd, AsRawFd, IntoRawFd};
 use std::time::Duration;
 
-/// Extends `file` over `len` bytes at `offset`, with disk space behind them.
 #[cfg(target_os = "linux")]
-pub fn allocate(file: &File, offset: u64, len: u64) -> io::Result<()> {
+fn change_space(file: &File, mode: libc::c_int, offset: u64, len: u64) -> io::Result<()> {
     #[cfg(not(target_env = "gnu"))]
     use libc::fallocate;
     #[cfg(target_env = "gnu")]
     use libc::fallocate64 as fallocate;
     // SAFETY: takes an open descriptor and no pointer.
-    checked(|| unsafe { fallocate(file.as_raw_fd(), 0, offset as i64, len as i64) }).map(drop)
+    checked(|| unsafe { fallocate(file.as_raw_fd(), mode, offset as i64, len as i64) }).map(drop)
 }
 
 #[cfg(not(target_os = "linux"))]
-pub fn allocate(_: &File, _: u64, _: u64) -> io::Result<()> {
+fn change_space(_: &File, _: libc::c_int, _: u64, _: u64) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
+}
+
+/// Extends `file` over `len` bytes at `offset`, with disk space behind them.
+pub fn allocate(file: &File, offset: u64, len: u64) -> io::Result<()> {
+    change_space(file, 0, offset, len)
+}
+
+/// Frees the disk space behind `len` bytes at `offset`, which then read as zeros.
+pub fn punch_hole(file: &File, offset: u64, len: u64) -> io::Result<()> {
+    /// Linux's `FALLOC_FL_KEEP_SIZE | FALLOC_FL_PUNCH_HOLE`.
+    const MODE: libc::c_int = 1 | 2;
+    change_space(file, MODE, offset, len)
 }
 
 #[derive(Clone, Copy)]

@@ -10,7 +10,7 @@ pub enum FileSystem {
     Ext4,
     Xfs,
     Btrfs,
-    StickyError,
+    Fuse,
     Other,
 }
 
@@ -32,7 +32,7 @@ impl FileSystem {
             0xef53 => Self::Ext4,
             0x5846_5342 => Self::Xfs,
             0x9123_683e => Self::Btrfs,
-            0x6573_5546 => Self::StickyError,
+            0x6573_5546 => Self::Fuse,
             _ => Self::Other,
         }
     }
@@ -46,7 +46,7 @@ impl FileSystem {
             libc::fstatfs(file.as_fd().as_raw_fd(), &mut about);
             about.f_fstypename.map(|letter| letter as u8)
         };
-        if name.windows(4).any(|part| part == b"fuse") { Self::StickyError } else { Self::Other }
+        if name.windows(4).any(|part| part == b"fuse") { Self::Fuse } else { Self::Other }
     }
 
     /// Whether claiming space ahead helps. On btrfs it turns compression off and wastes space, and
@@ -58,7 +58,7 @@ impl FileSystem {
     /// Object stores are mounted by FUSE. They take only writes in order, and may refuse all that
     /// follow one out of order, so it cannot be tried.
     pub fn may_need_writes_in_order(self) -> bool {
-        self == Self::StickyError
+        self == Self::Fuse
     }
 
     /// Whether a file surely keeps its inode number when it is closed and renamed.

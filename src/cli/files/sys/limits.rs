@@ -59,3 +59,17 @@ pub fn map_large_allocations() {
         libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
     }
 }
+
+/// Asks for huge pages under `memory`, where they are had only on request. Filling fresh memory
+/// through small ones can cost a sixth of decoding into it.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn prefer_huge_pages(memory: &mut [u8]) {
+    #[cfg(target_os = "linux")]
+    {
+        /// The largest size of a small page.
+        const PAGE: usize = 64 << 10;
+        let pages = memory.get_mut(memory.as_ptr().addr().wrapping_neg() % PAGE..).unwrap_or_default();
+        // SAFETY: the pages lie within `memory`, and this advice changes none of their bytes.
+        unsafe { libc::madvise(pages.as_mut_ptr().cast(), pages.len() / PAGE * PAGE, libc::MADV_HUGEPAGE) };
+    }
+}

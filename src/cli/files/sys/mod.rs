@@ -9,7 +9,9 @@ pub mod limits;
 mod stat;
 
 pub use at::{At, SEARCH_ONLY, list};
-pub use file::{Readiness, allocate, appends, close, is_ready, set_times, sync, sync_everything, widen_pipe};
+pub use file::{
+    Readiness, allocate, appends, close, is_ready, punch_hole, set_times, sync, sync_everything, widen_pipe,
+};
 pub use file_system::{FileSystem, sync_file_system};
 pub use stat::{FileId, Stat, Time};
 

@@ -1,7 +1,7 @@
 //! Bit input.
 
 /// Bits that have been taken from the input and not yet used, lowest first.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct BitBuffer {
     /// Zero above `count`.
     pub bits: u64,

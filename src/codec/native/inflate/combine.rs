@@ -24,7 +24,7 @@ pub struct Combiner<'a> {
 
 impl<'a> Combiner<'a> {
     #[inline(always)]
-    pub fn new(litlens: &'a Canonical) -> Self {
+    pub fn new(litlens: &'a Canonical, longest_match: usize) -> Self {
         let mut this = Self {
             literals: [&[]; _],
             shortest_literal: MAX_ROOT_BITS,
@@ -46,7 +46,7 @@ impl<'a> Combiner<'a> {
                 };
                 let bits = code_len as u8 + span.extra_bits;
                 let count = if usize::from(bits) < MAX_ROOT_BITS {
-                    (MAX_WHOLE_MATCH as u16 + 1).saturating_sub(span.base)
+                    (longest_match as u16 + 1).saturating_sub(span.base)
                 } else {
                     0
                 };

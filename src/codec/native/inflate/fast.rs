@@ -17,11 +17,11 @@ use crate::codec::native::cpu::Cpu;
 use crate::codec::native::format::MAX_MATCH;
 use std::hint::{cold_path, select_unpredictable};
 
-/// Output is moved in chunks of so many items, of which the last may run over.
+/// Output is moved in chunks of so many bytes, of which the last may run over.
 const CHUNK: usize = MAX_WHOLE_MATCH;
 /// A turn refills at most twice. Each time it reads a word and advances by up to 7 bytes.
 const INPUT_MARGIN: usize = 8 + 7;
-/// A turn writes at most one whole match and one of any length, with two chunks' overrun.
+/// In items. A turn writes at most one whole match and one of any length, with two chunks' overrun.
 const OUTPUT_MARGIN: usize = CHUNK + MAX_MATCH + 2 * CHUNK;
 /// Entries of literals that, with the next lookup, fit one refill.
 const LITERAL_RUN: usize = 64 / MAX_ROOT_BITS - 1;
@@ -62,11 +62,11 @@ impl Stream {
 /// Reads a whole chunk, and then writes it.
 ///
 /// # Safety
-/// [`CHUNK`] items can be read at `from` and written at `to`.
+/// [`CHUNK`] bytes can be read at `from` and written at `to`.
 #[inline(always)]
-unsafe fn move_chunk<T: Item>(from: *const T, to: *mut T) {
+unsafe fn move_chunk<T>(from: *const T, to: *mut T) {
     // SAFETY: by the caller.
-    unsafe { to.copy_from(from, CHUNK) }
+    unsafe { to.copy_from(from, CHUNK / size_of::<T>()) }
 }
 
 /// Advances `filled` over what it decodes.
@@ -167,7 +167,8 @@ fn turns<C: Cpu, T: Item, const EXPECTS_LITERALS: bool, const HAS_WINDOW: bool>(
                     }
                     let distance = entry.whole_distance(cpu, stream.bits);
                     debug_assert!(
-                        entry.is_literal() || (entry.len() <= distance.min(CHUNK) && distance <= WINDOW)
+                        entry.is_literal()
+                            || (entry.len() <= distance.min(CHUNK / size_of::<T>()) && distance <= WINDOW)
                     );
                     if !HAS_WINDOW
                         && select_unpredictable(entry.is_literal(), 0, distance)
@@ -225,7 +226,7 @@ fn turns<C: Cpu, T: Item, const EXPECTS_LITERALS: bool, const HAS_WINDOW: bool>(
             stream.consume(entry.raw_bits());
             place = root(stream.bits);
             stream.refill();
-            copy_match(at, distance, len);
+            copy_match::<T>(at.cast(), distance * size_of::<T>(), len * size_of::<T>());
             at = at.add(len);
         }
     }
@@ -236,11 +237,11 @@ fn turns<C: Cpu, T: Item, const EXPECTS_LITERALS: bool, const HAS_WINDOW: bool>(
 }
 
 /// # Safety
-/// The `distance` items before `to`, which are at least one, and `len + 2 * CHUNK` from it lie in
+/// The `distance` bytes before `to`, which are at least one item, and `len + 2 * CHUNK` from it lie in
 /// one buffer.
 #[inline(always)]
-unsafe fn copy_match<T: Item>(to: *mut T, distance: usize, len: usize) {
-    debug_assert!(distance > 0 && len <= MAX_MATCH);
+unsafe fn copy_match<T: Item>(to: *mut u8, distance: usize, len: usize) {
+    debug_assert!(distance > 0 && len <= MAX_MATCH * size_of::<T>());
     // SAFETY: each move starts less than `len + CHUNK` after `to`, and reads from no later.
     unsafe {
         let from = to.sub(distance);
@@ -249,6 +250,7 @@ unsafe fn copy_match<T: Item>(to: *mut T, distance: usize, len: usize) {
             move_chunk(from.add(CHUNK), to.add(CHUNK));
             let mut done = 2 * CHUNK;
             while done < len {
+                // Keeps the compiler from unrolling a loop that seldom runs.
                 std::hint::black_box(());
                 move_chunk(from.add(done), to.add(done));
                 move_chunk(from.add(done + CHUNK), to.add(done + CHUNK));
@@ -256,8 +258,8 @@ unsafe fn copy_match<T: Item>(to: *mut T, distance: usize, len: usize) {
             }
             return;
         }
-        let (pattern, step): ([T; CHUNK], usize) = if distance == 1 {
-            ([from.read(); CHUNK], CHUNK)
+        let (pattern, step): ([u8; CHUNK], usize) = if distance == size_of::<T>() {
+            (std::array::from_fn(|at| from.add(at % size_of::<T>()).read()), CHUNK)
         } else {
             // Each move doubles the stretch that repeats.
             let mut period = distance;
@@ -268,11 +270,11 @@ unsafe fn copy_match<T: Item>(to: *mut T, distance: usize, len: usize) {
             if period >= distance + len {
                 return;
             }
-            (from.cast::<[T; CHUNK]>().read_unaligned(), period / 2)
+            (from.cast::<[u8; CHUNK]>().read_unaligned(), period / 2)
         };
         let mut done = 0;
         while done < len {
-            to.add(done).cast::<[T; CHUNK]>().write_unaligned(pattern);
+            to.add(done).cast::<[u8; CHUNK]>().write_unaligned(pattern);
             done += step;
         }
     }

@@ -52,8 +52,14 @@ impl DynamicHeader {
         Ok(codes.build_precode(&self.precode_lens)?)
     }
 
+    /// With `IS_GUESS` it gives up as soon as the lengths cannot be those of two codes.
     #[inline(always)]
-    pub fn read_codes(&mut self, reader: &mut BitReader<'_>, codes: &mut Codes) -> Result<(), Stop> {
+    pub fn read_lens<const IS_GUESS: bool>(
+        &mut self,
+        reader: &mut BitReader<'_>,
+        codes: &Codes,
+    ) -> Result<(), Stop> {
+        let mut space: u32 = 0;
         /// A precode symbol and its extra bits.
         const LONGEST_ITEM: u32 = 7 + 7;
         while self.done < self.total_count {
@@ -62,6 +68,10 @@ impl DynamicHeader {
             reader.consume(entry.bits()).ok_or(Stop::NeedsInput)?;
             if !entry.is_slow() {
                 self.lens[self.done] = entry.first_literal();
+                space += (1 << 16 >> entry.first_literal()) & 0xffff;
+                if IS_GUESS && space > if self.done < self.litlen_count { 1 << 16 } else { 2 << 16 } {
+                    return Err(DecodeError::OverSubscribed(Alphabet::Litlen).into());
+                }
                 self.done += 1;
                 continue;
             }
@@ -77,7 +87,12 @@ impl DynamicHeader {
             }
             self.done = end;
         }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn build<T>(&self, codes: &mut Codes) -> Result<(), Stop> {
         let (litlen_lens, distance_lens) = self.lens[..self.total_count].split_at(self.litlen_count);
-        Ok(codes.build(litlen_lens, distance_lens)?)
+        Ok(codes.build::<T>(litlen_lens, distance_lens)?)
     }
 }

@@ -10,19 +10,21 @@ mod combine;
 mod entry;
 mod fast;
 mod header;
+mod seam;
 mod tables;
 #[cfg(test)]
 mod tests;
 
+pub use seam::Seam;
+
 use super::cpu::{Cpu, Portable, Vector};
-use crate::codec::{Alphabet, Decode, DecodeError, Step, Stop};
+use crate::codec::cells::Cell;
+use crate::codec::{Alphabet, DecodeError, Step, Stop};
 use bits::{BitBuffer, BitReader};
 use entry::Entry;
 use header::DynamicHeader;
+use std::ops::Range;
 use tables::Codes;
-
-/// A byte, or the place of one in a window that is not known yet: see [`crate::codec::cells`].
-pub type Cell = [u8; 2];
 
 /// What output is made of.
 pub trait Item: Copy {
@@ -99,20 +101,33 @@ impl From<DecodeError> for Stop {
     }
 }
 
-impl Decode for Decoder {
-    fn reset(&mut self) {
-        (self.state, self.held) = (State::BlockHeader, BitBuffer::default());
+impl Decoder {
+    pub fn reset(&mut self) {
+        self.move_to(Seam::START);
     }
 
-    fn decode(&mut self, input: &[u8], output: &mut [u8], filled: usize) -> Step {
+    pub fn decode<T: Item>(&mut self, input: &[u8], output: &mut [T], filled: usize) -> Step {
         match Vector::detect() {
             Some(cpu) => self.decode_on(cpu, input, output, filled),
             None => self.decode_on(Portable, input, output, filled),
         }
     }
-}
 
-impl Decoder {
+    pub fn find_seam(&mut self, input: &[u8], range: Range<usize>) -> Option<(usize, Seam)> {
+        match Vector::detect() {
+            Some(cpu) => cpu.run(
+                #[inline(always)]
+                || self.search(input, range),
+            ),
+            None => self.search(input, range),
+        }
+    }
+
+    /// Whole bytes that it has taken from earlier input and not used.
+    pub fn held_bytes(&self) -> u64 {
+        u64::from(self.held.count / 8)
+    }
+
     fn decode_on<C: Cpu, T: Item>(
         &mut self,
         cpu: C,
@@ -197,7 +212,10 @@ impl Decoder {
             State::CodeLengths => {
                 cpu.run(
                     #[inline(always)]
-                    || self.header.read_codes(reader, &mut self.codes),
+                    || {
+                        self.header.read_lens::<false>(reader, &self.codes)?;
+                        self.header.build::<T>(&mut self.codes)
+                    },
                 )?;
                 State::Symbols
             }

@@ -6,6 +6,7 @@
 use super::canonical::Canonical;
 use super::combine::Combiner;
 use super::entry::Entry;
+use crate::codec::cells::Cell;
 use crate::codec::native::cpu::table;
 use crate::codec::native::format::{
     DISTANCES, END_OF_BLOCK, FIRST_LENGTH, FIXED_DISTANCE_SYMBOLS, FIXED_LENS, FIXED_LITLEN_SYMBOLS, LENGTHS,
@@ -14,7 +15,7 @@ use crate::codec::native::format::{
 use crate::codec::{Alphabet, DecodeError};
 use std::sync::LazyLock;
 
-/// The longest match that one entry holds whole. It is copied in one move.
+/// The most bytes of output that a whole match may have, so that it is copied in one move.
 pub const MAX_WHOLE_MATCH: usize = 32;
 /// The widest root fills the L1 cache, so it is used only where its last bit brings so many more
 /// pairs of literals, of its 4096 entries.
@@ -84,7 +85,7 @@ impl Codes {
         static FIXED: LazyLock<Codes> = LazyLock::new(|| {
             let (mut codes, (litlen_lens, distance_lens)) =
                 (Codes::new(), FIXED_LENS.split_at(FIXED_LITLEN_SYMBOLS));
-            codes.build(litlen_lens, distance_lens).expect("the fixed codes are complete");
+            codes.build::<Cell>(litlen_lens, distance_lens).expect("the fixed codes are complete");
             codes
         });
         &FIXED
@@ -109,8 +110,9 @@ impl Codes {
         Ok(())
     }
 
+    /// The tables serve for items of type `T`, and for narrower ones.
     #[inline(always)]
-    pub fn build(&mut self, litlen_lens: &[u8], distance_lens: &[u8]) -> Result<(), DecodeError> {
+    pub fn build<T>(&mut self, litlen_lens: &[u8], distance_lens: &[u8]) -> Result<(), DecodeError> {
         if litlen_lens[END_OF_BLOCK] == 0 {
             return Err(DecodeError::NoEndOfBlock);
         }
@@ -136,7 +138,11 @@ impl Codes {
 
         // A block has about 2^n symbols if its rarest takes n bits, and a short block does not
         // earn back a large table.
-        let combiner = if litlens.longest >= COMBINE_FROM { Some(Combiner::new(litlens)) } else { None };
+        let combiner = if litlens.longest >= COMBINE_FROM {
+            Some(Combiner::new(litlens, MAX_WHOLE_MATCH / size_of::<T>()))
+        } else {
+            None
+        };
         let is_widest =
             combiner.as_ref().is_some_and(|combiner| combiner.pairs(MAX_ROOT_BITS) >= PAIRS_FOR_WIDEST_ROOT);
         let root_bits = (litlens.longest - 1).clamp(MIN_ROOT_BITS, MAX_ROOT_BITS - usize::from(!is_widest));

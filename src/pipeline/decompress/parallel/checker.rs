@@ -1,0 +1,91 @@
+//! Checks each job's members in order, before its content goes out.
+
+use super::sizing::Sizing;
+use super::task::{Report, abandoned};
+use crate::container::Trailer;
+use crate::engine::{Consumer, JobSummary};
+use crate::error::Result;
+use crate::io::Sink;
+use crate::pipeline::decompress::output::Delivery;
+use crate::pipeline::decompress::plain::{CHECKED_PAST_RANGE, OpenMember};
+use crate::pipeline::scan::compare_trailer;
+use std::collections::VecDeque;
+use std::sync::mpsc::Receiver;
+
+/// What the jobs so far add up to.
+pub struct Totals {
+    pub reports: VecDeque<Receiver<Report>>,
+    pub sizing: Sizing,
+    pub member: OpenMember,
+    pub trailer: Trailer,
+    /// The offsets that they have reached in the input and the content.
+    pub position: u64,
+    pub raw_position: u64,
+    pub range_end: u64,
+    /// Members that have been checked, with where they end in the input and the content.
+    pub closed: Vec<(OpenMember, u64, u64)>,
+    pub is_halted: bool,
+    /// Set when no more content may go out: by a fault, or past the range.
+    pub verdict: Option<Result<()>>,
+}
+
+impl Totals {
+    /// Adds content, and says whether it ends too far past the range to be checked.
+    fn add(&mut self, part: &Trailer) -> bool {
+        self.trailer.append(part);
+        self.raw_position += part.content_len();
+        self.raw_position.saturating_sub(self.range_end) > CHECKED_PAST_RANGE
+    }
+
+    /// Goes through a job's members as the sequential reader would, and returns its verdict if it
+    /// would stop.
+    fn follow(&mut self, report: &Report) -> Option<Result<()>> {
+        for (part, boundary) in &report.ends {
+            if self.add(part) {
+                return Some(Ok(()));
+            } else if let Err(error) = compare_trailer(&boundary.trailer, &self.trailer, self.member.offset) {
+                return Some(Err(self.member.explain(error)));
+            }
+            self.closed.push((self.member, boundary.offset, self.raw_position));
+            if self.raw_position >= self.range_end {
+                return Some(Ok(()));
+            }
+            self.member = OpenMember::new(boundary.offset, self.raw_position, boundary.is_bgzf);
+            self.trailer = Trailer::default();
+        }
+        self.add(&report.rest).then_some(Ok(()))
+    }
+}
+
+pub struct Checker<'a> {
+    pub totals: &'a mut Totals,
+    pub delivery: Delivery<'a>,
+}
+
+impl Consumer for Checker<'_> {
+    fn sink(&mut self) -> &mut dyn Sink {
+        &mut self.delivery
+    }
+
+    fn admit(&mut self, summary: JobSummary) -> JobSummary {
+        let totals = &mut *self.totals;
+        let report = totals.reports.pop_front().and_then(|report| report.try_recv().ok());
+        let (None, Some(report)) = (&totals.verdict, report) else {
+            totals.verdict.get_or_insert_with(|| Err(abandoned()));
+            return JobSummary::default();
+        };
+        let (before, consumed) = (totals.raw_position, report.position.saturating_sub(totals.position));
+        totals.sizing.learn(&report, consumed, summary.produced);
+        totals.verdict = totals.follow(&report);
+        (totals.position, totals.is_halted) = (totals.position + consumed, report.is_halted);
+        JobSummary {
+            consumed: consumed as usize,
+            produced: (totals.raw_position - before) as usize,
+            ..summary
+        }
+    }
+
+    fn accept(&mut self, summary: JobSummary) {
+        self.delivery.accept(summary);
+    }
+}

@@ -1,0 +1,189 @@
+use super::comparison::{Trial, compare};
+use crate::codec::{Codec, Decoder, Stop};
+use crate::{Engine, Options};
+use flate2::{Compress, Compression, FlushCompress};
+use miniz_oxide::deflate::core::{CompressorOxide, TDEFLFlush, compress, deflate_flags};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+pub static GUESSES_KEPT: AtomicUsize = AtomicUsize::new(0);
+
+#[derive(Clone, Copy, Debug)]
+enum Content {
+    Text,
+    Noise,
+    Runs,
+    Gzip,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Writer {
+    /// At this level, with a block ended in this way after so many bytes.
+    Zlib(u32, FlushCompress, usize),
+    FixedBlocks,
+    OneHugeBlock,
+    Marked,
+    Bgzf,
+}
+
+fn content(kind: Content, len: usize, seed: u64) -> Vec<u8> {
+    let step = |state: &u64| Some(state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407));
+    let numbers = std::iter::successors(Some(seed), step).skip(2).map(|state| (state >> 33) as usize);
+    let word = |number: usize| {
+        (0..2 + number % 7).map(move |at| b'a' + ((number * 31 + at * at * number) % 23) as u8)
+    };
+    match kind {
+        Content::Text => {
+            numbers.flat_map(|number| word((number % 900).min(number / 900 % 900))).take(len).collect()
+        }
+        Content::Noise => numbers.map(|number| number as u8).take(len / 4).collect(),
+        Content::Runs => {
+            numbers.flat_map(|number| vec![number as u8 % 3; number % 5000]).take(4 * len).collect()
+        }
+        Content::Gzip => {
+            member(&content(Content::Text, len, seed), Writer::Zlib(6, FlushCompress::Sync, 3000))
+        }
+    }
+}
+
+fn member(data: &[u8], writer: Writer) -> Vec<u8> {
+    let mut body = Vec::with_capacity(2 * data.len() + 1000);
+    match writer {
+        Writer::Marked => return crate::compress_to_vec(data, &Options::new().block_size(9000)).unwrap(),
+        Writer::Zlib(level, flush, every) => {
+            let mut zlib = Compress::new(Compression::new(level), false);
+            data.chunks(every).for_each(|part| _ = zlib.compress_vec(part, &mut body, flush).unwrap());
+            zlib.compress_vec(&[], &mut body, FlushCompress::Finish).unwrap();
+        }
+        Writer::FixedBlocks => {
+            body.resize(body.capacity(), 0);
+            let mut miniz = CompressorOxide::new(deflate_flags::TDEFL_FORCE_ALL_STATIC_BLOCKS | 8);
+            let len = compress(&mut miniz, data, &mut body, TDEFLFlush::Finish).2;
+            body.truncate(len);
+        }
+        Writer::OneHugeBlock | Writer::Bgzf => body = miniz_oxide::deflate::compress_to_vec(data, 9),
+    }
+    let header: Vec<u8> = match writer {
+        Writer::Bgzf => {
+            [&b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0"[..], &((body.len() + 25) as u16).to_le_bytes()]
+                .concat()
+        }
+        _ => b"\x1f\x8b\x08\x08\0\0\0\0\0\x03name\0".into(),
+    };
+    [header, body, crate::container::Trailer::of(data).encode().into()].concat()
+}
+
+fn files() -> impl Strategy<Value = Vec<u8>> {
+    let flushes = select(&[FlushCompress::None, FlushCompress::Sync, FlushCompress::Partial][..]);
+    let zlib = (select(&[0, 2, 6, 6, 6][..]), flushes, select(&[60, 700, 5000, 40_000][..]));
+    let writer = prop_oneof![
+        6 => zlib.prop_map(|(level, flush, every)| Writer::Zlib(level, flush, every)),
+        2 => select(&[Writer::FixedBlocks, Writer::OneHugeBlock, Writer::Marked, Writer::Bgzf][..]),
+    ];
+    let kind = select(
+        &[Content::Text, Content::Text, Content::Text, Content::Noise, Content::Runs, Content::Gzip][..],
+    );
+    let members = (kind, prop_oneof![0..300usize, 0..150_000usize], any::<u64>(), writer, 1..20usize)
+        .prop_map(|(kind, len, seed, writer, copies)| {
+            member(&content(kind, len, seed), writer).repeat(if len < 300 { copies } else { 1 })
+        });
+    (
+        prop::collection::vec(members, 1..5),
+        select(vec![&b""[..], b"", b"", b"\0\0\0", b"garbage", b"\x1f\x8b"]),
+    )
+        .prop_map(|(members, tail)| [members.concat(), tail.into()].concat())
+}
+
+fn trials() -> impl Strategy<Value = Trial> {
+    let wanted = prop_oneof![3 => Just(0..u64::MAX), 1 => (0..200_000u64, 0..50_000u64).prop_map(|(start, len)| start..start + len)];
+    let sizes = (prop_oneof![20..400usize, 400..9000usize], prop_oneof![300..5000usize, 5000..400_000usize]);
+    (
+        select(&[Engine::Threads, Engine::Arena][..]),
+        sizes,
+        0..40u32,
+        any::<bool>(),
+        wanted,
+        prop::bool::weighted(0.1),
+    )
+        .prop_map(|(engine, (chunk_len, room), patience, can_seek, wanted, single_member)| Trial {
+            engine,
+            chunk_len,
+            room,
+            patience,
+            can_seek,
+            wanted,
+            single_member,
+        })
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 150, rng_seed: RngSeed::Fixed(1952), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
+
+    #[test]
+    fn a_sound_file_is_read_as_in_order(file in files(), trial in trials()) {
+        compare(&file, &trial);
+    }
+
+    #[test]
+    fn a_cut_file_is_read_as_in_order(file in files(), trial in trials(), cut: Index) {
+        compare(&file[..cut.index(file.len())], &trial);
+    }
+
+    #[test]
+    fn a_damaged_file_is_read_as_in_order(mut file in files(), trial in trials(), flip: Index) {
+        let bit = flip.index(8 * file.len());
+        file[bit / 8] ^= 1 << (bit % 8);
+        compare(&file, &trial);
+    }
+}
+
+fn usual_trial(chunk_len: usize) -> Trial {
+    let wanted = 0..u64::MAX;
+    Trial {
+        engine: Engine::Threads,
+        chunk_len,
+        room: 1 << 20,
+        patience: 1000,
+        can_seek: true,
+        wanted,
+        single_member: false,
+    }
+}
+
+#[test]
+fn guesses_are_kept() {
+    let file = member(&content(Content::Text, 2 << 20, 1), Writer::Zlib(6, FlushCompress::Partial, 10_000));
+    let before = GUESSES_KEPT.load(Ordering::Relaxed);
+    compare(&file, &usual_trial(20_000));
+    assert!(GUESSES_KEPT.load(Ordering::Relaxed) > before);
+}
+
+#[test]
+fn a_guess_may_not_reach_before_the_start_of_its_member() {
+    let (data, mut zlib) = (content(Content::Text, 30_000, 2), Compress::new(Compression::new(6), false));
+    let mut pieces = data.chunks(1000).map(|part| {
+        let mut piece = Vec::with_capacity(2000);
+        zlib.compress_vec(part, &mut piece, FlushCompress::Sync).map(|_| piece).unwrap()
+    });
+    let first = pieces.next().unwrap();
+    // The later blocks refer to those that are left out.
+    let body = [first.repeat(3), pieces.skip(9).flatten().collect()].concat();
+    let file = [&member(&data, Writer::FixedBlocks)[..], b"\x1f\x8b\x08\0\0\0\0\0\0\x03", &body].concat();
+    (300..1500).step_by(37).for_each(|chunk_len| compare(&file, &usual_trial(chunk_len)));
+}
+
+#[test]
+fn the_search_finds_real_blocks_of_both_kinds() {
+    for level in [0, 6] {
+        let file =
+            member(&content(Content::Text, 600_000, 3), Writer::Zlib(level, FlushCompress::None, 1 << 20));
+        for from in (100..file.len() / 2).step_by(9973) {
+            let (at, seam) = Decoder::new(Codec::Native).search(&file, from..file.len()).unwrap();
+            let mut decoder = Decoder::new(Codec::Native);
+            assert_eq!(decoder.decode(&file[15..at], &mut vec![0; 600_000], 0).stop, Stop::NeedsInput);
+            assert!(decoder.is_at(seam));
+        }
+    }
+}
