@@ -38,8 +38,8 @@ impl PaddedFlag {
         self.0.load(Ordering::Acquire) == RAISED
     }
 
-    /// Sleeps until the flag is raised, and lowers it for its next use.
-    pub fn wait_and_lower(&self, waker: &Waker) {
+    /// Sleeps until the flag is raised.
+    pub fn wait(&self, waker: &Waker) {
         if !self.is_raised() {
             let mut guard = lock(&waker.mutex);
             // Relaxed: this publishes nothing. It and the swap in `raise` change one atomic, so
@@ -49,6 +49,11 @@ impl PaddedFlag {
                 guard = wait(&waker.condvar, guard);
             }
         }
+    }
+
+    /// Also lowers it for its next use.
+    pub fn wait_and_lower(&self, waker: &Waker) {
+        self.wait(waker);
         // Relaxed: the next worker to raise it gets its job through the pool's mutex, after this.
         self.0.store(LOWERED, Ordering::Relaxed);
     }

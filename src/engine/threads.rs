@@ -14,6 +14,9 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
+/// A block that expands so many times is mostly runs, and takes little longer than a wake-up.
+const QUICK_EXPANSION: u64 = 100;
+
 /// A block's summary, and its output unless that is already in the sink.
 type Finished = (JobSummary, Option<Buffer>);
 
@@ -142,6 +145,7 @@ impl Threads {
 impl<T: Task> Scheduler<T> for Threads {
     fn push(&mut self, job: Job<T>, to: &mut dyn Consumer) -> Result<()> {
         let (number, weight) = (self.pushed(), job.weight());
+        let is_quick = T::EXACT && (job.input.len() as u64) < weight / QUICK_EXPANSION;
         let region = job.place(to.sink())?;
         let (ring, buffers) = (self.ring.clone(), self.workers.buffers.clone());
         let work = move || match region {
@@ -152,6 +156,14 @@ impl<T: Task> Scheduler<T> for Threads {
         self.jobs.push_back(InFlight { weight, outcome: None });
         self.weight += weight;
         self.advance(to)?;
+        if is_quick && self.capacity.is_reached(self.jobs.len(), self.weight) {
+            // One wake-up serves all the jobs that can finish before a worker runs out.
+            let last = self.retired + self.jobs.len().saturating_sub(self.capacity.threads + 2) as u64;
+            if last >= self.ordered {
+                self.ring.slot(last).ready.wait(&self.ring.waker);
+            }
+            self.advance(to)?;
+        }
         // Room is made now, not at the next push, so that no block is read without a slot.
         while self.capacity.is_reached(self.jobs.len(), self.weight) {
             self.retire(to)?;

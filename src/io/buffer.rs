@@ -15,7 +15,18 @@ const KEPT_COUNT: usize = 4;
 const KEPT_SIZE: usize = 512 << 10;
 
 thread_local! {
-    static KEPT: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
+    static KEPT: RefCell<Vec<Memory>> = const { RefCell::new(Vec::new()) };
+}
+
+#[derive(Default)]
+struct Memory {
+    bytes: Vec<u8>,
+    /// Stands for the thread that took it last.
+    user: usize,
+}
+
+fn this_thread() -> usize {
+    KEPT.try_with(|kept| std::ptr::from_ref(kept).addr()).unwrap_or(0)
 }
 
 /// Like `vec![0; len]`, which takes no memory until it is written, but a failure does not abort.
@@ -31,20 +42,22 @@ fn zeroed(len: usize) -> Option<Vec<u8>> {
 }
 
 /// Takes the smallest of `idle` that has `size` bytes.
-fn best_fit(idle: &mut Vec<Vec<u8>>, size: usize) -> Option<Vec<u8>> {
-    // Among equals, the one returned last is the most likely to be in a cache.
-    let best = (0..idle.len()).rev().filter(|&i| idle[i].len() >= size).min_by_key(|&i| idle[i].len());
+fn best_fit(idle: &mut Vec<Memory>, size: usize) -> Option<Memory> {
+    // Among equals, the one that this thread used last is the most likely to be in its cache. One
+    // in the cache of a distant core can be five times as slow to fill.
+    let (me, fitting) = (this_thread(), (0..idle.len()).rev().filter(|&i| idle[i].bytes.len() >= size));
+    let best = fitting.min_by_key(|&i| (idle[i].bytes.len(), idle[i].user != me));
     best.map(|index| idle.remove(index))
 }
 
 #[derive(Default)]
-struct Idle(Mutex<Vec<Vec<u8>>>);
+struct Idle(Mutex<Vec<Memory>>);
 
 impl Drop for Idle {
     fn drop(&mut self) {
         _ = KEPT.try_with(|kept| {
             let mut kept = kept.borrow_mut();
-            kept.extend(lock(&self.0).drain(..).filter(|memory| memory.len() <= KEPT_SIZE));
+            kept.extend(lock(&self.0).drain(..).filter(|memory| memory.bytes.len() <= KEPT_SIZE));
             let oldest = kept.len().saturating_sub(KEPT_COUNT);
             kept.drain(..oldest);
         });
@@ -64,24 +77,24 @@ impl BufferPool {
             zeroed(size.checked_next_multiple_of(granule)?)
         };
         let size = len.saturating_add(ALIGNMENT);
-        let memory = self.reuse(size).or_else(|| fresh(size)).ok_or_else(|| {
+        let bytes = self.reuse(size).map(|memory| memory.bytes).or_else(|| fresh(size)).ok_or_else(|| {
             let cause = io::ErrorKind::OutOfMemory.into();
             Error::io(ErrorKind::Memory, format!("cannot get a buffer of {len} bytes"), cause)
         })?;
-        let start = memory.as_ptr().addr().wrapping_neg() % ALIGNMENT;
-        Ok(Buffer { memory, range: start..start + len, home: Some(self.clone()) })
+        let start = bytes.as_ptr().addr().wrapping_neg() % ALIGNMENT;
+        Ok(Buffer { memory: Memory { bytes, user: this_thread() }, range: start..start + len, home: Some(self.clone()) })
     }
 
     pub fn clear(&self) {
         lock(&self.0.0).clear();
     }
 
-    fn reuse(&self, size: usize) -> Option<Vec<u8>> {
+    fn reuse(&self, size: usize) -> Option<Memory> {
         let mut idle = lock(&self.0.0);
         let kept = || KEPT.try_with(|kept| best_fit(&mut kept.borrow_mut(), size)).ok()?;
         let found = best_fit(&mut idle, size).or_else(kept);
         // A new buffer replaces an idle one, so there are never more than were in use at once.
-        if let (None, Some(outgrown)) = (&found, (0..idle.len()).max_by_key(|&i| idle[i].len())) {
+        if let (None, Some(outgrown)) = (&found, (0..idle.len()).max_by_key(|&i| idle[i].bytes.len())) {
             idle.remove(outgrown);
         }
         found
@@ -91,7 +104,7 @@ impl BufferPool {
 /// Bytes on loan from a [`BufferPool`], or none.
 #[derive(Default)]
 pub struct Buffer {
-    memory: Vec<u8>,
+    memory: Memory,
     range: Range<usize>,
     home: Option<BufferPool>,
 }
@@ -112,13 +125,13 @@ impl Deref for Buffer {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
-        &self.memory[self.range.clone()]
+        &self.memory.bytes[self.range.clone()]
     }
 }
 
 impl DerefMut for Buffer {
     fn deref_mut(&mut self) -> &mut [u8] {
-        &mut self.memory[self.range.clone()]
+        &mut self.memory.bytes[self.range.clone()]
     }
 }
 

@@ -228,7 +228,13 @@ impl Decoder {
             State::Copy { .. } if *filled == output.len() => return Err(Stop::OutputFull),
             State::Copy { left, distance } => {
                 let len = left.min(output.len() - *filled);
-                (*filled..*filled + len).for_each(|at| output[at] = output[at - distance]);
+                // Each copy doubles the stretch that repeats.
+                let (from, mut done) = (*filled - distance, 0);
+                while done < len {
+                    let step = (distance + done).min(len - done);
+                    output.copy_within(from..from + step, *filled + done);
+                    done += step;
+                }
                 *filled += len;
                 State::Copy { left: left - len, distance }
             }
