@@ -82,7 +82,11 @@ impl BufferPool {
             Error::io(ErrorKind::Memory, format!("cannot get a buffer of {len} bytes"), cause)
         })?;
         let start = bytes.as_ptr().addr().wrapping_neg() % ALIGNMENT;
-        Ok(Buffer { memory: Memory { bytes, user: this_thread() }, range: start..start + len, home: Some(self.clone()) })
+        Ok(Buffer {
+            memory: Memory { bytes, user: this_thread() },
+            range: start..start + len,
+            home: Some(self.clone()),
+        })
     }
 
     pub fn clear(&self) {

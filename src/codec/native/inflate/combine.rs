@@ -72,14 +72,14 @@ impl<'a> Combiner<'a> {
 
     /// Enters the combinations that take exactly `bits` bits, without a distance's extra bits.
     #[inline(always)]
-    pub fn enter(&self, table: &mut [Entry; LITLEN_SIZE], bits: usize, distances: &Canonical) {
+    pub fn enter<T>(&self, table: &mut [Entry; LITLEN_SIZE], bits: usize, distances: &Canonical) {
         for first_len in self.shortest_literal..(bits + 1).saturating_sub(self.shortest_literal) {
             for second in self.literals[bits - first_len] {
                 let (addend, high) =
                     (Entry::second_literal(second.symbol as u8, bits), usize::from(second.code) << first_len);
                 for first in self.literals[first_len] {
                     table[(high | usize::from(first.code)) % LITLEN_SIZE] =
-                        Entry::literal(first.symbol as u8).plus(addend);
+                        Entry::literal(first.symbol as u8).serving::<T>().plus(addend);
                 }
             }
         }

@@ -11,7 +11,7 @@ use crate::codec::{Alphabet, DecodeError};
 /// | 1 | how many | length | | `SUBTABLE` | the kind |
 /// | 2, 3 | as bytes | | | | |
 /// | 4 | the first as a cell | | | | |
-/// | 5 | 0 | bits of the codes | bits of the code | bits of its index | |
+/// | 5 | 0 for cells | bits of the codes | bits of the code | bits of its index | |
 /// | 6, 7 | the second as a cell | least distance | least value | its start | |
 ///
 /// A span is a length, a distance or a repeat. A whole match is a length and a distance code.
@@ -36,6 +36,14 @@ impl Entry {
 
     pub const fn literal(byte: u8) -> Self {
         Self::of_word(u64::from_le_bytes([LITERAL, 1, byte, 0, byte, 0, 0, 0]))
+    }
+
+    /// The same for a table that serves items of type `T`. Bytes have no need of the fields for
+    /// cells, so their literals get a [`whole_distance`](Self::whole_distance) that is nearly
+    /// always in reach, and the fast loop need not ask what they are.
+    #[inline(always)]
+    pub fn serving<T>(self) -> Self {
+        self.plus(Self::of_word(u64::from(size_of::<T>() == 1 && self.is_literal()) * (63 << 40)))
     }
 
     pub const fn span(span: Span) -> Self {

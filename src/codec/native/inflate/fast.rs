@@ -170,11 +170,11 @@ fn turns<C: Cpu, T: Item, const EXPECTS_LITERALS: bool, const HAS_WINDOW: bool>(
                         entry.is_literal()
                             || (entry.len() <= distance.min(CHUNK / size_of::<T>()) && distance <= WINDOW)
                     );
-                    if !HAS_WINDOW
-                        && select_unpredictable(entry.is_literal(), 0, distance)
-                            > at.offset_from_unsigned(start)
-                    {
-                        break 'turns;
+                    if !HAS_WINDOW && distance > at.offset_from_unsigned(start) {
+                        cold_path();
+                        if !entry.is_literal() {
+                            break 'turns;
+                        }
                     }
                     let literals = place.cast::<u8>().add(Entry::literals_offset(size_of::<T>())).cast::<T>();
                     stream.consume(entry.raw_bits());

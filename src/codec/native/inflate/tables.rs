@@ -23,7 +23,7 @@ const PAIRS_FOR_WIDEST_ROOT: usize = 320;
 pub const MAX_ROOT_BITS: usize = 12;
 const MIN_ROOT_BITS: usize = 7;
 /// The longest litlen code from which a block is worth entries for two symbols.
-const COMBINE_FROM: usize = 10;
+const COMBINE_FROM: usize = 9;
 const DISTANCE_ROOT_BITS: usize = 8;
 
 // In a complete code a subtable holds at least two symbols. A litlen root is at most four bits
@@ -145,8 +145,10 @@ impl Codes {
         };
         let is_widest =
             combiner.as_ref().is_some_and(|combiner| combiner.pairs(MAX_ROOT_BITS) >= PAIRS_FOR_WIDEST_ROOT);
-        let root_bits = (litlens.longest - 1).clamp(MIN_ROOT_BITS, MAX_ROOT_BITS - usize::from(!is_widest));
-        let entry = |symbol: usize, len: usize| LITLEN_MEANINGS[symbol % LITLEN_MEANINGS.len()].coded(len);
+        let root_bits = litlens.longest.clamp(MIN_ROOT_BITS, MAX_ROOT_BITS - usize::from(!is_widest));
+        let entry = |symbol: usize, len: usize| {
+            LITLEN_MEANINGS[symbol % LITLEN_MEANINGS.len()].serving::<T>().coded(len)
+        };
         (self.root_bits, litlen[0]) = (root_bits, Entry::UNASSIGNED.coded(1));
         litlens.fill_root(
             litlen,
@@ -155,7 +157,7 @@ impl Codes {
             #[inline(always)]
             |table, bits| {
                 if let Some(combiner) = &combiner {
-                    combiner.enter(table, bits, distances);
+                    combiner.enter::<T>(table, bits, distances);
                 }
             },
         );
