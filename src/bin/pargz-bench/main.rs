@@ -23,7 +23,7 @@ use workload::{Origin, Workloads};
 #[derive(FromArgs)]
 #[argh(help_triggers("-h", "--help"))]
 struct Arguments {
-    /// engines, strong, weak, threshold, blocks, nesting, write, levels, peers, projection or all
+    /// engines, strong, weak, threshold, blocks, nesting, write, levels, peers, ordinary, projection or all
     #[argh(positional)]
     study: String,
     /// a file or folder to measure on, which is only read; without it, data is generated

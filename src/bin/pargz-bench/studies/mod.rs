@@ -1,5 +1,6 @@
 //! The studies, each a list of trials and a way to show them.
 
+mod ordinary;
 mod peers;
 mod projection;
 mod scaling;
@@ -13,7 +14,7 @@ use std::path::PathBuf;
 
 type Study = fn(&Bench) -> io::Result<Findings>;
 
-pub const STUDIES: [(&str, Study); 10] = [
+pub const STUDIES: [(&str, Study); 11] = [
     ("engines", scaling::engines),
     ("strong", scaling::strong),
     ("weak", scaling::weak),
@@ -23,6 +24,7 @@ pub const STUDIES: [(&str, Study); 10] = [
     ("write", strategies::write),
     ("levels", strategies::levels),
     ("peers", peers::peers),
+    ("ordinary", ordinary::ordinary),
     ("projection", projection::projection),
 ];
 

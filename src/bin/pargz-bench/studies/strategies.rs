@@ -20,10 +20,16 @@ pub fn threshold(bench: &Bench) -> io::Result<Findings> {
     };
     let times: Vec<(&str, Vec<f64>)> =
         all.iter().map(|measured| (&*measured.trial.label, round_trips(measured))).collect();
-    Ok(Findings {
-        remarks: vec![verdict(&times)],
-        ..Findings::of(&all, bench.cores, chart::lines(&all, "threshold, bytes"))
-    })
+    let (remarks, chart) = (vec![verdict(&times)], chart::lines(&all, "threshold, bytes"));
+
+    let mut others = vec![pargz(&workload, "--threshold auto", "threads", bench.cores, "")];
+    for mib in [1, 2, 3, 4, 8, 16] {
+        let lone = bench.workloads.file(&format!("lone {mib} MiB"), mib << 20)?;
+        let flags = ["--threshold 32M", "--threshold auto"];
+        others.extend(flags.map(|flag| pargz(&lone, flag, "threads", bench.cores, flag)));
+    }
+    let all: Vec<Measured> = all.into_iter().chain(bench.measure("threshold", others)?).collect();
+    Ok(Findings { remarks, ..Findings::of(&all, bench.cores, chart) })
 }
 
 /// One setting beats another only if its slowest round trip is quicker than the other's fastest.

@@ -29,7 +29,7 @@ pub struct Limits {
 impl Limits {
     pub fn for_threads(threads: usize) -> Self {
         Self {
-            memory: (40 + 16 * threads as u64) << 20,
+            memory: (32 + 20 * threads as u64) << 20,
             max_room: 8 << 20,
             min_room: 512 << 10,
             min_chunk: 32 << 10,
@@ -84,8 +84,8 @@ pub struct Sizing {
 impl Sizing {
     /// `None` if the memory is too little.
     pub fn new(limits: Limits, threads: usize, expansion: f64) -> Option<Self> {
-        // A job's input is up to a sixth of its room, and a pipe's may be copied once.
-        let rooms = limits.memory / 3 * 2;
+        // A job's input is up to a fifth of its room, and a pipe's may be copied once.
+        let rooms = limits.memory / 7 * 5;
         let jobs = (2 * threads as u64 + 2).min(rooms / limits.min_room as u64);
         let room = rooms.checked_div(jobs)?.min(limits.max_room as u64) as usize;
         debug_assert!(room >= Workspace::MIN_SIZE);
@@ -115,8 +115,8 @@ impl Sizing {
     pub fn next(&mut self, in_flight: usize, backlog: u64, left: Option<u64>) -> Portion {
         self.count += 1;
         let Limits { min_chunk, max_chunk, .. } = self.limits;
-        // Cells take two bytes each, and the content may be three times what is expected.
-        let content = self.room / 6;
+        // Cells take two bytes each, and the content may be over twice what is expected.
+        let content = self.room / 5;
         let usual = content as f64 / self.expansion.max(1.0);
         // Towards the end chunks get shorter, so that all workers finish together.
         let len = left.map_or(usual, |left| (left as f64 / self.threads as f64).clamp(usual / 4.0, usual));
