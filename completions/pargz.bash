@@ -9,7 +9,7 @@ _pargz() {
         previous=${COMP_WORDS[COMP_CWORD - 2]}
     fi
     case $previous in
-        --level) words='0 1 2 3 4 5 6 7 8 9' ;;
+        --level) words='0 1 2 3 4 5 6 7 8 9 10 11 12' ;;
         --block-size) words='auto per-thread twice-per-thread' ;;
         --engine) words='seq threads arena' ;;
         --codec) words='native miniz' ;;
@@ -25,7 +25,7 @@ _pargz() {
             --no-progress -o --output --output-dir --manifest --check -S
             --suffix --level -p --threads --processes -b --blocksize
             --block-size --engine --codec --threshold --nesting --write
-            --memory-limit --range -C -D -0 -1 -2 -3 -4 -5 -6 -7 -8 -9' ;;
+            --memory-limit --range -C -D -0 -1 -2 -3 -4 -5 -6 -7 -8 -9 -10 -11 -12' ;;
     esac
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
 }

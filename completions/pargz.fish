@@ -29,7 +29,7 @@ complete -c pargz -l output-dir -xa '(__fish_complete_directories)' -d 'write un
 complete -c pargz -l manifest -r -d 'write MD5s of the content'
 complete -c pargz -l check -r -d 'check the content against MD5s'
 complete -c pargz -s S -l suffix -x -d 'use this in place of .gz'
-complete -c pargz -l level -xa '0 1 2 3 4 5 6 7 8 9' -d 'compression level'
+complete -c pargz -l level -xa '0 1 2 3 4 5 6 7 8 9 10 11 12' -d 'compression level'
 complete -c pargz -s p -l threads -l processes -x -d 'worker threads'
 complete -c pargz -s b -l blocksize -x -d 'block size in KiB'
 complete -c pargz -l block-size -xa 'auto per-thread twice-per-thread' -d 'block size or policy'
@@ -44,3 +44,4 @@ complete -c pargz -s C -xa '0 1' -d 'compress; 1 removes the source'
 complete -c pargz -s D -xa '0 1' -d 'decompress; 1 removes the source'
 complete -c pargz -s 0 -s 1 -s 2 -s 3 -s 4 -s 5 -s 6 -s 7 -s 8 -s 9 -d 'compression level'
 complete -c unpargz -w pargz
+complete -c pargz -o 10 -o 11 -o 12 -d 'compression level that searches for the smallest output'

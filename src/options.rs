@@ -1,6 +1,6 @@
 //! The one options type.
 
-use crate::codec::Codec;
+use crate::codec::{Codec, LAST_ONE_PASS_LEVEL, MAX_LEVEL};
 use crate::container::{Header, MAX_BLOCK};
 use crate::engine::Engine;
 use crate::error::{Error, ErrorKind, Result};
@@ -28,7 +28,7 @@ pub const MAX_THREADS: usize = 1024;
 pub struct Options {
     pub(crate) level: u32,
     pub(crate) threads: usize,
-    pub(crate) block_size: usize,
+    block_size: Option<usize>,
     pub(crate) engine: Engine,
     pub(crate) codec: Codec,
     pub(crate) header: Header,
@@ -51,7 +51,7 @@ impl Options {
         Self {
             level: 6,
             threads: CORES.min(MAX_THREADS),
-            block_size: DEFAULT_BLOCK,
+            block_size: None,
             engine: Engine::default(),
             codec: Codec::default(),
             header: Header::new(),
@@ -59,7 +59,8 @@ impl Options {
         }
     }
 
-    /// From 0 (store) and 1 (fastest) to 9 (smallest).
+    /// From 0 (store) and 1 (fastest) to 9. Levels 10 to 12 search for the smallest output, at ten
+    /// to a hundred times the work of level 9, and need the native codec.
     #[must_use]
     pub fn level(self, level: u32) -> Self {
         Self { level, ..self }
@@ -72,9 +73,10 @@ impl Options {
     }
 
     /// Input bytes per block, from 1 KiB to 64 MiB. A block is the unit of work and of seeking.
+    /// The default is 1 MiB, but 2 MiB at level 11 and 4 MiB at level 12.
     #[must_use]
     pub fn block_size(self, block_size: usize) -> Self {
-        Self { block_size, ..self }
+        Self { block_size: Some(block_size), ..self }
     }
 
     /// How blocks are shared among threads.
@@ -102,12 +104,24 @@ impl Options {
         Self { single_member, ..self }
     }
 
+    /// The block size that is set, or else the one for the level.
+    pub(crate) fn block_len(&self) -> usize {
+        // Each block starts without history, which costs more than these levels otherwise lose.
+        self.block_size.unwrap_or(match self.level {
+            11 => 2 * DEFAULT_BLOCK,
+            12 => 4 * DEFAULT_BLOCK,
+            _ => DEFAULT_BLOCK,
+        })
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
-        let problem = if self.level > 9 {
-            "the level must be from 0 to 9"
+        let problem = if self.level > MAX_LEVEL {
+            "the level must be from 0 to 12"
+        } else if self.level > LAST_ONE_PASS_LEVEL && self.codec == Codec::Miniz {
+            "the miniz codec has no levels 10 to 12; use the native codec, or level 9"
         } else if self.threads == 0 {
             "the number of threads must be at least 1"
-        } else if !(MIN_BLOCK..=MAX_BLOCK).contains(&self.block_size) {
+        } else if !(MIN_BLOCK..=MAX_BLOCK).contains(&self.block_len()) {
             "the block size must be from 1K to 64M"
         } else if !self.header.can_be_encoded() {
             "a name or comment must have no zero byte, and at most 64K"

@@ -7,7 +7,7 @@ use pargz_fuzz::{Piece, content, inflate, zlib_inflate};
 
 fn encoded(level: u8, data: &[u8]) -> Vec<u8> {
     let mut stream = vec![0; bound(data.len())];
-    let len = encode(pargz::Codec::Native, u32::from(level % 9) + 1, data, &mut stream, Ending::Final);
+    let len = encode(pargz::Codec::Native, u32::from(level % 12) + 1, data, &mut stream, Ending::Final);
     stream[..len].to_vec()
 }
 

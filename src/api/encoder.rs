@@ -98,7 +98,7 @@ impl<W: Write> Encoder<W> {
     /// An encoder that has written nothing yet.
     pub fn new(writer: W, options: &Options) -> Result<Self> {
         let workers = workers(options)?;
-        let (size, buffers) = (options.block_size, workers.buffers.clone());
+        let (size, buffers) = (options.block_len(), workers.buffers.clone());
         Ok(Self {
             compressor: Compressor::new(WriterSink(writer), &workers, options, None),
             block: PendingBlock { buffer: Buffer::default(), filled: 0, size, buffers },

@@ -5,7 +5,7 @@
 //! other cell. Once the window is known, one table turns both kinds into bytes.
 
 use super::WINDOW;
-use super::native::{Cpu, LANES, Portable, Vector};
+use super::native::{Cpu, LANES, Portable, Vector, loops};
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
@@ -56,6 +56,7 @@ pub fn fill_table(table: &mut CellTable, window: &[u8]) {
 pub fn resolve(memory: &mut [u8], range: Range<usize>, end: usize, table: &CellTable) {
     match Vector::detect() {
         Some(cpu) => cpu.run(
+            loops::ResolveCells,
             #[inline(always)]
             || resolve_on(cpu, memory, range, end, table),
         ),

@@ -18,6 +18,10 @@ pub const WINDOW: usize = 32 << 10;
 /// The most that one call to [`encode`] takes.
 pub const MAX_INPUT: usize = 64 << 20;
 
+/// The levels after the first of these search for the cheapest path, with the native codec alone.
+pub const LAST_ONE_PASS_LEVEL: u32 = 9;
+pub const MAX_LEVEL: u32 = 12;
+
 /// A DEFLATE implementation. Each reads what the other writes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -69,6 +73,13 @@ pub enum Stop {
 thread_local! {
     // A thread keeps its codec state between blocks and between files.
     static ENCODER: Cell<Option<(Codec, Box<dyn Encode>)>> = const { Cell::new(None) };
+}
+
+/// The most that a thread's encoder holds at `level`, beyond its tables.
+pub fn search_memory(level: u32) -> u64 {
+    // For each byte of a span: its matches, its cost, and a step in each of four paths.
+    (level.checked_sub(LAST_ONE_PASS_LEVEL + 1).and_then(|row| native::SEARCHES.get(row as usize)))
+        .map_or(0, |search| 72 * search.span as u64 + (6 << 20))
 }
 
 /// The room that [`encode`] needs for `len` bytes.

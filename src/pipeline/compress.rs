@@ -72,7 +72,7 @@ impl<S: Sink> Compressor<S> {
             buffers: workers.buffers.clone(),
             codec: options.codec,
             level: options.level,
-            block_size: options.block_size,
+            block_size: options.block_len(),
             header: options.header.encode(),
             blocks: 0,
         }

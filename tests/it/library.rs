@@ -72,7 +72,8 @@ fn a_decoder_can_be_dropped_midway() {
 #[test]
 fn options_out_of_range_are_errors() {
     for options in [
-        Options::new().level(10),
+        Options::new().level(13),
+        Options::new().level(10).codec(pargz::Codec::Miniz),
         Options::new().threads(0),
         Options::new().block_size(1023),
         Options::new().block_size(usize::MAX),

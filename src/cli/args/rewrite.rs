@@ -196,14 +196,10 @@ impl Rewriter {
 
     fn short(&mut self, mut letters: &[u8]) -> Result<(), String> {
         while let [letter, rest @ ..] = letters {
-            // Digits are read together, so that pigz's -11 is refused and not taken for -1.
+            // Digits are read together, so that -11 is not taken for -1.
             let (digits, after) =
                 letters.split_at(letters.iter().take_while(|letter| letter.is_ascii_digit()).count());
-            if digits == b"11" {
-                return Err(
-                    "-11 (zopfli) is a flag of pigz that pargz does not support; -9 is the smallest".into()
-                );
-            } else if !digits.is_empty() {
+            if !digits.is_empty() {
                 self.record(self.flag("--level"), Some(digits))?;
                 letters = after;
                 continue;

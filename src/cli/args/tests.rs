@@ -59,7 +59,7 @@ fn a_wrong_line_is_refused_with_its_cause() {
     for (line, cause) in [
         ("pargz -p0", "at least 1"),
         ("pargz -p", "--threads needs a value"),
-        ("pargz -12", "from 0 to 9"),
+        ("pargz -13", "from 0 to 12"),
         ("pargz --engine fast", "seq, threads, arena"),
         ("pargz --block-size 65M", "from 1K to 64M"),
         ("pargz --force=1", "takes no value"),

@@ -63,7 +63,10 @@ pub fn write_mode(text: &str) -> Result<WriteMode, String> {
 }
 
 pub fn level(text: &str) -> Result<u32, String> {
-    text.parse().ok().filter(|&level| level <= 9).ok_or_else(|| "levels go from 0 to 9".into())
+    text.parse()
+        .ok()
+        .filter(|&level| level <= crate::codec::MAX_LEVEL)
+        .ok_or_else(|| "levels go from 0 to 12".into())
 }
 
 pub fn threads(text: &str) -> Result<usize, String> {

@@ -86,9 +86,9 @@ impl Settings {
     /// The block size for an input of `size` bytes, before any memory limit.
     pub(super) fn block_size(&self, size: Option<u64>) -> usize {
         let threads = self.options.threads as u64;
-        let Some(size) = size.filter(|&size| size > 0) else { return self.options.block_size };
+        let Some(size) = size.filter(|&size| size > 0) else { return self.options.block_len() };
         let block = match self.block_policy {
-            BlockPolicy::Fixed => return self.options.block_size,
+            BlockPolicy::Fixed => return self.options.block_len(),
             // 64 to 128 blocks keep any common machine busy to the end.
             BlockPolicy::Auto => 1 << (size / 64).clamp(32 << 10, 4 << 20).ilog2(),
             BlockPolicy::PerThread => size.div_ceil(threads),
@@ -97,6 +97,11 @@ impl Settings {
             }
         };
         block.clamp(MIN_BLOCK as u64, MAX_BLOCK as u64) as usize
+    }
+
+    /// What each thread needs for the level.
+    pub(super) fn search_memory(&self) -> u64 {
+        if self.action == Action::Compress { crate::codec::search_memory(self.options.level) } else { 0 }
     }
 
     pub fn is_one_file(&self, paths: &[PathBuf]) -> bool {

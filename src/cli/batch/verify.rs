@@ -63,7 +63,7 @@ pub fn verify(
 ) -> Result<()> {
     let check = || {
         let len = Stat::of(&temp.file).map_err(Error::read)?.len;
-        let output = SharedFile { file: temp.file.clone(), base: 0, may_map: false, may_grow: false };
+        let output = SharedFile { file: temp.file.clone(), base: 0, has_holes: false, may_grow: false };
         let mut output = output.input(len, &workers.buffers);
         match (source.size(), compressed) {
             (Some(_), true) => compare(&mut *output, source.random_access(&workers.buffers), workers, limits),

@@ -1,6 +1,5 @@
 //! Files and pipes as the library's sources.
 
-use super::mapping::{self, MapError};
 use super::sys;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::{BufferPool, Buffered, Input, ReadAt, Readiness, Source, read_uninterrupted};
@@ -9,9 +8,6 @@ use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 use std::time::Duration;
-
-/// Below this, setting up a mapping costs more than `pread` does.
-const WORTH_MAPPING: usize = 512 << 10;
 
 pub fn shrank() -> Error {
     Error::new(ErrorKind::Read, "the file shrank while it was being read")
@@ -22,7 +18,8 @@ pub fn shrank() -> Error {
 pub struct SharedFile {
     pub file: Arc<File>,
     pub base: u64,
-    pub may_map: bool,
+    /// Whether to ask where its data lies, which moves its offset.
+    pub has_holes: bool,
     /// Whether bytes that are added while it is read belong to the input.
     pub may_grow: bool,
 }
@@ -34,14 +31,19 @@ impl SharedFile {
 }
 
 impl ReadAt for SharedFile {
+    /// Reading a hole would fill the page cache with zeros.
     fn read_at(&self, offset: u64, into: &mut [u8]) -> Result<()> {
-        if self.may_map && into.len() >= WORTH_MAPPING {
-            // After a fault, `pread` tells a file that shrank from a disk that failed.
-            match mapping::copy_from(&self.file, self.base + offset, into) {
-                Ok(()) => return Ok(()),
-                Err(MapError::Refused(_) | MapError::Faulted) => {}
-            }
-        }
+        let data = self.has_holes.then(|| sys::next_data(&self.file, self.base + offset)).flatten();
+        let hole_len = data.unwrap_or(0).saturating_sub(self.base + offset).min(into.len() as u64);
+        let (hole, rest) = into.split_at_mut(hole_len as usize);
+        hole.fill(0);
+        self.read_data(offset + hole_len, rest)
+    }
+}
+
+impl SharedFile {
+    /// Not by a mapping: removing one interrupts every core, which costs more than the copy saves.
+    fn read_data(&self, offset: u64, into: &mut [u8]) -> Result<()> {
         self.file.read_exact_at(into, self.base + offset).map_err(|cause| match cause.kind() {
             io::ErrorKind::UnexpectedEof => shrank(),
             _ => Error::read(cause),

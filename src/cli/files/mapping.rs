@@ -64,28 +64,6 @@ pub fn absorb_bus_error(address: usize) -> bool {
     }
 }
 
-/// Fills `into` from `file` at `offset`.
-///
-/// Input is copied out of the mapping, not used in place: if another process wrote to the file
-/// between a block's checksum and its compression, the archive would not open.
-pub fn copy_from(file: &File, offset: u64, into: &mut [u8]) -> Result<(), MapError> {
-    for (step, offset) in into.chunks_mut(MAP_STEP).zip((offset..).step_by(MAP_STEP)) {
-        let mut options = MmapOptions::new();
-        let map = options
-            .offset(offset)
-            .len(step.len())
-            .populate()
-            .map_raw_read_only(file)
-            .map_err(MapError::Refused)?;
-        // SAFETY: the mapping has `step.len()` bytes and is not part of `step`. No reference to
-        // it is made, so a writer elsewhere can only change which bytes are copied.
-        watch(map.as_ptr(), map.len(), || unsafe {
-            map.as_ptr().copy_to_nonoverlapping(step.as_mut_ptr(), step.len())
-        })?;
-    }
-    Ok(())
-}
-
 /// Lets `fill` write `len` bytes of `file` at `offset`. No other call may cover these bytes.
 pub fn fill<T>(
     file: &File,

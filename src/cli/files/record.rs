@@ -15,7 +15,7 @@ enum Store {
     /// It can only be added to. After a failure it may end within a line, so that is final.
     Stream(Descriptor, Option<Error>),
     /// The temporary output for its first version, and the version that has the name.
-    File(Option<TempOutput>, Option<Published>),
+    File(Option<Box<TempOutput>>, Option<Published>),
 }
 
 pub struct Record {
@@ -38,7 +38,7 @@ impl Record {
 
     /// Makes its temporary file now, so that a run which could not write it does not start.
     pub fn in_file(place: Place) -> Result<Self> {
-        Ok(Self { store: Store::File(Some(TempOutput::create(&place, ACCESS)?), None), place })
+        Ok(Self { store: Store::File(Some(TempOutput::create(&place, ACCESS).map(Box::new)?), None), place })
     }
 
     /// Makes the `new` lines durable. Where they cannot be added to a file, `all` replace it.
@@ -67,7 +67,8 @@ impl Record {
                 .and_then(|()| Descriptor::new(stream.file.clone()).close())
                 .map_err(|cause| failure.insert(failed(cause)).repeat()),
             Store::File(first, published) => {
-                let temp = first.take().map_or_else(|| TempOutput::create(&self.place, ACCESS), Ok)?;
+                let temp =
+                    first.take().map_or_else(|| TempOutput::create(&self.place, ACCESS).map(Box::new), Ok)?;
                 write(&mut Descriptor::new(temp.file.clone()), all).map_err(failed)?;
                 if sync {
                     temp.sync()?;

@@ -1,7 +1,7 @@
 //! An input file, and whether it is still what it was.
 
 use super::inputs::{StreamSource, shrank};
-use super::sys::{At, Stat};
+use super::sys::{At, FileSystem, Stat};
 use super::{Descriptor, Place, SharedFile};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::Buffered;
@@ -105,23 +105,24 @@ impl Source {
         self.about.is_file().then_some(self.size)
     }
 
-    fn by_offset<'a>(&self, may_grow: bool, buffers: &BufferPool) -> Box<Input<'a>> {
-        SharedFile { file: self.file.clone(), base: self.base, may_map: true, may_grow }
-            .input(self.size, buffers)
+    fn shared(&self) -> SharedFile {
+        SharedFile { file: self.file.clone(), base: self.base, has_holes: false, may_grow: false }
     }
 
     /// The input by offset. It can be had any number of times, but only of a regular file.
     pub fn random_access(&self, buffers: &BufferPool) -> Box<Input<'static>> {
-        self.by_offset(false, buffers)
+        self.shared().input(self.size, buffers)
     }
 
     /// The input by offset where that is possible, else as [`in_order`](Self::in_order).
     pub fn input<'a>(&self, buffers: &BufferPool) -> Box<Input<'a>> {
-        if self.is_size_trusted {
-            self.by_offset(self.may_grow, buffers)
-        } else {
-            self.in_order(buffers, |reader| reader)
+        if !self.is_size_trusted {
+            return self.in_order(buffers, |reader| reader);
         }
+        // Only a file that we opened has an offset that may be moved.
+        let has_holes =
+            self.snapshot.is_some() && self.about.is_sparse && FileSystem::of(&self.file).knows_its_holes();
+        SharedFile { has_holes, may_grow: self.may_grow, ..self.shared() }.input(self.size, buffers)
     }
 
     /// The input read from start to end, through whatever `wrap` puts around it.
@@ -137,8 +138,7 @@ impl Source {
     }
 
     /// To be called once `consumed` bytes of input have been read. False if a named file was
-    /// written to or replaced meanwhile; an error if any shrank, since a mapping then reads zeros
-    /// that it never held.
+    /// written to or replaced meanwhile; an error if any shrank.
     pub fn close_reading(&mut self, consumed: u64) -> Result<bool> {
         if self.size().is_none() {
             return Ok(true);

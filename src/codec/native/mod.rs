@@ -5,6 +5,6 @@ mod deflate;
 mod format;
 mod inflate;
 
-pub use cpu::{Cpu, LANES, Portable, Vector};
-pub use deflate::Encoder;
+pub use cpu::{Cpu, LANES, Portable, Vector, loops};
+pub use deflate::{Encoder, SEARCHES};
 pub use inflate::{Decoder, Seam};

@@ -7,6 +7,7 @@ mod file_systems;
 mod files;
 mod habits;
 mod huge;
+mod levels;
 mod limits;
 mod manifests;
 mod metadata;

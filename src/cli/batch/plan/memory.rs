@@ -53,6 +53,7 @@ fn estimate(plan: &Plan, settings: &Settings, Load { files, name_bytes, manifest
     let lists = 1 + 2 * u64::from(settings.manifest.is_some() || settings.remove);
     BASE + buffers * (block + block / 1024 + 4096)
         + (workers + lanes) * PER_THREAD
+        + if plan.engine == Engine::Seq { 1 } else { workers + lanes } * settings.search_memory()
         + workers.max(1) * mapped
         + streams * PER_STREAM
         + plain_lanes * PER_PLAIN

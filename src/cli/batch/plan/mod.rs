@@ -62,7 +62,7 @@ impl Plan {
             _ => !settings.derives_names(),
         } || paths.iter().filter(|path| is_standard_stream(path)).count() > 1;
         let mut plan = Self::unlimited(settings, !is_one_file && !needs_order);
-        plan.fit_process_limits();
+        plan.fit_process_limits(settings.search_memory());
 
         let sizes_memory = settings.memory_limit.is_some() || settings.dry_run;
         if sizes_memory || observer.shows_progress() {
@@ -90,7 +90,7 @@ impl Plan {
                 Engine::Threads if settings.action != Action::Compress => WriteMode::Pwrite,
                 Engine::Threads | Engine::Seq => WriteMode::Stream,
             }),
-            block_size: settings.options.block_size,
+            block_size: settings.options.block_len(),
             in_flight: 0,
             memory: 0,
             budget: None,
@@ -102,7 +102,7 @@ impl Plan {
     }
 
     /// Gives up threads that would run out of descriptors or address space. The bytes stay the same.
-    fn fit_process_limits(&mut self) {
+    fn fit_process_limits(&mut self, search_memory: u64) {
         /// The program and its libraries.
         const BASE_SPACE: u64 = 16 << 20;
         /// A stack, codec state and a mapping.
@@ -119,11 +119,13 @@ impl Plan {
             limits::share_one_heap();
             // Half is left for what this does not count: buffers' slack, lanes and small files.
             let (room, block_space) = (space.saturating_sub(BASE_SPACE) / 2, 2 * self.block_size as u64);
-            self.threads = (room / (THREAD_SPACE + 2 * block_space)).clamp(1, self.threads as u64) as usize;
+            self.threads = (room / (THREAD_SPACE + search_memory + 2 * block_space))
+                .clamp(1, self.threads as u64) as usize;
             self.overlaps_files &= self.threads > 1;
             if self.nesting == Nesting::Oversubscribe {
-                self.threads =
-                    self.threads.min((room / (THREAD_SPACE + 2 * block_space)).isqrt().max(1) as usize);
+                self.threads = self
+                    .threads
+                    .min((room / (THREAD_SPACE + search_memory + 2 * block_space)).isqrt().max(1) as usize);
             }
             self.plain_memory = room / 2 / self.layout().lanes as u64;
             let blocks = room / 2 / block_space / self.layout().lanes as u64;

@@ -37,7 +37,7 @@ impl Survey {
             });
         });
         let usual =
-            if settings.action == Action::Compress { settings.options.block_size } else { DEFAULT_BLOCK };
+            if settings.action == Action::Compress { settings.options.block_len() } else { DEFAULT_BLOCK };
         Self { files, bytes, name_bytes, largest_block: largest.unwrap_or(usual) }
     }
 }

@@ -33,6 +33,27 @@ pub fn punch_hole(file: &File, offset: u64, len: u64) -> io::Result<()> {
     change_space(file, MODE, offset, len)
 }
 
+/// Where data starts from `offset` on, or the file's end if there is none. It moves the
+/// file's offset. `None` if the system cannot tell.
+#[cfg(target_os = "linux")]
+pub fn next_data(file: &File, offset: u64) -> Option<u64> {
+    #[cfg(not(target_env = "gnu"))]
+    use libc::lseek;
+    #[cfg(target_env = "gnu")]
+    use libc::lseek64 as lseek;
+    // SAFETY: takes an open descriptor and no pointer.
+    let seek = || checked(|| unsafe { lseek(file.as_raw_fd(), offset as i64, libc::SEEK_DATA) });
+    // The length is taken first, so that it covers nothing that is added meanwhile.
+    let len = super::Stat::of(file).ok()?.len;
+    seek()
+        .map_or_else(|error| (error.raw_os_error() == Some(libc::ENXIO)).then_some(len), |at| Some(at as u64))
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn next_data(_: &File, _: u64) -> Option<u64> {
+    None
+}
+
 #[derive(Clone, Copy)]
 pub enum Readiness {
     Readable,

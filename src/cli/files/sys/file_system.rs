@@ -61,6 +61,12 @@ impl FileSystem {
         self == Self::Fuse
     }
 
+    /// Whether it is believed about where a file's holes are. ZFS has reported data as holes, and
+    /// overlayfs may lie on it.
+    pub fn knows_its_holes(self) -> bool {
+        matches!(self, Self::Ext4 | Self::Xfs | Self::Btrfs)
+    }
+
     /// Whether a file surely keeps its inode number when it is closed and renamed.
     pub fn has_stable_ids(self) -> bool {
         matches!(self, Self::Ext4 | Self::Xfs | Self::Btrfs)

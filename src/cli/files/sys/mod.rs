@@ -10,7 +10,8 @@ mod stat;
 
 pub use at::{At, SEARCH_ONLY, list};
 pub use file::{
-    Readiness, allocate, appends, close, is_ready, punch_hole, set_times, sync, sync_everything, widen_pipe,
+    Readiness, allocate, appends, close, is_ready, next_data, punch_hole, set_times, sync, sync_everything,
+    widen_pipe,
 };
 pub use file_system::{FileSystem, sync_file_system};
 pub use stat::{FileId, Stat, Time};

@@ -24,6 +24,8 @@ pub struct Time {
 pub struct Stat {
     pub id: FileId,
     pub len: u64,
+    /// Whether it takes up less space than its length.
+    pub is_sparse: bool,
     /// The permission, set-ID and sticky bits.
     pub mode: u32,
     pub owner: u32,
@@ -49,6 +51,7 @@ impl Stat {
         Ok(Self {
             id: (raw.st_dev as u64, raw.st_ino as u64),
             len: raw.st_size as u64,
+            is_sparse: (raw.st_blocks as u64) < raw.st_size as u64 / 512,
             mode: raw.st_mode as u32 & 0o7777,
             owner: raw.st_uid,
             group: raw.st_gid,

@@ -1,10 +1,10 @@
 //! Writes one DEFLATE block in whichever form is smallest: dynamic, fixed or stored.
 
 use super::bits::BitWriter;
-use super::huffman::{assign_codes, build_lens};
+use super::huffman::{assign_codes, build_lens, even_out};
 use super::precode::Precode;
 use super::tokens::{Counts, EXTRA_BITS, FIRST_DISTANCE, SYMBOL_SLOTS, SYMBOLS, Token, symbol};
-use crate::codec::native::cpu::Cpu;
+use crate::codec::native::cpu::{Cpu, loops};
 use crate::codec::native::format::{END_OF_BLOCK, FIXED_LENS, MAX_CODE_LEN};
 use crate::codec::stored;
 
@@ -16,11 +16,66 @@ const DYNAMIC: usize = 2;
 
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
-struct Code {
+struct Spelling {
     bits: u16,
     len: u8,
     /// With the symbol's extra bits: at most 28.
     total_len: u8,
+}
+
+/// The Huffman codes of a block: its own, or the fixed ones.
+pub struct Code {
+    pub lens: [u8; SYMBOLS],
+    /// `None` for the fixed ones.
+    precode: Option<Precode>,
+    /// The size of the whole block.
+    pub bits: usize,
+}
+
+impl Code {
+    pub fn new(counts: &Counts) -> Self {
+        let mut counts = *counts;
+        counts[END_OF_BLOCK] = 1;
+        let (fixed, dynamic) = (Self::of(&counts, FIXED_LENS, None), Self::shaped(&counts, &counts));
+        if fixed.bits <= dynamic.bits { fixed } else { dynamic }
+    }
+
+    /// A little smaller, for many times the work: it trades the best code for a shorter header.
+    /// Each of `repeat_gains` is one try: see [`even_out`].
+    pub fn polished(counts: &Counts, repeat_gains: &[f32]) -> Self {
+        let mut counts = *counts;
+        counts[END_OF_BLOCK] = 1;
+        let mut best = Self::new(&counts);
+        let mut shape = counts;
+        for symbols in [0..FIRST_DISTANCE, FIRST_DISTANCE..SYMBOLS] {
+            let mut best_shape = shape;
+            for &repeat_gain in repeat_gains {
+                shape[symbols.clone()].copy_from_slice(&counts[symbols.clone()]);
+                even_out(&mut shape[symbols.clone()], repeat_gain);
+                let code = Self::shaped(&counts, &shape);
+                if code.bits < best.bits {
+                    (best, best_shape) = (code, shape);
+                }
+            }
+            shape = best_shape;
+        }
+        let (litlens, distances) = best.lens.split_at(FIRST_DISTANCE);
+        Self::of(&counts, best.lens, best.precode.map(|_| Precode::shortest(litlens, distances)))
+    }
+
+    /// With the code that is best for `shape`.
+    fn shaped(counts: &Counts, shape: &Counts) -> Self {
+        let mut lens = [0; SYMBOLS];
+        build_lens(&shape[..FIRST_DISTANCE], MAX_CODE_LEN, &mut lens[..FIRST_DISTANCE]);
+        build_lens(&shape[FIRST_DISTANCE..], MAX_CODE_LEN, &mut lens[FIRST_DISTANCE..]);
+        Self::of(counts, lens, Some(Precode::new(&lens[..FIRST_DISTANCE], &lens[FIRST_DISTANCE..])))
+    }
+
+    fn of(counts: &Counts, lens: [u8; SYMBOLS], precode: Option<Precode>) -> Self {
+        let body: u32 =
+            (0..SYMBOLS).map(|symbol| counts[symbol] * u32::from(lens[symbol] + EXTRA_BITS[symbol])).sum();
+        Self { bits: HEADER_BITS + precode.as_ref().map_or(0, Precode::size) + body as usize, lens, precode }
+    }
 }
 
 /// `tokens` stand for `raw`, and `counts` are theirs. `None` if the output is full.
@@ -32,38 +87,35 @@ pub fn write<C: Cpu>(
     raw: &[u8],
     is_final: bool,
 ) -> Option<()> {
-    let mut counts = *counts;
-    counts[END_OF_BLOCK] = 1;
-    let mut lens = [0; SYMBOLS];
-    build_lens(&counts[..FIRST_DISTANCE], MAX_CODE_LEN, &mut lens[..FIRST_DISTANCE]);
-    build_lens(&counts[FIRST_DISTANCE..], MAX_CODE_LEN, &mut lens[FIRST_DISTANCE..]);
-    let precode = Precode::new(&lens[..FIRST_DISTANCE], &lens[FIRST_DISTANCE..]);
+    write_coded(cpu, out, tokens, &Code::new(counts), raw, is_final)
+}
 
-    let weigh = |lens: &[u8; SYMBOLS]| {
-        counts.iter().zip(lens).map(|(&count, &len)| count * u32::from(len)).sum::<u32>() as usize
-    };
-    let common = HEADER_BITS + weigh(&EXTRA_BITS);
-    let (dynamic, fixed) = (common + precode.size() + weigh(&lens), common + weigh(&FIXED_LENS));
-    if stored_size(raw) <= dynamic.min(fixed) {
+pub fn write_coded<C: Cpu>(
+    cpu: C,
+    out: &mut BitWriter<'_>,
+    tokens: &[Token],
+    code: &Code,
+    raw: &[u8],
+    is_final: bool,
+) -> Option<()> {
+    if stored_size(raw) <= code.bits {
         return write_stored(out, raw, is_final);
     }
-    out.has_room_for(dynamic.min(fixed)).then_some(())?;
-    if fixed <= dynamic {
-        out.put(usize::from(is_final) | FIXED << 1, HEADER_BITS as u32);
-        lens = FIXED_LENS;
-    } else {
-        out.put(usize::from(is_final) | DYNAMIC << 1, HEADER_BITS as u32);
-        precode.write(out);
-    }
+    out.has_room_for(code.bits).then_some(())?;
+    let (form, lens) = (if code.precode.is_some() { DYNAMIC } else { FIXED }, &code.lens);
+    out.put(usize::from(is_final) | form << 1, HEADER_BITS as u32);
+    code.precode.iter().for_each(|precode| precode.write(out));
 
-    let mut codes = [Code::default(); SYMBOL_SLOTS];
+    let mut codes = [Spelling::default(); SYMBOL_SLOTS];
     for range in [0..FIRST_DISTANCE, FIRST_DISTANCE..SYMBOLS] {
         assign_codes(&lens[range.clone()], |index, bits| {
             let symbol = range.start + index;
-            codes[symbol] = Code { bits, len: lens[symbol], total_len: lens[symbol] + EXTRA_BITS[symbol] };
+            codes[symbol] =
+                Spelling { bits, len: lens[symbol], total_len: lens[symbol] + EXTRA_BITS[symbol] };
         });
     }
     cpu.run(
+        loops::WriteTokens,
         #[inline(always)]
         || {
             out.locally(
@@ -76,7 +128,7 @@ pub fn write<C: Cpu>(
 }
 
 #[inline(always)]
-fn write_tokens(out: &mut BitWriter<'_>, tokens: &[Token], codes: &[Code; SYMBOL_SLOTS]) {
+fn write_tokens(out: &mut BitWriter<'_>, tokens: &[Token], codes: &[Spelling; SYMBOL_SLOTS]) {
     let spell = |token: Token| {
         let code = &codes[symbol(token)];
         (u64::from(code.bits) | u64::from(token >> 16) << code.len, u32::from(code.total_len))

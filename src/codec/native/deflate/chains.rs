@@ -147,9 +147,7 @@ impl Chains {
             }
             // Inside a run each position follows the one before, and hashing them would all wait
             // on one head. Disk images and databases are full of zeros.
-            if start > 0
-                && (start..=start + BATCH).step_by(LANES).all(|group| ring.differences(group, 1) == 0)
-            {
+            if start > 0 && ring.match_len(start, 1, 0, BATCH + LANES) == BATCH + LANES {
                 for links in [&mut self.short_links, &mut self.long_links] {
                     links[at..][..BATCH]
                         .iter_mut()

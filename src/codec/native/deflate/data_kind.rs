@@ -28,6 +28,7 @@ impl DataKind {
     #[inline(always)]
     pub fn keys(self, has_long_chain: bool) -> Keys {
         match self {
+            Self::Text if !has_long_chain => Keys { short: 5, long: usize::MAX },
             _ if !has_long_chain => Keys { short: 4, long: usize::MAX },
             Self::Text | Self::Noise => Keys { short: 4, long: 8 },
             Self::Binary => Keys { short: 3, long: 6 },

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 /// Within 0.0002, for `x` of at least 1.
 #[inline(always)]
-fn log2(x: f32) -> f32 {
+pub fn log2(x: f32) -> f32 {
     let exponent = (x.to_bits() >> 23) as i32 - 127;
     let fraction = f32::from_bits(x.to_bits() & 0x007f_ffff | 1f32.to_bits()) - 1.0;
     exponent as f32

@@ -5,8 +5,11 @@
 //! is kept. Leaves that are too deep are moved up, others move down to make room, and the rarest
 //! symbols get the longest codes.
 
+use super::entropy::log2;
 use crate::codec::native::format::{FIXED_LITLEN_SYMBOLS, MAX_CODE_LEN, reversed};
+use std::f32::consts::LOG2_E;
 use std::hint::select_unpredictable;
+use std::ops::RangeInclusive;
 
 const MOST: usize = FIXED_LITLEN_SYMBOLS;
 const SYMBOL_BITS: u32 = 9;
@@ -67,6 +70,41 @@ fn leaves_by_depth(keys: &[u32; MOST + 1], used: usize, limit: usize) -> [usize;
         leaves[depth + 1] += 2;
     }
     leaves
+}
+
+/// Gives rows of neighbours with similar counts their mean, so that they get one code length and
+/// the header can say so in a repeat. `repeat_gain` is the bits that each repeated length is taken
+/// to save, against those that the symbols lose by the worse code.
+pub fn even_out(counts: &mut [u32], repeat_gain: f32) {
+    /// A length and the shortest repeat of it; and a row past which little more is gained.
+    const ROWS: RangeInclusive<usize> = 4..=40;
+    let len = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
+    let weight = |count: f32| count * log2(count.max(1.0));
+    // For each end: the most that can be gained before it, and the length of the last row.
+    let mut best: [(f32, usize); MOST + 1] = [(0.0, 1); _];
+    for end in 1..=len {
+        best[end] = (best[end - 1].0, 1);
+        let (mut sum, mut weights, mut used) = (0.0, 0.0, 0);
+        for row in 1..=end.min(*ROWS.end()) {
+            let count = counts[end - row] as f32;
+            (sum, weights, used) = (sum + count, weights + weight(count), used + usize::from(count > 0.0));
+            // An unused symbol that gets a code takes its share from all others.
+            let mean = (sum / row as f32).max(1.0);
+            let loss = weights - sum * log2(mean) + (mean * row as f32 - sum) * LOG2_E;
+            let gain = best[end - row].0 + repeat_gain * (row as f32 - 2.5) - loss;
+            if ROWS.contains(&row) && 2 * used >= row && gain > best[end].0 {
+                best[end] = (gain, row);
+            }
+        }
+    }
+    let mut end = len;
+    while end > 0 {
+        let row = &mut counts[end - best[end].1..end];
+        if row.len() > 1 {
+            row.fill(((row.iter().sum::<u32>() + row.len() as u32 / 2) / row.len() as u32).max(1));
+        }
+        end -= row.len();
+    }
 }
 
 /// Calls `each` with every symbol and its canonical code, ready for the stream.

@@ -22,18 +22,64 @@ pub struct Effort {
     pub pursuit: usize,
     /// Whether shorter matches get that pursuit too.
     pub pursues_all: bool,
+    /// Whether the seam between two matches is moved to where they cost least.
+    pub moves_seams: bool,
 }
 
 /// Levels 1 to 9.
 #[rustfmt::skip]
 pub const LEVELS: [Level; 9] = [
     Level { segment_tokens: 6000, effort: None },
-    Level { segment_tokens: 4000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 1, pursuit: 1, pursues_all: false }) },
-    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 2, pursuit: 4, pursues_all: false }) },
-    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 3, pursuit: 6, pursues_all: false }) },
-    Level { segment_tokens: 2000, effort: Some(Effort { short_probes: 1, long_probes: 1, tail_probes: 2, pursuit: 6, pursues_all: false }) },
-    Level { segment_tokens: 2000, effort: Some(Effort { short_probes: 1, long_probes: 2, tail_probes: 2, pursuit: 16, pursues_all: false }) },
-    Level { segment_tokens: 1500, effort: Some(Effort { short_probes: 2, long_probes: 2, tail_probes: 4, pursuit: 32, pursues_all: false }) },
-    Level { segment_tokens: 1000, effort: Some(Effort { short_probes: 2, long_probes: 4, tail_probes: 6, pursuit: 64, pursues_all: false }) },
-    Level { segment_tokens: 1000, effort: Some(Effort { short_probes: 3, long_probes: 3, tail_probes: 3, pursuit: 128, pursues_all: true }) },
+    Level { segment_tokens: 4000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 1, pursuit: 1, pursues_all: false, moves_seams: false }) },
+    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 2, pursuit: 4, pursues_all: false, moves_seams: false }) },
+    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 3, pursuit: 6, pursues_all: false, moves_seams: false }) },
+    Level { segment_tokens: 2000, effort: Some(Effort { short_probes: 1, long_probes: 1, tail_probes: 1, pursuit: 8, pursues_all: false, moves_seams: true }) },
+    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 1, tail_probes: 2, pursuit: 16, pursues_all: false, moves_seams: true }) },
+    Level { segment_tokens: 1500, effort: Some(Effort { short_probes: 2, long_probes: 2, tail_probes: 4, pursuit: 32, pursues_all: false, moves_seams: false }) },
+    Level { segment_tokens: 1000, effort: Some(Effort { short_probes: 2, long_probes: 4, tail_probes: 6, pursuit: 64, pursues_all: false, moves_seams: false }) },
+    Level { segment_tokens: 1500, effort: Some(Effort { short_probes: 2, long_probes: 3, tail_probes: 3, pursuit: 160, pursues_all: true, moves_seams: true }) },
+];
+
+/// How hard the cheapest path is searched for.
+pub struct Search {
+    /// Nodes of a tree that are looked at for each position.
+    pub depth: usize,
+    /// Input whose matches are held at a time, at 32 bytes each.
+    pub span: usize,
+    /// Steps that are counted together in the search for where blocks end.
+    pub group: usize,
+    /// Each is one try at a shorter header for a block.
+    pub repeat_gains: &'static [f32],
+    /// Each round cuts the path into blocks, and refines those.
+    pub rounds: &'static [Passes],
+}
+
+/// The most passes over a block, of each kind.
+#[derive(Clone, Copy)]
+pub struct Passes {
+    /// At the prices of an ideal code for the pass before.
+    pub ideal: usize,
+    /// The same, from a fresh start that favours literals.
+    pub restart: usize,
+    /// At the prices of the real code.
+    pub coded: usize,
+    /// At prices that are changed at random, two passes each.
+    pub shakes: usize,
+}
+
+/// Levels 10 to 12.
+#[rustfmt::skip]
+pub const SEARCHES: [Search; 3] = [
+    Search { depth: 16, span: 256 << 10, group: 512, repeat_gains: &[], rounds: &[
+        Passes { ideal: 1, restart: 0, coded: 0, shakes: 0 },
+    ] },
+    Search { depth: 96, span: 512 << 10, group: 128, repeat_gains: &[0.8, 2.0], rounds: &[
+        Passes { ideal: 1, restart: 2, coded: 0, shakes: 0 },
+        Passes { ideal: 2, restart: 0, coded: 1, shakes: 0 },
+    ] },
+    Search { depth: 512, span: 512 << 10, group: 64, repeat_gains: &[0.5, 1.0, 1.5, 2.0, 3.0, 4.5], rounds: &[
+        Passes { ideal: 1, restart: 2, coded: 0, shakes: 0 },
+        Passes { ideal: 4, restart: 4, coded: 1, shakes: 0 },
+        Passes { ideal: 4, restart: 0, coded: 4, shakes: 8 },
+    ] },
 ];

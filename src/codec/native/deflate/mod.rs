@@ -11,6 +11,7 @@ mod data_kind;
 mod entropy;
 mod huffman;
 mod levels;
+mod optimal;
 mod parse;
 mod precode;
 mod ring;
@@ -20,23 +21,29 @@ mod splitter;
 mod tests;
 mod tokens;
 
-use super::cpu::{Cpu, Portable, Vector};
+use super::cpu::{Cpu, Portable, Vector, loops};
+use super::format::{MAX_MATCH, MIN_MATCH};
 use crate::codec::{Encode, Ending};
 use bits::BitWriter;
 use chains::{BATCH, Chains};
 use data_kind::{Classifier, DataKind};
 use entropy::Prices;
 use levels::LEVELS;
+pub use levels::SEARCHES;
+use optimal::Optimizer;
 use parse::{Cursor, OVERRUN, greedy, hopping};
 use ring::Ring;
 use search::Searcher;
 use splitter::Segment;
-use tokens::Tokens;
+use tokens::{Token, Tokens, distance_token, length_token, symbol};
 
 /// Input per turn. Its links are still in the L1 cache when the parser reads them.
 const STRETCH: usize = 2048;
 /// Tokens per segment in noise, where judging segments would be much of the work.
 const NOISE_SEGMENT: usize = 6000;
+
+/// An input of one byte value that is longer than this needs no search.
+const LONG_RUN: usize = 16 << 10;
 
 pub struct Encoder {
     ring: Ring,
@@ -44,6 +51,8 @@ pub struct Encoder {
     chains: Chains,
     tokens: Tokens,
     prices: Prices,
+    /// Made when a level first needs it.
+    optimizer: Option<Optimizer>,
 }
 
 impl Default for Encoder {
@@ -54,6 +63,7 @@ impl Default for Encoder {
             chains: Chains::new(),
             tokens: Tokens::new(),
             prices: Prices::guess(),
+            optimizer: None,
         }
     }
 }
@@ -76,7 +86,32 @@ impl Encoder {
         output: &mut [u8],
         ending: Ending,
     ) -> Option<usize> {
-        let row = level as usize - 1;
+        let (row, is_final, mut out) = (level as usize - 1, ending == Ending::Final, BitWriter::new(output));
+        self.ring.reset();
+        match row.checked_sub(LEVELS.len()) {
+            _ if input.len() > LONG_RUN && input[1..] == input[..input.len() - 1] => {
+                write_run(cpu, input, &mut out, is_final)?
+            }
+            Some(row) => {
+                let optimizer = self.optimizer.get_or_insert_with(Optimizer::new);
+                optimizer.encode(cpu, &mut self.ring, &SEARCHES[row], input, &mut out, is_final)?
+            }
+            None => self.encode_in_one_pass(cpu, row, input, &mut out, is_final)?,
+        }
+        if !is_final {
+            block::write_stored(&mut out, &[], false)?;
+        }
+        Some(out.align())
+    }
+
+    fn encode_in_one_pass<C: Cpu>(
+        &mut self,
+        cpu: C,
+        row: usize,
+        input: &[u8],
+        out: &mut BitWriter<'_>,
+        is_final: bool,
+    ) -> Option<()> {
         let parse = [
             Self::parse::<C, 0>,
             Self::parse::<C, 1>,
@@ -93,13 +128,11 @@ impl Encoder {
             level.effort.map(|effort| chains.restart(input.len(), position, effort.long_probes > 0))
         };
         restart(&mut self.chains, 0).unwrap_or_else(|| self.heads.clear());
-        self.ring.reset();
         (self.tokens.len, self.prices) = (0, Prices::guess());
         // A byte gives at most one token, so this leaves room for one more segment.
         let most_tokens = tokens::CAPACITY - level.segment_tokens.max(NOISE_SEGMENT) - STRETCH - OVERRUN;
 
-        let (mut out, mut classifier, mut open) =
-            (BitWriter::new(output), Classifier::new(input), Segment::EMPTY);
+        let (mut classifier, mut open) = (Classifier::new(input), Segment::EMPTY);
         let (mut unwritten, mut position) = (0, 0);
         while position < input.len() {
             let segment_tokens =
@@ -108,6 +141,7 @@ impl Encoder {
                 position = parse(self, cpu, input, position, classifier.data_kind);
             }
             let (ended, needs_relinking) = cpu.run(
+                loops::CountSymbols,
                 #[inline(always)]
                 || {
                     let segment = Segment::of(
@@ -123,7 +157,7 @@ impl Encoder {
             if let Some(Segment { tokens, bytes, counts, .. }) = ended {
                 block::write(
                     cpu,
-                    &mut out,
+                    out,
                     &self.tokens.as_slice()[..tokens],
                     &counts,
                     &input[unwritten..][..bytes],
@@ -136,18 +170,7 @@ impl Encoder {
                 restart(&mut self.chains, position);
             }
         }
-        block::write(
-            cpu,
-            &mut out,
-            self.tokens.as_slice(),
-            &open.counts,
-            &input[unwritten..],
-            ending == Ending::Final,
-        )?;
-        if ending == Ending::Sync {
-            block::write_stored(&mut out, &[], false)?;
-        }
-        Some(out.align())
+        block::write(cpu, out, self.tokens.as_slice(), &open.counts, &input[unwritten..], is_final)
     }
 
     /// Parses a stretch as row `ROW` of the levels says, and returns the new position.
@@ -164,11 +187,13 @@ impl Encoder {
         let ring = self.ring.view(cpu);
         if const { LEVELS[ROW].effort.is_some() } {
             cpu.run(
+                loops::LinkPositions,
                 #[inline(always)]
                 || self.chains.extend(ring, horizon, data_kind),
             );
         }
         let (end, token_count) = cpu.run(
+            loops::Parse,
             #[inline(always)]
             || {
                 let cursor = Cursor { ring, out: self.tokens.recorder(), position, input_len: input.len() };
@@ -186,4 +211,16 @@ impl Encoder {
         self.tokens.len = token_count;
         end
     }
+}
+
+/// Writes `input`, which is one byte value over and over. Disk images have gigabytes of those.
+fn write_run<C: Cpu>(cpu: C, input: &[u8], out: &mut BitWriter<'_>, is_final: bool) -> Option<()> {
+    let (literal, copy) = (Token::from(input[0]), |len: usize| [length_token(len), distance_token(1)]);
+    let (whole, rest) = ((input.len() - 1) / MAX_MATCH, (input.len() - 1) % MAX_MATCH);
+    let mut tokens =
+        if rest < MIN_MATCH { vec![literal; 1 + rest] } else { [&[literal], &copy(rest)[..]].concat() };
+    let mut counts = tokens::count(&tokens);
+    copy(MAX_MATCH).into_iter().for_each(|token| counts[symbol(token)] += whole as u32);
+    tokens.extend(copy(MAX_MATCH).repeat(whole));
+    block::write(cpu, out, &tokens, &counts, input, is_final)
 }

@@ -8,6 +8,7 @@ use crate::codec::native::format::{FIRST_LENGTH, MAX_PRECODE_LEN, PRECODE_ORDER,
 const PRECODE_SYMBOLS: usize = PRECODE_ORDER.len();
 const FIRST_REPEAT: usize = 16;
 
+#[derive(Clone)]
 pub struct Precode {
     /// Symbols and the values of their extra bits.
     items: [(u8, u8); SYMBOLS],
@@ -47,6 +48,55 @@ impl Precode {
             .for_each(|run| this.add_run(run[0], run.len()));
         build_lens(&this.counts, MAX_PRECODE_LEN, &mut this.lens);
         this
+    }
+
+    /// Chooses the repeats by what they cost, which depends on those chosen.
+    pub fn shortest(litlen_lens: &[u8], distance_lens: &[u8]) -> Self {
+        let mut best = Self::new(litlen_lens, distance_lens);
+        let all = [&litlen_lens[..best.litlen_count], &distance_lens[..best.distance_count]].concat();
+        loop {
+            let next = best.respelled(&all);
+            if next.size() >= best.size() {
+                return best;
+            }
+            best = next;
+        }
+    }
+
+    /// The cheapest items for `all` under this precode, with the precode that suits them.
+    fn respelled(&self, all: &[u8]) -> Self {
+        let price = |symbol: usize| {
+            extra_bits(symbol) + if self.lens[symbol] > 0 { self.lens[symbol].into() } else { 8 }
+        };
+        // From each place on: the bits, the first symbol, and how many lengths that stands for.
+        let (mut best, mut run): ([(u32, usize, usize); SYMBOLS + 1], usize) = ([(0, 0, 0); _], 0);
+        for (at, &len) in all.iter().enumerate().rev() {
+            run = if all.get(at + 1) == Some(&len) { run + 1 } else { 1 };
+            best[at] = (price(len.into()) + best[at + 1].0, len.into(), 1);
+            let may_repeat = [at > 0 && all[at - 1] == len, len == 0, len == 0];
+            for (symbol, span) in
+                (FIRST_REPEAT..).zip(REPEATS).filter(|(symbol, _)| may_repeat[symbol - FIRST_REPEAT])
+            {
+                for count in
+                    usize::from(span.base)..=run.min(usize::from(span.base) + (1 << span.extra_bits) - 1)
+                {
+                    best[at] = best[at].min((price(symbol) + best[at + count].0, symbol, count));
+                }
+            }
+        }
+        let (mut next, mut at) = (Self { item_count: 0, counts: [0; _], ..self.clone() }, 0);
+        while at < all.len() {
+            let (_, symbol, count) = best[at];
+            next.add(
+                symbol,
+                symbol
+                    .checked_sub(FIRST_REPEAT)
+                    .map_or(0, |repeat| count - usize::from(REPEATS[repeat].base)),
+            );
+            at += count;
+        }
+        build_lens(&next.counts, MAX_PRECODE_LEN, &mut next.lens);
+        next
     }
 
     fn add(&mut self, symbol: usize, extra: usize) {

@@ -48,34 +48,98 @@ fn content() -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 120, rng_seed: RngSeed::Fixed(1951), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 80, rng_seed: RngSeed::Fixed(1951), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn a_reused_vector_encoder_writes_the_bytes_of_a_fresh_portable_one(before in content(), input in content()) {
         let mut reused = Encoder::default();
         for level in 1..=9 {
             encode_with(&mut reused, Portable, 10 - level, &before);
-            let again = match Vector::detect() {
-                Some(cpu) => encode_with(&mut reused, cpu, level, &input),
-                None => encode_with(&mut reused, Portable, level, &input),
-            };
-            prop_assert!(again == encoded(level, &input), "level {}", level);
+            let fresh = encoded(level, &input);
+            prop_assert!(encode_with(&mut reused, Portable, level, &input) == fresh, "level {}", level);
+            prop_assert!(Vector::all().all(|cpu| encode_with(&mut reused, cpu, level, &input) == fresh), "level {}", level);
         }
     }
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 12, rng_seed: RngSeed::Fixed(1951), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn the_searching_levels_depend_on_neither_the_processor_nor_earlier_input(before in content(), input in content(), level in 10..=12u32) {
+        let (mut reused, fresh) = (Encoder::default(), encoded(level, &input));
+        encode_with(&mut reused, Portable, 10, &before);
+        prop_assert!(encode_with(&mut reused, Portable, level, &input) == fresh);
+        prop_assert!(Vector::all().all(|cpu| encode_with(&mut reused, cpu, level, &input) == fresh));
+    }
+}
+
+/// Words of a made-up language, the common ones more often.
+fn prose(len: usize) -> Vec<u8> {
+    let picks = random(len, 7, 0xff);
+    let word = |pair: &[u8]| {
+        let number = u64::from(pair[0].min(pair[1])) * u64::from(pair[1] % 4 + 1);
+        random(2 + number as usize % 7, number, 0x0f).into_iter().map(|letter| b'a' + letter).chain([b' '])
+    };
+    picks.chunks_exact(2).flat_map(word).take(len).collect()
+}
+
+#[test]
+fn each_searching_level_beats_those_below_it() {
+    let sizes = [9, 10, 11, 12].map(|level| encoded(level, &prose(60_000)).len());
+    assert!(sizes[1] < sizes[0] * 99 / 100 && sizes.is_sorted_by(|a, b| a >= b), "{sizes:?}");
+}
+
+#[test]
+fn matches_and_blocks_carry_on_from_one_span_into_the_next() {
+    let input = random(5000, 8, 0xff).repeat(130);
+    assert!(
+        input.len() > 2 * SEARCHES[0].span && encoded(10, &input).len() < 5000 + input.len() / MAX_MATCH * 2
+    );
+}
+
+#[test]
+fn two_letters_take_little_over_a_bit_each() {
+    let input = random(100_000, 9, 1);
+    let bits = [9, 10].map(|level| encoded(level, &input).len() * 800 / input.len());
+    assert!(bits[0] <= 130 && bits[1] <= 120, "{bits:?}");
+}
+
+#[test]
+fn an_input_of_one_byte_value_round_trips_at_any_length() {
+    for len in LONG_RUN - 1..LONG_RUN + MAX_MATCH + 3 {
+        assert!(encoded(6, &vec![9; len]).len() < 45);
+        encoded(6, &[vec![9; len], vec![8]].concat());
+    }
+}
+
+/// Any processor must write these very bytes. The sums change whenever the encoder does.
+#[test]
+fn the_bytes_are_those_that_x86_writes() {
+    let input = [prose(40_000), random(9000, 10, 0xff), vec![0; 3000], random(9000, 11, 3)].concat();
+    let sum = |level: u32| {
+        let mut output = vec![0; bound(input.len())];
+        let len = Encoder::default().encode(level, &input, &mut output, Ending::Final).unwrap();
+        crc32fast::hash(&output[..len])
+    };
+    assert_eq!(
+        [1, 3, 6, 9, 10, 11, 12].map(sum),
+        [514254646, 234508231, 1434140145, 3353965061, 1847588940, 3174091116, 4264224339]
+    );
 }
 
 #[test]
 fn every_short_length_round_trips() {
     for len in 0..600 {
         for mask in [0, 1] {
-            [1, 2, 6, 9].into_iter().for_each(|level| _ = encoded(level, &random(len, 1, mask)));
+            [1, 2, 6, 9, 10].into_iter().for_each(|level| _ = encoded(level, &random(len, 1, mask)));
         }
     }
 }
 
 #[test]
 fn the_longest_distance_is_used_and_no_longer() {
-    for level in 1..=9 {
+    for level in 1..=11 {
         let [near, far] =
             [WINDOW, WINDOW + 1].map(|period| encoded(level, &random(period, 2, 0xff).repeat(4)).len());
         assert!(near < WINDOW + WINDOW / 4 && far > 4 * WINDOW, "level {level}: {near}, {far}");

@@ -13,7 +13,7 @@ use super::bits::{BitBuffer, BitReader};
 use super::entry::Entry;
 use super::tables::{Codes, LITLEN_SIZE, MAX_ROOT_BITS, MAX_WHOLE_MATCH, Tables};
 use crate::codec::WINDOW;
-use crate::codec::native::cpu::Cpu;
+use crate::codec::native::cpu::{Cpu, loops};
 use crate::codec::native::format::MAX_MATCH;
 use std::hint::{cold_path, select_unpredictable};
 
@@ -81,6 +81,7 @@ pub fn decode<C: Cpu, T: Item>(
     macro_rules! run {
         ($expects_literals:literal, $has_window:literal, $output:expr) => {
             cpu.run(
+                loops::DecodeSymbols,
                 #[inline(always)]
                 || {
                     turns::<C, T, $expects_literals, $has_window>(

@@ -17,7 +17,7 @@ mod tests;
 
 pub use seam::Seam;
 
-use super::cpu::{Cpu, Portable, Vector};
+use super::cpu::{Cpu, Portable, Vector, loops};
 use crate::codec::cells::Cell;
 use crate::codec::{Alphabet, DecodeError, Step, Stop};
 use bits::{BitBuffer, BitReader};
@@ -116,6 +116,7 @@ impl Decoder {
     pub fn find_seam(&mut self, input: &[u8], range: Range<usize>) -> Option<(usize, Seam)> {
         match Vector::detect() {
             Some(cpu) => cpu.run(
+                loops::FindSeam,
                 #[inline(always)]
                 || self.search(input, range),
             ),
@@ -198,6 +199,7 @@ impl Decoder {
                     return Err(if from.is_empty() { Stop::NeedsInput } else { Stop::OutputFull });
                 }
                 cpu.run(
+                    loops::CopyStored,
                     #[inline(always)]
                     || to.iter_mut().zip(&from[..len]).for_each(|(item, &byte)| *item = T::of(byte)),
                 );
@@ -211,6 +213,7 @@ impl Decoder {
             }
             State::CodeLengths => {
                 cpu.run(
+                    loops::BuildTables,
                     #[inline(always)]
                     || {
                         self.header.read_lens::<false>(reader, &self.codes)?;

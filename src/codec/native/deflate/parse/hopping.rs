@@ -58,10 +58,44 @@ impl<C: Cpu> Parser<'_, C> {
         Match { len: held.len.min(input_len.saturating_sub(held.start)), ..held }
     }
 
+    /// Whether `next` starts where `last` ends and, unless every gain is pursued, matches so far
+    /// back that no match would be left of `last`. That is rare enough to be a cheap question.
+    #[inline(always)]
+    fn is_worth_moving(&self, last: Match, next: Match) -> bool {
+        let word = |end: usize| u64::from_le_bytes(*self.searcher.ring.bytes(end.wrapping_sub(8)));
+        // Before the start of the input lie stale bytes, so they must not count.
+        let same = (word(next.start) ^ word(next.start - next.distance)).leading_zeros() as usize / 8;
+        let least = if self.effort.pursues_all { 1 } else { last.len.wrapping_sub(MIN_MATCH - 1) };
+        (last.end() == next.start) & (same.min(next.start - next.distance) >= least)
+    }
+
+    /// How many bytes of `last` are best left to `next`, which starts at its end and may match
+    /// earlier too. Fewer than a match's worth that stay become literals.
+    #[inline(always)]
+    fn overlap(&self, last: Match, next: Match) -> usize {
+        let byte = |position: usize| self.searcher.ring.bytes::<1>(position)[0];
+        let length = |len: usize| self.prices.of(symbol(length_token(len)));
+        let distance = self.prices.of(symbol(distance_token(last.distance)));
+        let (mut best, mut taken) = ((length(last.len) + distance + length(next.len), 0), 1);
+        let most = last.len.min(MAX_MATCH - next.len).min(next.start - next.distance);
+        while taken <= most && byte(next.start - taken) == byte(next.start - taken - next.distance) {
+            let kept = last.len - taken;
+            let mut price = length(next.len + taken);
+            if kept >= MIN_MATCH {
+                price += length(kept) + distance;
+            } else {
+                (last.start..last.start + kept).for_each(|at| price += self.prices.of(byte(at).into()));
+            }
+            (best, taken) = (best.min((price, taken)), taken + 1);
+        }
+        best.1
+    }
+
     /// Parses at least up to `limit`.
     #[inline(always)]
     pub fn parse(self, mut cursor: Cursor<'_, C>, limit: usize) -> (usize, usize) {
-        let mut at = cursor.position;
+        let (mut at, mut last): (usize, Match) =
+            (cursor.position, Match { start: usize::MAX, len: 0, distance: 0 });
         loop {
             at = self.searcher.index.next_hit(at, limit);
             if at >= limit {
@@ -70,11 +104,13 @@ impl<C: Cpu> Parser<'_, C> {
             }
             let first = self.searcher.probe(at, self.effort.short_probes, self.effort.long_probes);
             at += 1;
-            if !self.pays(first) {
+            // Where literals are very cheap, only the longest matches pay, and the first is seldom that.
+            let is_on_trial = !self.pays(first);
+            if is_on_trial && !(self.effort.pursues_all && first.len >= self.searcher.keys.long) {
                 continue;
             }
-            let best = self.improve(first, limit, cursor.input_len);
-            if best.len < MIN_MATCH {
+            let mut best = self.improve(first, limit, cursor.input_len);
+            if best.len < MIN_MATCH || (is_on_trial && !self.pays(best)) {
                 cold_path();
                 continue;
             }
@@ -83,7 +119,19 @@ impl<C: Cpu> Parser<'_, C> {
             if stub.len >= MIN_MATCH && self.pays(stub) {
                 cold_path();
                 cursor.copy(stub.start, stub.len, stub.distance);
+                last = stub;
             }
+            if self.effort.moves_seams
+                && self.is_worth_moving(last, best)
+                && let taken @ 1.. = self.overlap(last, best)
+            {
+                cursor.take_back(last.len);
+                if last.len - taken >= MIN_MATCH {
+                    cursor.copy(last.start, last.len - taken, last.distance);
+                }
+                best = Match { start: best.start - taken, len: best.len + taken, ..best };
+            }
+            last = best;
             cursor.copy(best.start, best.len, best.distance);
             at = best.end();
         }

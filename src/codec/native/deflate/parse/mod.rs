@@ -41,6 +41,13 @@ impl<C: Cpu> Cursor<'_, C> {
         self.position += len;
     }
 
+    /// Forgets the match of `len` bytes that was recorded last.
+    #[inline(always)]
+    fn take_back(&mut self, len: usize) {
+        self.out.len -= 2;
+        self.position -= len;
+    }
+
     /// Returns the new position and number of tokens.
     #[inline(always)]
     fn finish(mut self, limit: usize) -> (usize, usize) {

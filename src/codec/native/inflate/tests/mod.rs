@@ -36,7 +36,7 @@ fn decoded(input: &[u8]) -> Decoded {
             "steps of {input_step} and {output_step}"
         );
     }
-    assert!(Vector::detect().is_none_or(|cpu| decode_in_steps(cpu, input, 1 << 30, 1 << 20) == whole));
+    assert!(Vector::all().all(|cpu| decode_in_steps(cpu, input, 1 << 30, 1 << 20) == whole));
     whole
 }
 

@@ -1,0 +1,125 @@
+//! AVX2 with BMI2. Some loops are compiled once more for AVX-512, with the same operations.
+#![allow(unsafe_code)]
+
+use super::{COST_LANES, Cpu, LANES, Loop, WORD_PICKS};
+use std::arch::x86_64::*;
+
+/// Proof that the processor has AVX2, BMI1, BMI2, LZCNT and POPCNT: only `detect` makes one.
+#[derive(Clone, Copy)]
+pub struct Avx2 {
+    has_avx512: bool,
+}
+
+impl Avx2 {
+    pub fn detect() -> Option<Self> {
+        let has_bit_tricks = is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("popcnt");
+        // VBMI marks the processors that do not slow down for wide vectors.
+        let has_avx512 = is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512vbmi");
+        (has_bit_tricks && is_x86_feature_detected!("avx2")).then_some(Self { has_avx512 })
+    }
+
+    /// This processor, and the same without AVX-512.
+    #[cfg(test)]
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::detect().into_iter().flat_map(|cpu| [cpu, Self { has_avx512: false }])
+    }
+}
+
+impl Cpu for Avx2 {
+    type Costs = __m256i;
+
+    #[inline(always)]
+    fn costs(self, numbers: &[u16; COST_LANES]) -> __m256i {
+        // SAFETY: `self` proves AVX2, and the unaligned load reads exactly the array.
+        unsafe { _mm256_loadu_si256(numbers.as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn plus(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_add_epi16(a, b) }
+    }
+
+    #[inline(always)]
+    fn lesser(self, least: __m256i, other: __m256i, ruled_out: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_min_epu16(least, _mm256_or_si256(other, ruled_out)) }
+    }
+
+    #[inline(always)]
+    fn least(self, costs: __m256i) -> u16 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let half = _mm_min_epu16(_mm256_castsi256_si128(costs), _mm256_extracti128_si256::<1>(costs));
+            _mm_cvtsi128_si32(_mm_minpos_epu16(half)) as u16
+        }
+    }
+
+    #[inline(always)]
+    fn same_cost(self, number: u16) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_set1_epi16(number as i16) }
+    }
+
+    #[inline(always)]
+    fn at_most(self, a: &[u8; LANES], b: &[u8; LANES]) -> u32 {
+        // SAFETY: `self` proves AVX2, and each unaligned load reads exactly its array.
+        unsafe {
+            let (a, b) = (_mm256_loadu_si256(a.as_ptr().cast()), _mm256_loadu_si256(b.as_ptr().cast()));
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_min_epu8(a, b), a)) as u32
+        }
+    }
+
+    #[inline(always)]
+    fn run<L: Loop, T>(self, _: L, work: impl FnOnce() -> T) -> T {
+        // SAFETY: `self` proves that the processor has these features.
+        unsafe { if L::GAINS_FROM_AVX512 && self.has_avx512 { L::avx512(work) } else { L::avx2(work) } }
+    }
+
+    #[inline(always)]
+    fn differences(self, a: &[u8; LANES], b: &[u8; LANES]) -> u32 {
+        // SAFETY: `self` proves AVX2, and each unaligned load reads exactly its array.
+        let equal = unsafe {
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(
+                _mm256_loadu_si256(a.as_ptr().cast()),
+                _mm256_loadu_si256(b.as_ptr().cast()),
+            ))
+        };
+        !equal as u32
+    }
+
+    #[inline(always)]
+    fn words(self, bytes: &[u8; 16]) -> [u32; 8] {
+        // SAFETY: `self` proves AVX2, each unaligned load reads exactly its array, and any 32
+        // bytes are eight words.
+        unsafe {
+            let twice = _mm256_broadcastsi128_si256(_mm_loadu_si128(bytes.as_ptr().cast()));
+            std::mem::transmute(_mm256_shuffle_epi8(twice, _mm256_loadu_si256(WORD_PICKS.as_ptr().cast())))
+        }
+    }
+
+    #[inline(always)]
+    fn gather_bits(self, flags: &[u8; LANES]) -> u32 {
+        // SAFETY: `self` proves AVX2, and the unaligned load reads exactly the array.
+        unsafe { _mm256_movemask_epi8(_mm256_loadu_si256(flags.as_ptr().cast())) as u32 }
+    }
+
+    #[inline(always)]
+    fn low_bits(self, word: u64, count: u32) -> u64 {
+        // SAFETY: `self` proves BMI2.
+        unsafe { _bzhi_u64(word, count) }
+    }
+
+    #[inline(always)]
+    fn prefetch(self, byte: &u8) {
+        // SAFETY: every x86-64 has it, and it changes nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(byte).cast()) }
+    }
+}
