@@ -13,6 +13,7 @@ _pargz() {
         --block-size) words='auto per-thread twice-per-thread' ;;
         --engine) words='seq threads arena' ;;
         --codec) words='native miniz' ;;
+        --format) words='gzip bgzf zlib zip raw' ;;
         --nesting) words='flat split blocks oversubscribe sqrt' ;;
         --write) words='stream pwrite mmap' ;;
         -C) words='0 1' ;;
@@ -25,6 +26,8 @@ _pargz() {
             --no-progress -o --output --output-dir --manifest --check -S
             --suffix --level -p --threads --processes -b --blocksize
             --block-size --engine --codec --threshold --nesting --write
+            --format -z --zlib -K --zip -R --rsyncable --comment -H --huffman
+            -U --rle --flush-after --make-index --index -@
             --memory-limit --range -C -D -0 -1 -2 -3 -4 -5 -6 -7 -8 -9 -10 -11 -12' ;;
     esac
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")

@@ -5,6 +5,8 @@ use std::{fmt, io};
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
+const MORE_ENTRIES: &str = "but the zip file has more than one entry, and the rest were ignored";
+
 /// What went wrong, for callers that act on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -13,13 +15,14 @@ pub enum ErrorKind {
     Read,
     /// The output could not be written.
     Write,
-    /// The input does not start with a gzip header.
+    /// The input is in no format that this crate reads.
     NotGzip,
     /// The input ends inside a gzip member.
     Truncated,
     /// The input breaks the format or fails a checksum.
     Damaged,
-    /// Bytes other than zeros follow the last member. All members were decoded and written.
+    /// Bytes other than zeros follow the last member, or a zip file has a second entry. All before
+    /// that was decoded and written.
     TrailingData,
     /// An option is out of range.
     InvalidOption,
@@ -84,6 +87,18 @@ impl Error {
 
     pub(crate) fn truncated() -> Self {
         Self::new(ErrorKind::Truncated, "unexpected end of file")
+    }
+
+    pub(crate) fn trailing_garbage(offset: u64) -> Self {
+        Self::new(ErrorKind::TrailingData, format!("trailing garbage ignored, from byte {offset}"))
+    }
+
+    pub(crate) fn more_entries() -> Self {
+        Self::new(ErrorKind::TrailingData, MORE_ENTRIES).with_advice("unzip reads them all")
+    }
+
+    pub(crate) fn is_more_entries(&self) -> bool {
+        self.message == MORE_ENTRIES
     }
 
     /// A read was not made, because the work in flight should be delivered first. Whoever set the

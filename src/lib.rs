@@ -2,7 +2,7 @@
 //!
 //! What this crate writes is one ordinary gzip member, which every gzip reader opens. Within it
 //! are independent blocks, so it is compressed and decompressed in parallel and can be read from
-//! any offset. Any other gzip file is read too.
+//! any offset. Any other gzip file is read too, and so are zlib, zip and `.Z`.
 //!
 //! | to | use |
 //! |---|---|
@@ -10,7 +10,8 @@
 //! | convert a slice | [`compress_to_vec`], [`decompress_to_vec`] |
 //! | compress what you write | [`Encoder`] |
 //! | decompress as you read | [`Decoder`] |
-//! | read from any offset | [`Archive`] |
+//! | read from any offset | [`Archive`], and for other programs' files [`make_index`] |
+//! | write BGZF, zlib, zip or raw DEFLATE | [`Options::format`] |
 //!
 //! ```
 //! use pargz::Options;
@@ -53,9 +54,10 @@ mod sync;
 
 pub use api::{
     Archive, AutoFinishEncoder, Decoder, Encoder, compress, compress_to_vec, decompress, decompress_to_vec,
+    make_index,
 };
-pub use codec::Codec;
-pub use container::Header;
+pub use codec::{Codec, Strategy};
+pub use container::{Format, Header};
 pub use engine::Engine;
 pub use error::{Error, ErrorKind};
 pub use options::Options;

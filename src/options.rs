@@ -1,7 +1,7 @@
 //! The one options type.
 
-use crate::codec::{Codec, LAST_ONE_PASS_LEVEL, MAX_LEVEL};
-use crate::container::{Header, MAX_BLOCK};
+use crate::codec::{Codec, LAST_ONE_PASS_LEVEL, MAX_LEVEL, Strategy, Tuning};
+use crate::container::{Format, Header, MAX_BLOCK, MAX_TEXT, zip};
 use crate::engine::Engine;
 use crate::error::{Error, ErrorKind, Result};
 use std::sync::LazyLock;
@@ -10,13 +10,15 @@ use std::sync::LazyLock;
 pub const MIN_BLOCK: usize = 1 << 10;
 /// Close to the size that unbroken DEFLATE reaches, and still quick to seek in.
 pub const DEFAULT_BLOCK: usize = 1 << 20;
+/// Rsyncable blocks average half of this, which costs about 1% in size.
+const RSYNCABLE_BLOCK: usize = 256 << 10;
 /// More threads than this are not started, whatever is asked.
 pub const MAX_THREADS: usize = 1024;
 
 /// How to compress or decompress.
 ///
-/// The compressed bytes depend only on the input, the level, the codec, the block size and the
-/// header. A value out of range is reported, as [`ErrorKind::InvalidOption`], by the call that uses it.
+/// The compressed bytes never depend on the engine or the threads.
+/// A value out of range is reported, as [`ErrorKind::InvalidOption`], by the call that uses it.
 ///
 /// ```
 /// let options = pargz::Options::new().level(9).threads(4).block_size(256 << 10);
@@ -31,6 +33,9 @@ pub struct Options {
     block_size: Option<usize>,
     pub(crate) engine: Engine,
     pub(crate) codec: Codec,
+    pub(crate) format: Format,
+    pub(crate) strategy: Strategy,
+    pub(crate) rsyncable: bool,
     pub(crate) header: Header,
     pub(crate) single_member: bool,
 }
@@ -54,6 +59,9 @@ impl Options {
             block_size: None,
             engine: Engine::default(),
             codec: Codec::default(),
+            format: Format::default(),
+            strategy: Strategy::default(),
+            rsyncable: false,
             header: Header::new(),
             single_member: false,
         }
@@ -73,7 +81,8 @@ impl Options {
     }
 
     /// Input bytes per block, from 1 KiB to 64 MiB. A block is the unit of work and of seeking.
-    /// The default is 1 MiB, but 2 MiB at level 11 and 4 MiB at level 12.
+    /// The default is 1 MiB, but 2 MiB at level 11 and 4 MiB at level 12. With
+    /// [`rsyncable`](Self::rsyncable) it is the most that a block holds, and 256 KiB by default.
     #[must_use]
     pub fn block_size(self, block_size: usize) -> Self {
         Self { block_size: Some(block_size), ..self }
@@ -91,7 +100,26 @@ impl Options {
         Self { codec, ..self }
     }
 
-    /// The name, time and comment to write. By default there are none.
+    /// What is written around the compressed data. The default is gzip.
+    #[must_use]
+    pub fn format(self, format: Format) -> Self {
+        Self { format, ..self }
+    }
+
+    /// Which repeats are looked for. Unless it is all of them, the levels from 1 up are alike.
+    #[must_use]
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
+    }
+
+    /// Whether the content decides where blocks end, so that an edit changes the output only
+    /// nearby. That serves rsync and deduplicating stores, for about 1% in size.
+    #[must_use]
+    pub fn rsyncable(self, rsyncable: bool) -> Self {
+        Self { rsyncable, ..self }
+    }
+
+    /// The name, time and comment to write, which only gzip and zip can. By default there are none.
     #[must_use]
     pub fn header(self, header: Header) -> Self {
         Self { header, ..self }
@@ -108,10 +136,15 @@ impl Options {
     pub(crate) fn block_len(&self) -> usize {
         // Each block starts without history, which costs more than these levels otherwise lose.
         self.block_size.unwrap_or(match self.level {
+            _ if self.rsyncable => RSYNCABLE_BLOCK,
             11 => 2 * DEFAULT_BLOCK,
             12 => 4 * DEFAULT_BLOCK,
             _ => DEFAULT_BLOCK,
         })
+    }
+
+    pub(crate) fn tuning(&self) -> Tuning {
+        Tuning { codec: self.codec, level: self.level, strategy: self.strategy }
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
@@ -123,7 +156,13 @@ impl Options {
             "the number of threads must be at least 1"
         } else if !(MIN_BLOCK..=MAX_BLOCK).contains(&self.block_len()) {
             "the block size must be from 1K to 64M"
-        } else if !self.header.can_be_encoded() {
+        } else if !self.format.has_header() && self.header != Header::new() {
+            "only gzip and zip have a place for a name, time or comment"
+        } else if !self.header.can_be_encoded(if self.format == Format::Zip {
+            zip::MAX_TEXT
+        } else {
+            MAX_TEXT
+        }) {
             "a name or comment must have no zero byte, and at most 64K"
         } else {
             return Ok(());

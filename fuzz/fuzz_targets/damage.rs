@@ -49,6 +49,7 @@ fn apply(damage: &Damage<'_>, file: &mut Vec<u8>) {
                 (0..end).filter_map(|at| Some((at, Mark::decode(&file[at..])?))).nth(usize::from(which % 8))
             {
                 let forged = Mark {
+                    is_linked: mark.is_linked,
                     number: mark.number.wrapping_add_signed(number.into()),
                     raw_len: mark.raw_len.wrapping_add_signed(raw_len.into()),
                     packed_len: mark.packed_len.wrapping_add_signed(packed_len.into()),

@@ -2,12 +2,16 @@
 //! The thread's encoder is reused from run to run, and a second run must give the same bytes.
 #![no_main]
 
-use pargz::fuzzing::{Ending, bound, encode};
+use pargz::Strategy;
+use pargz::fuzzing::{Ending, Tuning, bound, encode};
 use pargz_fuzz::{Piece, content, inflate, zlib_inflate};
 
 fn encoded(level: u8, data: &[u8]) -> Vec<u8> {
     let mut stream = vec![0; bound(data.len())];
-    let len = encode(pargz::Codec::Native, u32::from(level % 12) + 1, data, &mut stream, Ending::Final);
+    let strategy =
+        [Strategy::Matches, Strategy::Rle, Strategy::Huffman][usize::from(level / 12).saturating_sub(19)];
+    let tuning = Tuning { codec: pargz::Codec::Native, level: u32::from(level % 12) + 1, strategy };
+    let len = encode(tuning, data, &mut stream, Ending::Final);
     stream[..len].to_vec()
 }
 

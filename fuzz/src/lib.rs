@@ -23,6 +23,7 @@ impl Setup {
             .threads(usize::from(self.threads % 4) + 1)
             .block_size(1024 + usize::from(self.block_size % 4096))
             .engine([Engine::Seq, Engine::Threads, Engine::Arena][usize::from(self.engine % 3)])
+            .rsyncable(self.codec >= 128)
             .codec(CODECS[usize::from(self.codec) % CODECS.len()])
     }
 }
@@ -135,11 +136,14 @@ pub fn read_every_way(file: &[u8], options: &Options, read_size: u8) {
     let mut sought = Vec::new();
     let seekable = pargz::Archive::new(io::Cursor::new(file), options)
         .is_ok_and(|mut archive| archive.read_to_end(&mut sought).is_ok());
-    assert!(!decoded || Some(&content) == gunzip(file).as_ref());
+    // The reference knows no other format.
+    let is_gzip = file.starts_with(&[0x1f, 0x8b]) && !file.windows(2).any(|pair| pair == [0x1f, 0x9d]);
+    assert!(!decoded || !is_gzip || Some(&content) == gunzip(file).as_ref());
     assert!(seekable == decoded && (!decoded || sought == content));
     let mut salvaged = Vec::new();
     let losses = pargz::fuzzing::salvage(file, Capped(&mut salvaged), options);
-    assert!(losses.is_ok_and(|losses| losses == 0) <= (gunzip(file).as_ref() == Some(&salvaged)));
+    let expected = if is_gzip { gunzip(file) } else { decoded.then_some(content) };
+    assert!(!losses.is_ok_and(|losses| losses == 0) || expected == Some(salvaged));
 }
 
 /// A writer that fails before forged holes fill the fuzzer's memory.

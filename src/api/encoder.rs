@@ -4,7 +4,7 @@ use super::{AutoFinishEncoder, workers};
 use crate::error::{Error, Result};
 use crate::io::{Buffer, BufferPool, Chunk, WriterSink};
 use crate::options::Options;
-use crate::pipeline::Compressor;
+use crate::pipeline::{Compressor, Cutter};
 use std::fmt;
 use std::io::{self, Write};
 
@@ -52,7 +52,8 @@ impl StickyError {
 struct PendingBlock {
     buffer: Buffer,
     filled: usize,
-    size: usize,
+    cutter: Cutter,
+    is_full: bool,
     buffers: BufferPool,
 }
 
@@ -62,11 +63,12 @@ impl PendingBlock {
 
     /// Adds as much of `bytes` as fits.
     fn add(&mut self, bytes: &[u8]) -> Result<usize> {
-        let len = bytes.len().min(self.size - self.filled);
+        let (cut, size) = (self.cutter.feed(bytes), self.cutter.greatest);
+        let len = cut.unwrap_or(bytes.len());
+        self.is_full = cut.is_some();
         if self.filled + len > self.buffer.len() {
             let is_short = self.filled + len <= Self::FIRST_SIZE;
-            let mut larger =
-                self.buffers.take(if is_short { self.size.min(Self::FIRST_SIZE) } else { self.size })?;
+            let mut larger = self.buffers.take(if is_short { size.min(Self::FIRST_SIZE) } else { size })?;
             larger[..self.filled].copy_from_slice(&self.buffer[..self.filled]);
             self.buffer = larger;
         }
@@ -76,6 +78,8 @@ impl PendingBlock {
     }
 
     fn take(&mut self) -> Chunk {
+        self.cutter.restart();
+        self.is_full = false;
         let mut full = std::mem::take(&mut self.buffer);
         full.truncate(std::mem::take(&mut self.filled));
         full.into()
@@ -98,10 +102,10 @@ impl<W: Write> Encoder<W> {
     /// An encoder that has written nothing yet.
     pub fn new(writer: W, options: &Options) -> Result<Self> {
         let workers = workers(options)?;
-        let (size, buffers) = (options.block_len(), workers.buffers.clone());
+        let (cutter, buffers) = (Cutter::new(options), workers.buffers.clone());
         Ok(Self {
             compressor: Compressor::new(WriterSink(writer), &workers, options, None),
-            block: PendingBlock { buffer: Buffer::default(), filled: 0, size, buffers },
+            block: PendingBlock { buffer: Buffer::default(), filled: 0, cutter, is_full: false, buffers },
             failure: StickyError::default(),
         })
     }
@@ -127,7 +131,9 @@ impl<W: Write> Write for Encoder<W> {
             // readers take for empty content.
             compressor.start()?;
             // A full block waits for the next byte: if none comes, it may be the whole member.
-            if block.filled == block.size && !bytes.is_empty() {
+            if bytes.is_empty() {
+                return Ok(0);
+            } else if block.is_full {
                 compressor.push(block.take())?;
             }
             block.add(bytes)

@@ -15,7 +15,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::io::{BufferPool, Buffered, Reader, Seekable, Sink, WriterSink};
 use crate::options::Options;
 use crate::pipeline::{Compressor, Decompressor, Request, Summary};
-use std::io::{self, BufRead, Cursor, Read, Write};
+use std::io::{self, BufRead, Cursor, Read, Seek, Write};
 
 fn workers(options: &Options) -> Result<Workers> {
     options.validate()?;
@@ -28,7 +28,8 @@ fn workers(options: &Options) -> Result<Workers> {
 }
 
 fn request(options: &Options) -> Request {
-    Request { single_member: options.single_member, ..Request::everything(options.codec) }
+    let accepts = options.format.into();
+    Request { single_member: options.single_member, accepts, ..Request::everything(options.codec) }
 }
 
 /// `Read` by way of `BufRead`.
@@ -41,7 +42,7 @@ fn read_buffered(reader: &mut impl BufRead, into: &mut [u8]) -> io::Result<usize
     Ok(len)
 }
 
-/// Compresses all of `reader` into one gzip member, and flushes `writer`.
+/// Compresses all of `reader` into one gzip member or another [`Format`](crate::Format), and flushes `writer`.
 ///
 /// ```
 /// let mut gzip = Vec::new();
@@ -52,11 +53,12 @@ fn read_buffered(reader: &mut impl BufRead, into: &mut [u8]) -> io::Result<usize
 pub fn compress(reader: impl Read, mut writer: impl Write, options: &Options) -> Result<Summary> {
     let workers = workers(options)?;
     let mut input = Buffered::new(Reader(reader), &workers.buffers);
-    let summary = Compressor::new(WriterSink(&mut writer), &workers, options, None).run(&mut input)?;
+    let summary = Compressor::new(WriterSink(&mut writer), &workers, options, None).run(&mut input, None)?;
     writer.flush().map_err(Error::write).map(|()| summary)
 }
 
-/// Decompresses every member in `reader`, and flushes `writer`.
+/// Decompresses every member in `reader`, and flushes `writer`. It may be gzip, zlib, a zip file of
+/// one entry, or `.Z`.
 ///
 /// After an error, `writer` has the content up to the fault. Zeros after the last member are
 /// ignored; other bytes give [`TrailingData`](crate::ErrorKind::TrailingData), after all content.
@@ -98,6 +100,17 @@ pub fn decompress_to_vec(gzip: &[u8], limit: usize, options: &Options) -> Result
     let (workers, mut sink) = (workers(options)?, LimitedVec { content: Vec::new(), limit });
     let mut input = Buffered::new(Seekable::new(Cursor::new(gzip))?, &workers.buffers);
     Decompressor::new(&workers, request(options)).run(&mut input, &mut sink).map(|_| sink.content)
+}
+
+/// Checks the gzip data that starts where `reader` stands, and writes an index for
+/// [`Archive::with_index`]: htslib's `.gzi` for BGZF, and otherwise GZIDX, which indexed_gzip and
+/// rapidgzip read too. The second has 3% of the size of the content.
+pub fn make_index(reader: impl Read + Seek, mut writer: impl Write, options: &Options) -> Result<Summary> {
+    let workers = workers(options)?;
+    let (mut input, request) =
+        (Buffered::new(Seekable::new(reader)?, &workers.buffers), Request::everything(options.codec));
+    let summary = crate::pipeline::make_index(&mut input, &mut WriterSink(&mut writer), &workers, request)?;
+    writer.flush().map_err(Error::write).map(|()| summary)
 }
 
 struct LimitedVec {

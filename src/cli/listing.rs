@@ -52,6 +52,7 @@ impl Listing {
             let (number, crc) = match extent.kind {
                 ExtentKind::Block(block) => (block.index.to_string(), format!("{:08x}", block.mark.crc)),
                 ExtentKind::Member => ("member".into(), "-".into()),
+                ExtentKind::Stream => ("stream".into(), "-".into()),
                 ExtentKind::Continuation(_) => ("rest".into(), "-".into()),
             };
             _ = writeln!(

@@ -78,6 +78,9 @@ fn terminal_problem(paths: &[PathBuf], settings: &Settings) -> Option<&'static s
         _ if settings.force || settings.dry_run => None,
         Action::Compress => (writes_stdout && io::stdout().is_terminal())
             .then_some("compressed data not written to a terminal; -f forces it"),
+        Action::MakeIndex if writes_stdout && io::stdout().is_terminal() => {
+            Some("an index is not written to a terminal; -f forces it")
+        }
         _ => (reads_stdin && io::stdin().is_terminal())
             .then_some("compressed data not read from a terminal; -f forces it"),
     }

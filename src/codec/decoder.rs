@@ -54,6 +54,11 @@ impl Decoder {
         if let State::Native(state) = &self.0 { state.held_bytes() } else { 0 }
     }
 
+    /// The bits that count as consumed, if a block starts with them.
+    pub fn bits_held_at_block(&self) -> Option<u32> {
+        if let State::Native(state) = &self.0 { state.bits_held_at_block() } else { None }
+    }
+
     pub fn is_at(&self, seam: Seam) -> bool {
         matches!(&self.0, State::Native(state) if state.is_at(seam))
     }
@@ -66,13 +71,23 @@ impl Decoder {
     }
 
     /// The offset and seam of a block that seems to start about within `range`. Only for the native
-    /// codec, like the next two. Afterwards the decoder has to be moved to a seam.
+    /// codec, like all that follow. Afterwards the decoder has to be moved to a seam.
     pub fn search(&mut self, input: &[u8], range: Range<usize>) -> Option<(usize, Seam)> {
         self.native().find_seam(input, range)
     }
 
     pub fn move_to(&mut self, seam: Seam) {
         self.native().move_to(seam);
+    }
+
+    /// Moves to a block that starts after the first `used_bits` of `byte`.
+    pub fn start_within(&mut self, byte: u8, used_bits: u32) {
+        self.native().start_within(byte, used_bits);
+    }
+
+    /// Whether to stop with [`BetweenBlocks`](super::Stop::BetweenBlocks) after every block, until it is moved.
+    pub fn stop_at_blocks(&mut self, stops: bool) {
+        self.native().stops_at_blocks = stops;
     }
 
     /// Like [`decode`](Self::decode), after a history that is not known. Bytes may follow cells,

@@ -1,28 +1,35 @@
 //! The `miniz` codec: miniz_oxide behind the block codec interface.
 
-use super::{DecodeError, Encode, Ending, Step, Stop};
+use super::{DecodeError, Encode, Ending, Step, Stop, Strategy, Tuning};
 use miniz_oxide::deflate::core::{
-    CompressorOxide, TDEFLFlush, TDEFLStatus, compress, create_comp_flags_from_zip_params,
+    CompressionStrategy, CompressorOxide, TDEFLFlush, TDEFLStatus, compress,
+    create_comp_flags_from_zip_params,
 };
 use miniz_oxide::inflate::TINFLStatus;
 use miniz_oxide::inflate::core::{DecompressorOxide, decompress, inflate_flags};
 
 #[derive(Default)]
 pub struct Encoder {
-    state: Option<(u32, CompressorOxide)>,
+    state: Option<(Tuning, CompressorOxide)>,
 }
 
 impl Encode for Encoder {
-    fn encode(&mut self, level: u32, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize> {
+    fn encode(&mut self, tuning: Tuning, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize> {
         const RAW_DEFLATE: i32 = -15;
         let state = match &mut self.state {
-            Some((kept, state)) if *kept == level => {
+            Some((kept, state)) if *kept == tuning => {
                 state.reset();
                 state
             }
             other => {
-                let flags = create_comp_flags_from_zip_params(level as i32, RAW_DEFLATE, 0);
-                &mut other.insert((level, CompressorOxide::new(flags))).1
+                // Its level 1 has a loop of its own, which knows no strategy.
+                let (level, strategy) = match tuning.strategy {
+                    Strategy::Matches => (tuning.level as i32, CompressionStrategy::Default),
+                    Strategy::Rle => (2, CompressionStrategy::RLE),
+                    Strategy::Huffman => (2, CompressionStrategy::HuffmanOnly),
+                };
+                let flags = create_comp_flags_from_zip_params(level, RAW_DEFLATE, strategy as i32);
+                &mut other.insert((tuning, CompressorOxide::new(flags))).1
             }
         };
         let (flush, expected) = match ending {

@@ -3,6 +3,7 @@
 pub mod cells;
 mod decoder;
 mod error;
+pub mod lzw;
 mod miniz;
 mod native;
 mod stored;
@@ -33,6 +34,27 @@ pub enum Codec {
     Miniz,
 }
 
+/// Which repeats are looked for. Looking for fewer is faster, and suits filtered images and the like.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// All, as hard as the level says.
+    #[default]
+    Matches,
+    /// Only runs of one byte.
+    Rle,
+    /// None: bytes are only given shorter codes.
+    Huffman,
+}
+
+/// All that decides the DEFLATE data for an input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tuning {
+    pub codec: Codec,
+    pub level: u32,
+    pub strategy: Strategy,
+}
+
 /// How the DEFLATE data of one input ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
@@ -45,7 +67,7 @@ pub enum Ending {
 trait Encode: Send {
     /// Compresses `input`, with no history, and returns the length; `None` if `output` is too
     /// small. The bytes do not depend on earlier calls.
-    fn encode(&mut self, level: u32, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize>;
+    fn encode(&mut self, tuning: Tuning, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize>;
 }
 
 /// The result of one call to [`Decoder::decode`].
@@ -90,8 +112,8 @@ pub const fn bound(len: usize) -> usize {
 
 /// Compresses `input` into `output`, which has at least [`bound`] bytes, and returns the length.
 /// What does not compress is stored.
-pub fn encode(codec: Codec, level: u32, input: &[u8], output: &mut [u8], ending: Ending) -> usize {
-    let output = &mut output[..bound(input.len())];
+pub fn encode(tuning: Tuning, input: &[u8], output: &mut [u8], ending: Ending) -> usize {
+    let (Tuning { codec, level, .. }, output) = (tuning, &mut output[..bound(input.len())]);
     if level == 0 {
         return stored::write(input, output, ending);
     }
@@ -102,7 +124,7 @@ pub fn encode(codec: Codec, level: u32, input: &[u8], output: &mut [u8], ending:
             Codec::Miniz => Box::new(miniz::Encoder::default()),
         },
     };
-    let len = encoder.encode(level, input, output, ending);
+    let len = encoder.encode(tuning, input, output, ending);
     ENCODER.set(Some((codec, encoder)));
     len.filter(|&len| len <= stored::size(input.len()))
         .unwrap_or_else(|| stored::write(input, output, ending))

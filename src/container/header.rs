@@ -8,6 +8,8 @@ pub const FEXTRA: u8 = 4;
 pub const FNAME: u8 = 8;
 pub const FCOMMENT: u8 = 16;
 pub const RESERVED: u8 = 0xe0;
+const XFL_SMALLEST: u8 = 2;
+const XFL_FASTEST: u8 = 4;
 /// On every system, so that the bytes written do not depend on it.
 const OS_UNIX: u8 = 3;
 /// The longest name or comment that is written, or kept when read.
@@ -75,13 +77,18 @@ impl Header {
         self.mtime
     }
 
-    pub(crate) fn can_be_encoded(&self) -> bool {
-        self.name.iter().chain(&self.comment).all(|text| text.len() <= MAX_TEXT && !text.contains(&0))
+    pub(crate) fn can_be_encoded(&self, longest: usize) -> bool {
+        self.name.iter().chain(&self.comment).all(|text| text.len() <= longest && !text.contains(&0))
     }
 
-    pub(crate) fn encode(&self) -> Vec<u8> {
+    pub(crate) fn encode(&self, level: u32) -> Vec<u8> {
+        let effort = match level {
+            1 => XFL_FASTEST,
+            9.. => XFL_SMALLEST,
+            _ => 0,
+        };
         let flags = (FNAME * u8::from(self.name.is_some())) | (FCOMMENT * u8::from(self.comment.is_some()));
-        let mut bytes = [&MAGIC[..], &[flags], &self.mtime.to_le_bytes(), &[0, OS_UNIX]].concat();
+        let mut bytes = [&MAGIC[..], &[flags], &self.mtime.to_le_bytes(), &[effort, OS_UNIX]].concat();
         for text in self.name.iter().chain(&self.comment) {
             bytes.extend(text);
             bytes.push(0);
@@ -95,10 +102,7 @@ pub fn could_start_member(bytes: &[u8]) -> bool {
     bytes.iter().zip(&MAGIC[..2]).all(|(found, expected)| found == expected)
 }
 
-/// Whether any subfield of `extra` is BGZF's. Each has two letters, a length and that many bytes.
+/// Whether any subfield of `extra` is BGZF's.
 pub fn has_bgzf_field(extra: &[u8]) -> bool {
-    let mut subfields = std::iter::successors(Some(extra), |rest| {
-        rest.get(4 + usize::from(u16::from_le_bytes(*rest.get(2..)?.first_chunk()?))..)
-    });
-    subfields.any(|subfield| subfield.starts_with(b"BC\x02\0"))
+    super::fields::extras(extra).any(|(tag, data)| tag == *b"BC" && data.len() == 2)
 }

@@ -1,8 +1,8 @@
 //! Reads a gzip header from pieces of any size, in bounded memory whatever its fields hold.
 
 use super::header::{FCOMMENT, FEXTRA, FHCRC, FIXED_LEN, FNAME, MAX_TEXT, RESERVED, has_bgzf_field};
-use super::{Header, MAGIC, could_start_member};
-use crate::error::{Error, ErrorKind, Result};
+use super::{Header, MAGIC, could_start_member, not_gzip};
+use crate::error::{Error, Result};
 use crc32fast::Hasher;
 
 /// A name or comment that runs on past this is taken to have no end.
@@ -107,21 +107,4 @@ impl HeaderParser {
         }
         Ok(part.len() + usize::from(end.is_some()))
     }
-}
-
-fn not_gzip(start: &[u8]) -> Error {
-    const OTHERS: [(&[u8], &str, &str); 7] = [
-        (b"\xfd7zXZ\0", "an xz", "xz -d"),
-        (b"\x28\xb5\x2f\xfd", "a zstd", "zstd -d"),
-        (b"BZh", "a bzip2", "bzip2 -d"),
-        (b"PK\x03\x04", "a zip", "unzip"),
-        (b"PK\x05\x06", "a zip", "unzip"),
-        (b"\x04\x22\x4d\x18", "an lz4", "lz4 -d"),
-        (b"\x1f\x9d", "a compress (.Z)", "uncompress"),
-    ];
-    let message = match OTHERS.iter().find(|(magic, ..)| start.starts_with(magic)) {
-        Some((_, format, tool)) => format!("not in gzip format: this is {format} file; try {tool}"),
-        None => "not in gzip format".into(),
-    };
-    Error::new(ErrorKind::NotGzip, message)
 }

@@ -2,7 +2,6 @@
 
 use super::{MAX_BLOCK, MAX_EXPANSION};
 
-const VERSION: u8 = 1;
 /// The block header and the code-length code come before the payload.
 const PAYLOAD_START: usize = 17 + 54;
 const PAYLOAD_BITS: usize = 128;
@@ -39,7 +38,9 @@ const BLANK: [u8; Mark::LEN] = {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mark {
-    /// Modulo [`Mark::NUMBERS`].
+    /// Whether it is of version 2, where `number` is the CRC of the block before.
+    pub is_linked: bool,
+    /// Modulo [`Mark::NUMBERS`], and 0 in the first.
     pub number: u32,
     pub raw_len: u32,
     pub packed_len: u32,
@@ -52,7 +53,8 @@ impl Mark {
     pub const FIRST_BYTE: u8 = BLANK[0];
 
     pub fn encode(&self) -> [u8; Self::LEN] {
-        let words = [self.number << 8 | u32::from(VERSION), self.raw_len, self.packed_len, self.crc];
+        let words =
+            [self.number << 8 | (1 + u32::from(self.is_linked)), self.raw_len, self.packed_len, self.crc];
         let mut payload = words.iter().rev().fold(0, |payload, &word| payload << 32 | u128::from(word));
         let mut mark = BLANK;
         while payload != 0 {
@@ -70,7 +72,7 @@ impl Mark {
         bytes.iter().zip(&BLANK[..PAYLOAD_START / 8]).all(|(found, expected)| found == expected)
     }
 
-    /// The version-1 mark that `bytes` start with, if they do.
+    /// The mark that `bytes` start with, if they do.
     pub fn decode(bytes: &[u8]) -> Option<Self> {
         let bytes: &[u8; Self::LEN] = bytes.first_chunk()?;
         if !Self::could_start(bytes) {
@@ -88,7 +90,18 @@ impl Mark {
                 word | u32::from(bytes[at / 8] >> (at % 8) & 1) << bit
             })
         };
-        Self { number: word(0) >> 8, raw_len: word(1), packed_len: word(2), crc: word(3) }
+        Self {
+            is_linked: word(0) as u8 == 2,
+            number: word(0) >> 8,
+            raw_len: word(1),
+            packed_len: word(2),
+            crc: word(3),
+        }
+    }
+
+    /// What the mark after this one has for its number.
+    pub fn next_number(&self) -> u32 {
+        (if self.is_linked { self.crc } else { self.number + 1 }) % Self::NUMBERS
     }
 
     /// The block size that its buffers amount to: a stored block is a little over its own.
@@ -107,7 +120,8 @@ impl Mark {
 mod tests {
     use super::*;
 
-    const EXAMPLE: Mark = Mark { number: 1, raw_len: 1 << 20, packed_len: 300_000, crc: 0xdead_beef };
+    const EXAMPLE: Mark =
+        Mark { is_linked: false, number: 1, raw_len: 1 << 20, packed_len: 300_000, crc: 0xdead_beef };
 
     #[test]
     fn the_example_of_the_format_is_written_and_read() {

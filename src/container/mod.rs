@@ -1,15 +1,24 @@
-//! Byte layouts: gzip's header and trailer, our marks as docs/format.md defines them, and the
-//! fields in which other programs state a member's size.
+//! Byte layouts: gzip's header and trailer, our marks as docs/format.md defines them, the other
+//! wrappers, and index files.
 
+pub mod bgzf;
+mod fields;
+mod format;
 mod header;
 mod header_parser;
+pub mod index;
 mod mark;
+mod signature;
 mod sized;
 mod trailer;
+pub mod zip;
+pub mod zlib;
 
-pub use header::{Header, MAGIC, could_start_member};
+pub use format::Format;
+pub use header::{Header, MAGIC, MAX_TEXT, could_start_member};
 pub use header_parser::HeaderParser;
 pub use mark::Mark;
+pub use signature::{LZW_MAGIC, Signature, not_gzip};
 pub use sized::StatedSize;
 pub use trailer::Trailer;
 

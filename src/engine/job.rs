@@ -1,6 +1,6 @@
 //! One block's work, and the places where its output can be made.
 
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::io::{Buffer, BufferPool, Chunk, Region, Sink};
 use crate::sync::contain;
 
@@ -14,6 +14,11 @@ pub trait Task: Send + Sync + 'static {
     fn room(&self) -> usize;
     /// `output` has [`room`](Self::room) bytes.
     fn run(&self, input: &[u8], output: &mut [u8]) -> Result<JobSummary>;
+}
+
+/// For a task that waited in vain. It is never reported, as the failure that caused it comes first.
+pub fn abandoned() -> Error {
+    Error::new(ErrorKind::Worker, "the job before this one was abandoned")
 }
 
 /// What became of a block.

@@ -10,7 +10,7 @@ mod seq;
 mod tests;
 mod threads;
 
-pub use job::{Job, JobSummary, Task};
+pub use job::{Job, JobSummary, Task, abandoned};
 pub use pool::Pool;
 pub use queue::JobQueue;
 

@@ -6,8 +6,8 @@
 //! output back to a worker to copy, and the slot's flag is raised a second time.
 
 use super::padded_flag::{PaddedFlag, Waker};
-use super::{Capacity, Consumer, Job, JobSummary, Scheduler, Task, Workers};
-use crate::error::{Error, ErrorKind, Result};
+use super::{Capacity, Consumer, Job, JobSummary, Scheduler, Task, Workers, abandoned};
+use crate::error::Result;
 use crate::io::Buffer;
 use crate::sync::{contain, lock};
 use std::collections::VecDeque;
@@ -89,8 +89,7 @@ impl Threads {
     }
 
     fn collect(&self, number: u64) -> Result<Finished> {
-        // Never reported: the failure that caused it is retired first.
-        self.ring.collect(number).unwrap_or_else(|| Err(Error::new(ErrorKind::Worker, "abandoned")))
+        self.ring.collect(number).unwrap_or_else(|| Err(abandoned()))
     }
 
     /// Waits for the next block in order and gives its output its place.

@@ -38,7 +38,21 @@ impl Inflater {
 
     /// The decoder, its last window and the sums so far.
     pub fn into_parts(self) -> (Decoder, Vec<u8>, Trailer) {
-        (self.decoder, self.window[self.filled.saturating_sub(WINDOW)..self.filled].to_vec(), self.trailer)
+        let history = self.history().to_vec();
+        (self.decoder, history, self.trailer)
+    }
+
+    pub fn history(&self) -> &[u8] {
+        &self.window[self.filled.saturating_sub(WINDOW)..self.filled]
+    }
+
+    pub fn bits_held_at_block(&self) -> Option<u32> {
+        self.decoder.bits_held_at_block()
+    }
+
+    pub fn without_stops(mut self) -> Self {
+        self.decoder.stop_at_blocks(false);
+        self
     }
 
     /// Whether the input so far ends exactly where a block does.

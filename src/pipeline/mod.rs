@@ -2,10 +2,12 @@
 
 mod budget;
 mod compress;
+mod cutter;
 mod decompress;
 mod history;
 #[cfg(debug_assertions)]
 pub mod hook;
+mod index;
 mod inflater;
 mod members;
 mod pack;
@@ -15,12 +17,14 @@ mod unpack;
 
 pub use budget::MemoryBudget;
 pub use compress::Compressor;
+pub use cutter::Cutter;
 #[cfg(fuzzing)]
 pub use decompress::comparison;
-pub use decompress::{Decompressor, Extent, ExtentKind, Limits, Request};
+pub use decompress::{Accepts, Decompressor, Extent, ExtentKind, Limits, Request};
 pub use history::History;
+pub use index::{Index, is_bgzf, make_index};
 pub use members::{MAX_SIZED, Members};
-pub use scan::{Block, MarkScanner, Piece, has_mark, read_header};
+pub use scan::{Block, MarkScanner, Piece, has_mark, read_header, read_zip_header};
 pub use unpack::Unpack;
 
 use std::sync::Arc;

@@ -1,61 +1,88 @@
 //! The task that compresses one block.
 
-use crate::codec::{self, Codec, Ending};
-use crate::container::{Mark, Trailer};
-use crate::engine::{JobSummary, Task};
+use crate::codec::{self, Ending, Tuning};
+use crate::container::{Format, Mark, Trailer, bgzf};
+use crate::engine::{JobSummary, Task, abandoned};
 use crate::error::Result;
+use crate::sync::lock;
+use std::sync::Mutex;
+use std::sync::mpsc::{Receiver, Sender};
 
 /// What surrounds a block's DEFLATE data.
 pub enum Framing {
+    /// Nothing. With a final block, it is all of the content.
+    Bare(Ending),
     /// A mark with this block number.
-    Marked(u32),
-    /// This header, unless it is empty, and a trailer: the block is all of the content.
-    Alone(Vec<u8>),
+    Numbered(u32),
+    /// A mark with the CRC that the job before sends.
+    Linked { previous: Mutex<Receiver<u32>>, next: Sender<u32> },
+    /// A header and trailer for each member that it is cut into.
+    Members,
 }
 
 pub struct Pack {
-    pub codec: Codec,
-    pub level: u32,
+    pub tuning: Tuning,
+    pub format: Format,
     pub raw_len: usize,
     pub framing: Framing,
+}
+
+impl Pack {
+    /// Returns the length, like the next.
+    fn marked(&self, input: &[u8], crc: u32, output: &mut [u8]) -> Result<usize> {
+        if let Framing::Linked { next, .. } = &self.framing {
+            _ = next.send(crc);
+        }
+        let (head, body) = output.split_at_mut(Mark::LEN);
+        let len = codec::encode(self.tuning, input, body, Ending::Sync);
+        let (is_linked, number) = match &self.framing {
+            Framing::Linked { previous, .. } => (true, lock(previous).recv().map_err(|_| abandoned())?),
+            Framing::Numbered(number) => (false, *number),
+            Framing::Bare(_) | Framing::Members => unreachable!("these have no mark"),
+        };
+        head.copy_from_slice(
+            &Mark { is_linked, number, raw_len: input.len() as u32, packed_len: len as u32, crc }.encode(),
+        );
+        Ok(Mark::LEN + len)
+    }
+
+    fn member(&self, input: &[u8], content: &Trailer, output: &mut [u8]) -> usize {
+        let end = bgzf::HEADER_LEN
+            + codec::encode(self.tuning, input, &mut output[bgzf::HEADER_LEN..], Ending::Final);
+        output[..bgzf::HEADER_LEN].copy_from_slice(&bgzf::header(end + Trailer::LEN));
+        output[end..][..Trailer::LEN].copy_from_slice(&content.encode());
+        end + Trailer::LEN
+    }
 }
 
 impl Task for Pack {
     const EXACT: bool = false;
 
     fn room(&self) -> usize {
-        codec::bound(self.raw_len)
-            + match &self.framing {
-                Framing::Marked(_) => Mark::LEN,
-                Framing::Alone(header) => header.len() + Trailer::LEN,
+        match self.framing {
+            Framing::Members => {
+                let overhead = bgzf::HEADER_LEN + codec::bound(1) + Trailer::LEN;
+                self.raw_len + self.raw_len.div_ceil(bgzf::MAX_CONTENT) * overhead
             }
+            _ => Mark::LEN + codec::bound(self.raw_len),
+        }
     }
 
     fn run(&self, input: &[u8], output: &mut [u8]) -> Result<JobSummary> {
-        let content = Trailer::of(input);
-        #[cfg(debug_assertions)]
-        let input = &*super::hook::before_job(input);
-        let produced = match &self.framing {
-            Framing::Marked(number) => {
-                let (head, body) = output.split_at_mut(Mark::LEN);
-                let len = codec::encode(self.codec, self.level, input, body, Ending::Sync);
-                let mark = Mark {
-                    number: *number,
-                    raw_len: input.len() as u32,
-                    packed_len: len as u32,
-                    crc: content.crc(),
-                };
-                head.copy_from_slice(&mark.encode());
-                Mark::LEN + len
-            }
-            Framing::Alone(header) => {
-                let (head, body) = output.split_at_mut(header.len());
-                head.copy_from_slice(header);
-                let len = codec::encode(self.codec, self.level, input, body, Ending::Final);
-                body[len..][..Trailer::LEN].copy_from_slice(&content.encode());
-                header.len() + len + Trailer::LEN
-            }
-        };
-        Ok(JobSummary { consumed: input.len(), start: 0, produced, checksum: content.crc() })
+        let (mut summary, is_cut) = (JobSummary::default(), matches!(self.framing, Framing::Members));
+        let mut parts = input.chunks(if is_cut { bgzf::MAX_CONTENT } else { usize::MAX });
+        // No content is a part too, except in BGZF.
+        for part in parts.next().or((!is_cut).then_some(input)).into_iter().chain(parts) {
+            let (content, output) = (self.format.empty_trailer().with(part), &mut output[summary.produced..]);
+            #[cfg(debug_assertions)]
+            let part = &*super::hook::before_job(part);
+            summary.produced += match self.framing {
+                Framing::Bare(ending) => codec::encode(self.tuning, part, output, ending),
+                Framing::Members => self.member(part, &content, output),
+                _ => self.marked(part, content.checksum(), output)?,
+            };
+            (summary.consumed, summary.checksum) = (summary.consumed + part.len(), content.checksum());
+        }
+        Ok(summary)
     }
 }

@@ -1,7 +1,7 @@
 //! Reads the headers, marks and trailers of a gzip file from an input.
 
-use crate::container::{END_BLOCK, Header, HeaderParser, Mark, Trailer};
-use crate::error::{Error, Result};
+use crate::container::{END_BLOCK, Header, HeaderParser, Mark, Trailer, zip};
+use crate::error::{Error, ErrorKind, Result};
 use crate::io::Input;
 
 /// Reads the rest of a header. After a failed read it can be called again.
@@ -17,6 +17,19 @@ pub fn finish_header(input: &mut Input, parser: &mut HeaderParser) -> Result<()>
 pub fn read_header(input: &mut Input) -> Result<Header> {
     let mut parser = HeaderParser::default();
     finish_header(input, &mut parser).map(|()| parser.header)
+}
+
+pub fn read_zip_header(input: &mut Input) -> Result<(zip::Entry, Header)> {
+    let cut = || {
+        Error::new(
+            ErrorKind::NotGzip,
+            "not in gzip format, and too short for the zip file that it starts like",
+        )
+    };
+    let len = zip::Entry::header_len(input.peek(zip::Entry::FIXED_LEN)?);
+    let found = zip::Entry::decode(input.peek(len)?.get(..len).ok_or_else(cut)?)?;
+    input.consume(len);
+    Ok(found)
 }
 
 /// Reads the trailer of the member at `member_offset`, which must be `expected`.
@@ -81,13 +94,14 @@ pub struct MarkScanner {
     member_offset: u64,
     trailer: Trailer,
     blocks: u64,
+    next_number: u32,
     /// Whether every block has had the number of its place.
     pub is_in_order: bool,
 }
 
 impl MarkScanner {
     pub fn new(member_offset: u64) -> Self {
-        Self { member_offset, trailer: Trailer::default(), blocks: 0, is_in_order: true }
+        Self { member_offset, trailer: Trailer::default(), blocks: 0, next_number: 0, is_in_order: true }
     }
 
     pub fn next(&mut self, input: &mut Input) -> Result<Piece> {
@@ -98,7 +112,7 @@ impl MarkScanner {
             return check_trailer(input, &self.trailer, member_offset).map(|()| Piece::End);
         }
         let Some(mark) = peek_mark(input)? else {
-            let (crc, raw_len) = (self.trailer.crc(), self.trailer.content_len());
+            let (crc, raw_len) = (self.trailer.checksum(), self.trailer.content_len());
             return Ok(Piece::Unmarked(Unmarked { index, offset, member_offset, crc, raw_len }));
         };
         if !mark.is_plausible() {
@@ -107,7 +121,7 @@ impl MarkScanner {
         input.consume(Mark::LEN);
         self.trailer.add_block(mark.crc, mark.raw_len.into());
         self.blocks += 1;
-        self.is_in_order &= u64::from(mark.number) == index % u64::from(Mark::NUMBERS);
+        self.is_in_order &= mark.number == std::mem::replace(&mut self.next_number, mark.next_number());
         Ok(Piece::Block(Block { mark, index, offset }))
     }
 }

@@ -1,6 +1,5 @@
 //! Decodes the extents of a file in order, from any one of them on.
 
-use crate::codec::Codec;
 use crate::container::Mark;
 use crate::engine::{Consumer, Job, JobQueue, JobSummary, Workers};
 use crate::error::{Error, Result};
@@ -13,19 +12,19 @@ use std::collections::VecDeque;
 const IN_ORDER_AFTER: usize = 2;
 
 /// A file and its map.
-pub struct Indexed {
+pub struct MappedFile {
     pub extents: Vec<Extent>,
     pub workers: Workers,
-    pub codec: Codec,
+    pub request: Request,
 }
 
-impl Indexed {
+impl MappedFile {
     /// Whether it is decoded whole, and so checked before any of it is given out.
     fn is_whole(extent: &Extent) -> bool {
         match extent.kind {
             ExtentKind::Block(_) => true,
             ExtentKind::Member => extent.raw_len.max(extent.packed_len / 2) <= MAX_SIZED as u64,
-            ExtentKind::Continuation(_) => false,
+            ExtentKind::Continuation(_) | ExtentKind::Stream => false,
         }
     }
 
@@ -36,7 +35,7 @@ impl Indexed {
         if let ExtentKind::Block(block) = extent.kind {
             input.seek(extent.offset + Mark::LEN as u64);
             let data = input.take_exactly(extent.packed_len as usize)?;
-            return Ok((Job { task: Unpack::Block(self.codec, block), input: data }, first + 1));
+            return Ok((Job { task: Unpack::Block(self.request.codec, block), input: data }, first + 1));
         }
         let (mut members, mut end) = (Members::default(), first);
         for next in &self.extents[first..] {
@@ -55,7 +54,7 @@ impl Indexed {
         input.seek(extent.offset);
         Ok((
             Job {
-                task: Unpack::Members(self.codec, members),
+                task: Unpack::Members(self.request.codec, members),
                 input: input.take_exactly(members.packed_len)?,
             },
             end,
@@ -97,7 +96,7 @@ pub struct Cursor {
 }
 
 impl Cursor {
-    pub fn new(file: &Indexed, first: usize) -> Self {
+    pub fn new(file: &MappedFile, first: usize) -> Self {
         let (queue, offset) = (JobQueue::new(&file.workers), file.extents[first].raw_offset);
         Self { stream: None, queue, first, next: first, ready: Pieces::default(), error: None, offset }
     }
@@ -112,7 +111,7 @@ impl Cursor {
         self.next - self.first > 1
     }
 
-    pub fn next_piece(&mut self, file: &Indexed, input: &mut Input) -> Result<Vec<u8>> {
+    pub fn next_piece(&mut self, file: &MappedFile, input: &mut Input) -> Result<Vec<u8>> {
         loop {
             if let Some(piece) = self.ready.0.pop_front() {
                 self.offset += piece.len() as u64;
@@ -123,7 +122,7 @@ impl Cursor {
         }
     }
 
-    fn advance(&mut self, file: &Indexed, input: &mut Input) -> Result<()> {
+    fn advance(&mut self, file: &MappedFile, input: &mut Input) -> Result<()> {
         if let Some(stream) = &mut self.stream {
             let extent = file.extents[self.next - 1];
             let has_ended = !stream.step(input, &mut self.ready)?;
@@ -138,16 +137,12 @@ impl Cursor {
             self.stream.take_if(|_| has_ended);
             return Ok(());
         }
-        let Some(extent) = file.extents.get(self.next).filter(|extent| Indexed::is_whole(extent)) else {
+        let Some(extent) = file.extents.get(self.next).filter(|extent| MappedFile::is_whole(extent)) else {
             self.queue.flush(&mut self.ready)?;
             if self.ready.0.is_empty() {
                 let extents = file.extents.get(..=self.next).ok_or_else(Error::truncated)?;
-                self.stream = Some(Decompressor::of_extent(
-                    extents,
-                    input,
-                    &file.workers,
-                    Request::everything(file.codec),
-                ));
+                self.stream =
+                    Some(Decompressor::of_extent(extents, input, &file.workers, file.request.clone()));
                 self.next += 1;
             }
             return Ok(());

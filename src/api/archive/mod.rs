@@ -7,8 +7,8 @@ use crate::container::Header;
 use crate::error::{Error, Result};
 use crate::io::{Buffered, Seekable, WriterSink};
 use crate::options::Options;
-use crate::pipeline::{Decompressor, Request};
-use cursor::{Cursor, Indexed};
+use crate::pipeline::{Decompressor, Index, Request, read_header};
+use cursor::{Cursor, MappedFile};
 use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
@@ -17,7 +17,7 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 /// In a file that this crate wrote, opening reads only the marks, and a read decodes and checks
 /// only the block that it touches. BGZF and mgzip files work member by member. Any other gzip
 /// file is decoded once when it is opened, and again from the start of a member on each seek
-/// backwards. While it is read in order, it decodes ahead on its threads.
+/// backwards, unless it is opened [`with_index`](Self::with_index). While it is read in order, it decodes ahead on its threads.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -36,7 +36,9 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 /// ```
 pub struct Archive<R> {
     cursor: Option<Cursor>,
-    file: Indexed,
+    /// In place of `cursor`, if there is an index.
+    reading: Option<Decompressor>,
+    file: MappedFile,
     input: Buffered<Seekable<R>>,
     header: Header,
     len: u64,
@@ -83,19 +85,83 @@ impl<R: Read + Seek> Archive<R> {
     pub fn new(reader: R, options: &Options) -> std::result::Result<Self, Error> {
         let workers = workers(options)?;
         let mut input = Buffered::new(Seekable::new(reader)?, &workers.buffers);
-        let request = Request { single_member: options.single_member, ..Request::sizes(options.codec, true) };
-        let mut indexer = Decompressor::new(&workers, request);
+        let request = super::request(options);
+        let mut indexer = Decompressor::new(&workers, request.clone().sizes(true));
         let len = indexer.run(&mut input, &mut WriterSink(io::sink()))?.uncompressed;
-        Ok(Self {
+        let file = MappedFile { extents: indexer.take_extents(), workers, request };
+        Ok(Self::open(file, input, indexer.header().cloned().unwrap_or_default(), len))
+    }
+
+    /// Like [`new`](Self::new), but goes by a GZIDX or `.gzi` index, which is read as it is needed.
+    ///
+    /// A read first checks the point that it starts from, by decoding from the one before. An
+    /// index that does not fit is [`Refused`](crate::ErrorKind::Refused), or else looks like damage.
+    ///
+    /// ```
+    /// use std::io::{Cursor, Read, Seek, SeekFrom};
+    ///
+    /// let options = pargz::Options::new();
+    /// let (gzip, mut index) = (pargz::compress_to_vec(b"any gzip file", &options)?, Vec::new());
+    /// pargz::make_index(Cursor::new(&gzip), &mut index, &options)?;
+    ///
+    /// let mut archive = pargz::Archive::with_index(Cursor::new(gzip), Cursor::new(index), &options)?;
+    /// archive.seek(SeekFrom::End(-4))?;
+    /// assert_eq!(std::io::read_to_string(archive)?, "file");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn with_index(
+        reader: R,
+        index: impl Read + Seek + Send + 'static,
+        options: &Options,
+    ) -> std::result::Result<Self, Error> {
+        let workers = workers(options)?;
+        let mut input = Buffered::new(Seekable::new(reader)?, &workers.buffers);
+        let index = Index::open(Box::new(Seekable::new(index)?), &mut input, options.codec)?;
+        let header = read_header(&mut input)?;
+        let request = Request { index: Some(index.into()), ..Request::everything(options.codec) };
+        let mut measurer = Decompressor::new(&workers, request.clone().sizes(false));
+        let len = measurer.run(&mut input, &mut WriterSink(io::sink()))?.uncompressed;
+        Ok(Self::open(MappedFile { extents: Vec::new(), workers, request }, input, header, len))
+    }
+
+    fn open(file: MappedFile, input: Buffered<Seekable<R>>, header: Header, len: u64) -> Self {
+        Self {
             cursor: None,
-            file: Indexed { extents: indexer.take_extents(), workers, codec: options.codec },
+            reading: None,
+            file,
             input,
-            header: indexer.header().cloned().unwrap_or_default(),
+            header,
             len,
             position: 0,
             held: Vec::new(),
             held_at: 0,
-        })
+        }
+    }
+
+    /// Decodes the content at the position into `held`, by way of `index`.
+    fn load_by(&mut self, index: &Index) -> Result<()> {
+        let (next, position) = (self.held_at + self.held.len() as u64, self.position);
+        // A fresh start would be from two points back.
+        let is_near = next <= position && index.count_until(position) <= index.count_until(next) + 1;
+        let mut reading = self.reading.take().filter(|_| is_near).unwrap_or_else(|| {
+            self.held.clear();
+            self.held_at = position;
+            // A range, even from the start, is what has the points checked.
+            Decompressor::new(
+                &self.file.workers,
+                Request { wanted: position..self.len, ..self.file.request.clone() },
+            )
+        });
+        while !self.holds_position() {
+            self.held_at += self.held.len() as u64;
+            self.held.clear();
+            let stepped = reading.step(&mut self.input, &mut WriterSink(&mut self.held));
+            if !stepped.inspect_err(|_| self.held.clear())? && !self.holds_position() {
+                return Err(Error::truncated());
+            }
+        }
+        self.reading = Some(reading);
+        Ok(())
     }
 
     fn holds_position(&self) -> bool {
@@ -130,7 +196,10 @@ impl<R: Read + Seek> BufRead for Archive<R> {
         if self.position >= self.len {
             return Ok(&[]);
         } else if !self.holds_position() {
-            self.load()?;
+            match self.file.request.index.clone() {
+                Some(index) => self.load_by(&index)?,
+                None => self.load()?,
+            }
         }
         Ok(&self.held[(self.position - self.held_at) as usize..])
     }

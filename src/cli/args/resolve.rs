@@ -4,14 +4,16 @@ use super::rewrite::Line;
 use super::typed::{NameIndex, Typed};
 use super::values::Blocks;
 use super::{Invocation, ProgressMode, Verbosity};
-use crate::Options;
 use crate::cli::batch::{Action, BlockPolicy, Destination, Settings, is_standard_stream};
+use crate::{Format, Header, Options, Strategy};
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 fn action(typed: &Typed) -> Result<Action, &'static str> {
     let is_plain_decompress = typed.decompress && !typed.test && !typed.list;
     Ok(match (&typed.range, typed.salvage) {
+        (None, false) if typed.make_index && !typed.test && !typed.list => Action::MakeIndex,
+        _ if typed.make_index => return Err("--make-index cannot go with -t, -l, --range or --salvage"),
         (Some(_), true) => return Err("--range and --salvage cannot be combined"),
         (Some(_), _) | (_, true) if !is_plain_decompress => {
             return Err("--range and --salvage go with -d, and not with -t or -l");
@@ -26,9 +28,30 @@ fn action(typed: &Typed) -> Result<Action, &'static str> {
     })
 }
 
-fn options(typed: &Typed) -> (Options, BlockPolicy) {
-    let mut options =
-        Options::new().engine(typed.engine.unwrap_or_default()).codec(typed.codec.unwrap_or_default());
+fn suffix(format: Format) -> &'static str {
+    match format {
+        Format::Gzip | Format::Bgzf => ".gz",
+        Format::Zlib => ".zz",
+        Format::Zip => ".zip",
+        Format::Raw => ".deflate",
+    }
+}
+
+fn options(typed: &Typed, line: &Line) -> (Options, BlockPolicy) {
+    let strategy = match (typed.huffman, typed.rle) {
+        (true, _) => Strategy::Huffman,
+        (_, true) => Strategy::Rle,
+        _ => Strategy::Matches,
+    };
+    let mut options = Options::new()
+        .engine(typed.engine.unwrap_or_default())
+        .codec(typed.codec.unwrap_or_default())
+        .format(typed.format.unwrap_or_default())
+        .strategy(strategy)
+        .rsyncable(typed.rsyncable);
+    if let Some(comment) = typed.comment {
+        options = options.header(Header::new().with_comment(line.names[comment].as_bytes()));
+    }
     if let Some(level) = typed.level {
         options = options.level(level);
     }
@@ -53,7 +76,34 @@ fn check(settings: &Settings, paths: &[PathBuf]) -> Result<(), &'static str> {
         && (*destination == Destination::StandardOutput
             || (*destination == Destination::Beside && reads_stdin));
     let names = [&settings.manifest, &settings.check];
+    let (compresses, options) = (*action == Action::Compress, &settings.options);
     let rules = [
+        (
+            compresses && settings.uses_name && !options.format.has_header(),
+            "only gzip and zip have a place for the name and time that -N stores",
+        ),
+        (
+            compresses && options.rsyncable && settings.block_policy != BlockPolicy::Fixed,
+            "--rsyncable needs a --block-size that does not depend on the input",
+        ),
+        (
+            compresses
+                && writes_stdout
+                && matches!(options.format, Format::Zip | Format::Raw)
+                && *destination == Destination::StandardOutput
+                && !settings.is_one_file(paths),
+            "zip and raw output cannot be joined, so -c takes one input file",
+        ),
+        (
+            settings.index.is_some()
+                && !(matches!(action, Action::Decompress | Action::Extract(_) | Action::Test)
+                    && settings.is_one_file(paths)),
+            "--index goes with -d or -t, on one file",
+        ),
+        (
+            options.format == Format::Raw && (settings.index.is_some() || *action == Action::MakeIndex),
+            "only gzip can have an index",
+        ),
         (
             settings.suffix.is_empty() || settings.suffix.as_bytes().contains(&b'/'),
             "the suffix must not be empty or contain '/'",
@@ -80,7 +130,7 @@ fn check(settings: &Settings, paths: &[PathBuf]) -> Result<(), &'static str> {
         ),
         (
             settings.verify && (!converts || writes_stdout),
-            "--verify reads an output file back, so it cannot go with -c, -t, -l, --range or --salvage",
+            "--verify reads an output file back, so it cannot go with -c, -t, -l, --range, --salvage or --make-index",
         ),
         (
             settings.check.is_some() && !matches!(action, Action::Decompress | Action::Test),
@@ -92,15 +142,16 @@ fn check(settings: &Settings, paths: &[PathBuf]) -> Result<(), &'static str> {
         ),
         (
             settings.manifest.is_some() && !converts && *action != Action::Test,
-            "--manifest cannot go with -l, --range or --salvage",
+            "--manifest cannot go with -l, --range, --salvage or --make-index",
         ),
         (
             settings.manifest.as_ref().is_some_and(is_dash) && writes_stdout,
             "standard output cannot take both the manifest and the data",
         ),
         (
-            settings.memory_limit.is_some() && matches!(action, Action::Salvage | Action::ListBlocks),
-            "--salvage and -lv keep a record of every block, and cannot keep to a --memory-limit",
+            settings.memory_limit.is_some()
+                && matches!(action, Action::Salvage | Action::ListBlocks | Action::MakeIndex),
+            "--salvage, -lv and --make-index keep a record of every block, and cannot keep to a --memory-limit",
         ),
     ];
     rules.into_iter().find(|(is_broken, _)| *is_broken).map_or(Ok(()), |(_, problem)| Err(problem))
@@ -120,9 +171,11 @@ pub fn resolve(typed: Typed, line: Line, is_stand_in: bool) -> Result<Invocation
         (None, Some(folder), false) => Destination::Folder(folder),
         _ => return Err("give only one of -c, -o and --output-dir"),
     };
-    let (options, block_policy) = options(&typed);
-    // Blocks are independent whether or not -i asks, and -n is the default.
-    let _ = (typed.independent, typed.no_name);
+    let (options, block_policy) = options(&typed, &line);
+    // Blocks are independent whether or not -i asks.
+    let _ = typed.independent;
+    let format = options.format;
+    let makes_zip = action == Action::Compress && format == Format::Zip;
     let usual = Settings::default();
     let settings = Settings {
         action,
@@ -133,7 +186,7 @@ pub fn resolve(typed: Typed, line: Line, is_stand_in: bool) -> Result<Invocation
         nesting: typed.nesting.unwrap_or(usual.nesting),
         write: typed.write,
         memory_limit: typed.memory_limit,
-        suffix: path(typed.suffix).map_or(usual.suffix, PathBuf::into_os_string),
+        suffix: path(typed.suffix).map_or(suffix(format).into(), PathBuf::into_os_string),
         manifest: path(typed.manifest),
         check: path(typed.check),
         recursive: typed.recursive,
@@ -142,7 +195,10 @@ pub fn resolve(typed: Typed, line: Line, is_stand_in: bool) -> Result<Invocation
         remove: typed.remove_origin && !typed.keep,
         verify: typed.verify,
         sparse: !typed.no_sparse,
-        use_names: typed.name,
+        uses_name: typed.name || makes_zip,
+        uses_time: typed.name || (makes_zip && !typed.no_name),
+        index: path(typed.index),
+        flush_after: typed.flush_after,
         quiet: typed.quiet,
         dry_run: typed.dry_run,
         checks_bgzf_end: !is_stand_in,

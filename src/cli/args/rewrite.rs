@@ -12,7 +12,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 /// Other spellings, and the flag and value that they stand for.
-pub const ALIASES: [(&str, &str, Option<&str>); 7] = [
+pub const ALIASES: [(&str, &str, Option<&str>); 9] = [
     ("--rm", "--remove-origin", None),
     ("--processes", "--threads", None),
     ("--to-stdout", "--stdout", None),
@@ -20,10 +20,33 @@ pub const ALIASES: [(&str, &str, Option<&str>); 7] = [
     ("--silent", "--quiet", None),
     ("--fast", "--level", Some("1")),
     ("--best", "--level", Some("9")),
+    ("--zlib", "--format", Some("zlib")),
+    ("--zip", "--format", Some("zip")),
+];
+
+/// Letters that argh does not know, and their long spellings.
+pub const LETTERS: [(u8, &str); 4] =
+    [(b'h', "--help"), (b'z', "--zlib"), (b'K', "--zip"), (b'@', "--threads")];
+
+/// A shortened flag means one of these only if it fits no other, so that it keeps the meaning
+/// that it had without them.
+const YIELDING: [&str; 11] = [
+    "--comment",
+    "--flush-after",
+    "--format",
+    "--huffman",
+    "--index",
+    "--make-index",
+    "--no-sparse",
+    "--rle",
+    "--rsyncable",
+    "--zip",
+    "--zlib",
 ];
 
 /// Flags of which only the one typed last counts.
-const RIVALS: [[&str; 2]; 4] = [
+const RIVALS: [[&str; 2]; 5] = [
+    ["--huffman", "--rle"],
     ["--quiet", "--verbose"],
     ["--name", "--no-name"],
     ["--progress", "--no-progress"],
@@ -31,23 +54,18 @@ const RIVALS: [[&str; 2]; 4] = [
 ];
 
 /// The flags of gzip and pigz that pargz lacks.
-const LACKING: [(u8, &str); 17] = [
+const LACKING: [(u8, &str); 12] = [
     (b'a', "--ascii"),
     (b'A', "--alias"),
     (b'C', "--comment"),
     (b'F', "--first"),
-    (b'H', "--huffman"),
     (b'I', "--iterations"),
     (b'J', "--maxsplits"),
-    (b'K', "--zip"),
     (b'L', "--license"),
     (b'm', "--no-time"),
     (b'M', "--time"),
     (b'O', "--oneblock"),
-    (b'R', "--rsyncable"),
-    (b'U', "--rle"),
     (b'Y', "--synchronous"),
-    (b'z', "--zlib"),
     (b'Z', "--lzw"),
 ];
 
@@ -178,6 +196,10 @@ impl Rewriter {
         let mut fitting: Vec<_> =
             spellings.filter(|(spelling, ..)| spelling.as_bytes().starts_with(typed)).collect();
         fitting.sort_unstable();
+        let yields = |spelling: &str| YIELDING.contains(&spelling) && spelling.len() > typed.len();
+        if fitting.iter().filter(|(spelling, ..)| !yields(spelling)).count() == 1 {
+            fitting.retain(|(spelling, ..)| !yields(spelling));
+        }
         match fitting[..] {
             // Sorted, a whole name comes before the longer ones that start with it.
             [(spelling, long, value), ..] if fitting.len() == 1 || spelling.len() == typed.len() => {
@@ -204,16 +226,22 @@ impl Rewriter {
                 letters = after;
                 continue;
             }
-            if *letter == b'h' {
-                return self.record(self.flag("--help"), None);
-            }
-            let Some(flag) = self.known.iter().find(|flag| flag.short == Some(char::from(*letter))) else {
+            let (long, value) = match LETTERS.iter().find(|(known, _)| known == letter) {
+                Some(&(_, long)) => ALIASES
+                    .iter()
+                    .find(|(alias, ..)| *alias == long)
+                    .map_or((long, None), |alias| (alias.1, alias.2)),
+                None => ("", None),
+            };
+            let is_meant =
+                |flag: &&FlagInfo<'_>| flag.long == long || flag.short == Some(char::from(*letter));
+            let Some(flag) = self.known.iter().find(is_meant) else {
                 return Err(unknown(&[b'-', *letter], LACKING.iter().find(|(short, _)| short == letter)));
             };
-            if flag.kind != FlagInfoKind::Switch {
+            if flag.kind != FlagInfoKind::Switch && value.is_none() {
                 return self.record(flag, (!rest.is_empty()).then_some(rest));
             }
-            self.record(flag, None)?;
+            self.record(flag, value.map(str::as_bytes))?;
             letters = rest;
         }
         Ok(())

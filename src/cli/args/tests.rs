@@ -25,6 +25,24 @@ fn flags_mean_the_same_however_they_are_typed() {
 }
 
 #[test]
+fn a_shortened_flag_keeps_its_meaning_beside_newer_ones() {
+    for (short, long) in [
+        ("--fo", "--force"),
+        ("--for", "--force"),
+        ("--co miniz", "--codec miniz"),
+        ("--i", "--independent"),
+        ("--inde", "--independent"),
+        ("--ma m", "--manifest m"),
+        ("--form zlib", "-z"),
+        ("--rs", "-R"),
+        ("--zi", "-K"),
+        ("-d --index i a", "-d --index=i a"),
+    ] {
+        assert_eq!(settings(&format!("pargz {short}")), settings(&format!("pargz {long}")));
+    }
+}
+
+#[test]
 fn values_and_names_may_look_like_flags() {
     let invocation = parsed("pargz -o -d -- -t").unwrap();
     assert_eq!(
@@ -70,6 +88,11 @@ fn a_wrong_line_is_refused_with_its_cause() {
         ("pargz -d --range 5 a", "START:LENGTH"),
         ("pargz -c --verify a", "--verify reads an output file"),
         ("pargz --check m a", "--check goes with"),
+        ("pargz -zN a", "only gzip and zip"),
+        ("pargz -R --block-size auto a", "--rsyncable needs"),
+        ("pargz --index i a", "--index goes with"),
+        ("pargz --make-index -t a", "--make-index cannot"),
+        ("pargz --flush-after -1", "expected seconds"),
         ("pargz -C 0 -r a", "takes 0 or 1"),
     ] {
         assert!(parsed(line).err().is_some_and(|problem| problem.contains(cause)), "{line}");
@@ -105,10 +128,15 @@ fn every_flag_is_in_the_help_the_man_page_and_the_completions() {
         ),
     ];
     for (manual, text, long_prefix, short_prefix) in manuals {
-        let words: Vec<&str> = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '-').collect();
+        let words: Vec<&str> =
+            text.split(|c: char| !c.is_ascii_alphanumeric() && c != '-' && c != '@').collect();
         let flags = rewrite::known_flags();
         let longs = flags.iter().map(|flag| flag.long).chain(rewrite::ALIASES.map(|(alias, ..)| alias));
-        let shorts = flags.iter().filter_map(|flag| flag.short).chain("h09CD".chars());
+        let shorts = flags
+            .iter()
+            .filter_map(|flag| flag.short)
+            .chain("09CD".chars())
+            .chain(rewrite::LETTERS.map(|(letter, _)| letter.into()));
         for flag in longs
             .map(|long| format!("{long_prefix}{}", &long[2..]))
             .chain(shorts.map(|short| format!("{short_prefix}{short}")))

@@ -4,9 +4,10 @@
 use super::values::{self, Blocks};
 use crate::cli::batch::{Nesting, Threshold};
 use crate::cli::files::WriteMode;
-use crate::{Codec, Engine};
+use crate::{Codec, Engine, Format};
 use argh::{ArgsInfo, FromArgs};
 use std::ops::Range;
+use std::time::Duration;
 
 /// A name that argh could not carry, by its index in `Line::names`.
 pub type NameIndex = usize;
@@ -78,6 +79,30 @@ pub struct Typed {
     /// show no progress
     #[argh(switch)]
     pub no_progress: bool,
+    /// cut by content
+    #[argh(switch, short = 'R')]
+    pub rsyncable: bool,
+    /// find no matches
+    #[argh(switch, short = 'H')]
+    pub huffman: bool,
+    /// find only runs
+    #[argh(switch, short = 'U')]
+    pub rle: bool,
+    /// write an index
+    #[argh(switch)]
+    pub make_index: bool,
+    /// use an index
+    #[argh(option, arg_name = "name")]
+    pub index: Option<NameIndex>,
+    /// store a comment
+    #[argh(option, arg_name = "name")]
+    pub comment: Option<NameIndex>,
+    /// the wrapper
+    #[argh(option, from_str_fn(values::format))]
+    pub format: Option<Format>,
+    /// the longest silence
+    #[argh(option, from_str_fn(values::seconds))]
+    pub flush_after: Option<Duration>,
     /// the output file
     #[argh(option, short = 'o', arg_name = "name")]
     pub output: Option<NameIndex>,
@@ -93,7 +118,7 @@ pub struct Typed {
     /// check MD5s
     #[argh(option, arg_name = "name")]
     pub check: Option<NameIndex>,
-    /// from 0 to 9
+    /// from 0 to 12
     #[argh(option, from_str_fn(values::level))]
     pub level: Option<u32>,
     /// worker threads

@@ -4,12 +4,20 @@ use crate::cli::batch::{BlockPolicy, Nesting, Threshold};
 use crate::cli::files::WriteMode;
 use crate::container::MAX_BLOCK;
 use crate::options::MIN_BLOCK;
-use crate::{Codec, Engine};
+use crate::{Codec, Engine, Format};
 use std::ops::Range;
+use std::time::Duration;
 
 pub const ENGINES: [(&str, Engine); 3] =
     [("seq", Engine::Seq), ("threads", Engine::Threads), ("arena", Engine::Arena)];
 pub const CODECS: [(&str, Codec); 2] = [("native", Codec::Native), ("miniz", Codec::Miniz)];
+const FORMATS: [(&str, Format); 5] = [
+    ("gzip", Format::Gzip),
+    ("bgzf", Format::Bgzf),
+    ("zlib", Format::Zlib),
+    ("zip", Format::Zip),
+    ("raw", Format::Raw),
+];
 pub const NESTINGS: [(&str, Nesting); 5] = [
     ("flat", Nesting::Flat),
     ("split", Nesting::Split),
@@ -48,6 +56,17 @@ pub fn engine(text: &str) -> Result<Engine, String> {
 
 pub fn codec(text: &str) -> Result<Codec, String> {
     choose(&CODECS, text)
+}
+
+pub fn format(text: &str) -> Result<Format, String> {
+    choose(&FORMATS, text)
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let number = text.trim().trim_end_matches('s').parse().ok();
+    number
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or_else(|| "expected seconds, such as 5 or 0.5".into())
 }
 
 pub fn threshold(text: &str) -> Result<Threshold, String> {

@@ -1,11 +1,13 @@
 //! Turns the paths given into the files to work on, and passes over the rest as gzip does.
 
-use super::names::{is_standard_stream, with_suffix, without_suffix};
+use super::names::{is_standard_stream, with_suffix};
 use super::walk::{Entry, NamedFolder, Visitor, walk};
 use super::{Action, Destination, Event, Observer, Settings};
 use crate::cli::files::{FileId, Place, Source, Stat};
 use crate::cli::text::printable;
 use crate::error::{Error, ErrorKind, Result};
+use crate::io::BufferPool;
+use crate::pipeline::is_bgzf;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -67,6 +69,13 @@ pub fn look_up(place: Place, settings: &Settings, follows_link: bool) -> (Place,
         }
     }
     (place, found)
+}
+
+/// An archive that cannot be read is reported when it is opened for the work.
+fn index_suffix(archive: &Place) -> &'static str {
+    let source = Source::open(archive, true, true);
+    let found = source.and_then(|source| is_bgzf(&mut *source.random_access(&BufferPool::default())));
+    if found.unwrap_or(false) { ".gzi" } else { ".gzindex" }
 }
 
 struct InputFilter<'a> {
@@ -157,7 +166,9 @@ impl InputFilter<'_> {
         let (settings, path) = (self.settings, &place.path);
         let mirrored = mirror.map(|mirror| mirror.place(place.name()));
         let is_walked = settings.recursive && !follows_link;
-        let Some(target) = self.target(path, mirrored.as_ref().unwrap_or(&place), is_walked) else { return };
+        let Some(target) = self.target(&place, mirrored.as_ref().unwrap_or(&place), is_walked) else {
+            return;
+        };
         if settings.removes_sources() && !settings.force && about.is_file() && about.links > 1 {
             let others = about.links - 1;
             return self.warn(
@@ -172,9 +183,9 @@ impl InputFilter<'_> {
     }
 
     /// The output that is named after `base`; `None` if the name rules the file out.
-    fn target(&self, path: &Path, base: &Place, is_walked: bool) -> Option<Target> {
-        let settings = self.settings;
-        let stripped = without_suffix(&base.path, &settings.suffix);
+    fn target(&self, source: &Place, base: &Place, is_walked: bool) -> Option<Target> {
+        let (settings, path) = (self.settings, &source.path);
+        let stripped = settings.without_suffix(&base.path);
         if !settings.derives_names() {
             let is_other_file = stripped.is_none() && settings.recursive && !settings.makes_output();
             return (!is_other_file).then(|| self.fixed_target());
@@ -191,6 +202,9 @@ impl InputFilter<'_> {
             }
             (Action::Compress, _) => {
                 Some(Target::File(base.sibling(with_suffix(&base.path, &settings.suffix))))
+            }
+            (Action::MakeIndex, stripped) if stripped.is_some() || !settings.recursive => {
+                Some(Target::File(base.sibling(with_suffix(&base.path, index_suffix(source).as_ref()))))
             }
             (_, Some((plain, _))) => Some(Target::File(base.sibling(plain))),
             (_, None) => {

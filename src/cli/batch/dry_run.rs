@@ -18,6 +18,7 @@ pub fn describe_work(
         Action::Compress => "compress",
         Action::Decompress | Action::Extract(_) => "decompress",
         Action::Salvage => "salvage",
+        Action::MakeIndex => "write its index",
         Action::Test => "test",
         Action::List | Action::ListBlocks => "list",
     };

@@ -8,6 +8,9 @@ use std::path::{Path, PathBuf};
 const SUFFIXES: [(&str, &str); 7] =
     [(".gz", ""), (".z", ""), (".tgz", ".tar"), (".taz", ".tar"), ("-gz", ""), ("-z", ""), ("_z", "")];
 
+/// Those of other formats than gzip.
+pub const OTHER_SUFFIXES: [&str; 2] = [".zz", ".zip"];
+
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
@@ -18,11 +21,16 @@ pub fn with_suffix(path: &Path, suffix: &OsStr) -> PathBuf {
     name.into()
 }
 
-/// If `path` ends in `custom` or a known suffix, in any letter case: the name that it
+/// If `path` ends in `custom`, one of `others` or a known suffix, in any letter case: the name that it
 /// decompresses to, and the suffix as it is spelled there.
-pub fn without_suffix<'a>(path: &'a Path, custom: &OsStr) -> Option<(PathBuf, &'a OsStr)> {
+pub fn without_suffix<'a>(
+    path: &'a Path,
+    custom: &OsStr,
+    others: &[&'static str],
+) -> Option<(PathBuf, &'a OsStr)> {
     let name = path.as_os_str().as_bytes();
-    let known = SUFFIXES.iter().map(|(suffix, instead)| (suffix.as_bytes(), *instead));
+    let known = SUFFIXES.into_iter().chain(others.iter().map(|&suffix| (suffix, "")));
+    let known = known.map(|(suffix, instead)| (suffix.as_bytes(), instead));
     // The longest wins, so `-S z` does not leave `x.g` of `x.gz`. A known one wins a tie.
     let matches = [(custom.as_bytes(), "")].into_iter().chain(known).filter_map(|(suffix, instead)| {
         let (stem, found) = name.split_at(name.len().checked_sub(suffix.len())?);
@@ -46,7 +54,7 @@ mod tests {
     use super::*;
 
     fn plain(name: &str, custom: &str) -> Option<String> {
-        without_suffix(Path::new(name), custom.as_ref()).map(|(path, _)| path.display().to_string())
+        without_suffix(Path::new(name), custom.as_ref(), &[]).map(|(path, _)| path.display().to_string())
     }
 
     #[test]

@@ -2,7 +2,6 @@
 
 use super::admit::Target;
 use super::manifest::Md5;
-use super::names::without_suffix;
 use super::{Action, Destination, Plan, Run};
 use crate::cli::files::{
     Access, FileSink, Place, Source, Stat, SyncPlan, TempOutput, WriteMode, named_stream, standard_output,
@@ -27,7 +26,7 @@ fn is_another_input(run: &Run, target: &Place) -> bool {
     let is_walked = settings.recursive
         && settings.action != Action::Compress
         && settings.destination == Destination::Beside
-        && without_suffix(&target.path, &settings.suffix).is_some();
+        && settings.without_suffix(&target.path).is_some();
     settings.force
         && (is_walked || !run.named.is_empty())
         && target.stat(false).is_ok_and(|found| is_walked || run.named.contains(&found.id))

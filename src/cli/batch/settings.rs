@@ -1,12 +1,14 @@
 //! What a run is to do.
 
-use super::names::is_standard_stream;
+use super::names::{OTHER_SUFFIXES, is_standard_stream, without_suffix};
 use crate::cli::files::{Place, WriteMode};
 use crate::container::MAX_BLOCK;
 use crate::options::{DEFAULT_BLOCK, MIN_BLOCK, Options};
-use std::ffi::OsString;
+use crate::pipeline::Request;
+use std::ffi::{OsStr, OsString};
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -15,6 +17,7 @@ pub enum Action {
     /// Decompress only these bytes.
     Extract(Range<u64>),
     Salvage,
+    MakeIndex,
     Test,
     List,
     ListBlocks,
@@ -75,7 +78,10 @@ pub struct Settings {
     /// Leave long runs of zeros as holes, in a file of our own making.
     pub sparse: bool,
     /// Store, or restore, the name and time in the header.
-    pub use_names: bool,
+    pub uses_name: bool,
+    pub uses_time: bool,
+    pub index: Option<PathBuf>,
+    pub flush_after: Option<Duration>,
     pub quiet: bool,
     pub dry_run: bool,
     /// Warn of BGZF that lacks its end marker.
@@ -102,6 +108,20 @@ impl Settings {
     /// What each thread needs for the level.
     pub(super) fn search_memory(&self) -> u64 {
         if self.action == Action::Compress { crate::codec::search_memory(self.options.level) } else { 0 }
+    }
+
+    /// If `path` has the suffix of an archive: the name that it decompresses to, and that suffix.
+    pub(super) fn without_suffix<'a>(&self, path: &'a Path) -> Option<(PathBuf, &'a OsStr)> {
+        without_suffix(
+            path,
+            &self.suffix,
+            if self.action == Action::Compress { &[] } else { &OTHER_SUFFIXES },
+        )
+    }
+
+    /// What to decode, where nothing more is asked.
+    pub(super) fn request(&self) -> Request {
+        Request { accepts: self.options.format.into(), ..Request::everything(self.options.codec) }
     }
 
     pub fn is_one_file(&self, paths: &[PathBuf]) -> bool {
@@ -144,7 +164,10 @@ impl Default for Settings {
             remove: false,
             verify: false,
             sparse: true,
-            use_names: false,
+            uses_name: false,
+            uses_time: false,
+            index: None,
+            flush_after: None,
             quiet: false,
             dry_run: false,
             checks_bgzf_end: true,

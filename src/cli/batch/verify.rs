@@ -7,7 +7,7 @@ use crate::codec::Codec;
 use crate::engine::Workers;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::{Input, Sink};
-use crate::pipeline::{Decompressor, Limits, Request};
+use crate::pipeline::{Decompressor, Request};
 
 fn differs() -> Error {
     Error::refused("the content differs")
@@ -31,10 +31,8 @@ impl Sink for Comparison {
     }
 }
 
-fn decode(archive: &mut Input, sink: &mut dyn Sink, workers: &Workers, limits: Limits) -> Result<()> {
-    match Decompressor::new(workers, Request { limits: Some(limits), ..Request::everything(Codec::Miniz) })
-        .run(archive, sink)
-    {
+fn decode(archive: &mut Input, sink: &mut dyn Sink, workers: &Workers, request: Request) -> Result<()> {
+    match Decompressor::new(workers, Request { codec: Codec::Miniz, ..request }).run(archive, sink) {
         // The first reading has warned of it.
         Err(error) if error.kind() == ErrorKind::TrailingData => Ok(()),
         result => result.map(drop),
@@ -45,10 +43,10 @@ fn compare(
     archive: &mut Input,
     content: Box<Input<'static>>,
     workers: &Workers,
-    limits: Limits,
+    request: Request,
 ) -> Result<()> {
     let mut comparison = Comparison(content);
-    decode(archive, &mut comparison, workers, limits)?;
+    decode(archive, &mut comparison, workers, request)?;
     if comparison.0.peek(1)?.is_empty() { Ok(()) } else { Err(differs()) }
 }
 
@@ -59,20 +57,22 @@ pub fn verify(
     compressed: bool,
     digest: Option<Digest>,
     workers: &Workers,
-    limits: Limits,
+    request: Request,
 ) -> Result<()> {
     let check = || {
         let len = Stat::of(&temp.file).map_err(Error::read)?.len;
         let output = SharedFile { file: temp.file.clone(), base: 0, has_holes: false, may_grow: false };
         let mut output = output.input(len, &workers.buffers);
         match (source.size(), compressed) {
-            (Some(_), true) => compare(&mut *output, source.random_access(&workers.buffers), workers, limits),
+            (Some(_), true) => {
+                compare(&mut *output, source.random_access(&workers.buffers), workers, request)
+            }
             (Some(_), false) => {
-                compare(&mut *source.random_access(&workers.buffers), output, workers, limits)
+                compare(&mut *source.random_access(&workers.buffers), output, workers, request)
             }
             (None, _) => {
                 let mut found = Md5::default();
-                decode(&mut *output, &mut found, workers, limits)?;
+                decode(&mut *output, &mut found, workers, request)?;
                 if Some(found.finish()) == digest { Ok(()) } else { Err(differs()) }
             }
         }

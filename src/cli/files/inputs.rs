@@ -26,7 +26,11 @@ pub struct SharedFile {
 
 impl SharedFile {
     pub fn input<'a>(self, len: u64, buffers: &BufferPool) -> Box<Input<'a>> {
-        Box::new(Buffered::new(FileSource { shared: Arc::new(self.clone()), file: self, len }, buffers))
+        Box::new(Buffered::new(self.source(len), buffers))
+    }
+
+    pub(super) fn source(self, len: u64) -> impl Source + Send {
+        FileSource { shared: Arc::new(self.clone()), file: self, len }
     }
 }
 

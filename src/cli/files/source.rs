@@ -109,6 +109,11 @@ impl Source {
         SharedFile { file: self.file.clone(), base: self.base, has_holes: false, may_grow: false }
     }
 
+    /// A regular file by offset, without a buffer.
+    pub fn into_shared(self) -> Box<dyn crate::io::Source + Send> {
+        Box::new(self.shared().source(self.size))
+    }
+
     /// The input by offset. It can be had any number of times, but only of a regular file.
     pub fn random_access(&self, buffers: &BufferPool) -> Box<Input<'static>> {
         self.shared().input(self.size, buffers)

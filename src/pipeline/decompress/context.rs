@@ -60,15 +60,15 @@ impl State {
         self.scanned() + raw_len <= self.request.wanted.start
     }
 
-    pub fn index(&mut self, extent: Extent) {
-        if self.request.index {
+    pub fn record(&mut self, extent: Extent) {
+        if self.request.keeps_extents {
             self.extents.push(extent);
         }
     }
 
     /// Accounts for what the input has been moved past. Nothing may be in flight.
     pub fn pass_over(&mut self, kind: ExtentKind, offset: u64, packed_len: usize, raw_len: u64) {
-        self.index(Extent {
+        self.record(Extent {
             kind,
             offset,
             packed_len: packed_len as u64,

@@ -3,8 +3,9 @@
 //! A damaged mark looks the same at first, and decodes to some nonsense before it fails. So the
 //! first content is held back, and an error names the block that should have been here.
 
+use super::member::OpenMember;
 use super::output::Delivery;
-use super::plain::{OpenMember, Plain};
+use super::plain::Plain;
 use super::{Context, MemberStart, Method, Next};
 use crate::codec::Decoder;
 use crate::container::{END_BLOCK, Mark, SYNC_FLUSH, Trailer};

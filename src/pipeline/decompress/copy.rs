@@ -2,7 +2,7 @@
 
 use super::output::Delivery;
 use super::{Context, Method, Next};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 
 /// Copies the rest of the input as it is.
 pub struct PassThrough;
@@ -27,8 +27,7 @@ impl Method for Padding {
     fn step(&mut self, cx: &mut Context) -> Result<Next> {
         let bytes = cx.input.peek_some()?;
         if bytes.iter().any(|&byte| byte != 0) {
-            let message = format!("trailing garbage ignored, from byte {}", self.start);
-            return Err(Error::new(ErrorKind::TrailingData, message));
+            return Err(Error::trailing_garbage(self.start));
         }
         let len = bytes.len();
         cx.input.consume(len);

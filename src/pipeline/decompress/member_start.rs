@@ -1,19 +1,23 @@
 //! What stands between members: a header, the end of the input, or something else.
 
 use super::copy::{Padding, PassThrough};
+use super::lzw::LzwStream;
 use super::marked::Marked;
-use super::plain::{OpenMember, Plain};
+use super::member::Wrapper;
+use super::plain::Plain;
+use super::recognise::is_zlib;
 use super::sized::SizedMembers;
-use super::{Context, Method, Next};
-use crate::container::{HeaderParser, MAGIC, could_start_member};
+use super::{Accepts, Context, Method, Next, zip};
+use crate::container::{HeaderParser, MAGIC, Signature, not_gzip, zlib};
 use crate::error::Result;
-use crate::pipeline::inflater::Inflater;
 use crate::pipeline::scan::finish_header;
 use crate::pipeline::{Members, has_mark};
 
 #[derive(Default)]
 pub struct MemberStart {
     is_first: bool,
+    /// Zlib or zip, which may follow only their own kind.
+    previous: Option<Signature>,
     /// Whether this member's stated size has been looked at, and is of no use.
     is_unsized: bool,
     /// The header as far as it has been read, and its offset.
@@ -25,28 +29,59 @@ impl MemberStart {
         Self { is_first: true, ..Self::default() }
     }
 
+    pub fn after(previous: Signature) -> Self {
+        Self { previous: Some(previous), ..Self::default() }
+    }
+
     pub fn without_size() -> Self {
         Self { is_unsized: true, ..Self::default() }
     }
 
-    /// The method for what is not read header first.
+    /// The method for what is not gzip that is read header first.
     fn look(&self, cx: &mut Context) -> Result<Option<Next>> {
         if !self.is_first && !self.is_unsized && (cx.state.is_past_range() || cx.state.request.single_member)
         {
             // The last blocks are checked before the work counts as done.
             return cx.flush().map(|()| Some(Next::Done));
         }
-        let start = cx.input.peek_while(2, could_start_member)?;
-        let next = if cx.state.request.pass_through && start != &MAGIC[..2] {
-            Next::to(PassThrough)
-        } else if !self.is_first && (start.is_empty() || !could_start_member(start)) {
-            Next::to(Padding { start: cx.input.position() })
-        } else if cx.state.trusts_sizes && !self.is_unsized && Members::is_next(cx.input)? {
-            Next::to(SizedMembers::default())
-        } else {
-            return Ok(None);
+        let (offset, passes) = (cx.input.position(), cx.state.request.pass_through);
+        if cx.state.request.accepts == Accepts::Raw {
+            cx.state.header.get_or_insert_default();
+            return Ok(Some(if self.is_first {
+                Plain::start(Wrapper::Raw, offset, cx)?
+            } else {
+                Next::to(Padding { start: offset })
+            }));
+        }
+        let start = cx.input.peek_while(Signature::LEN, Signature::is_open)?;
+        let signature = if start == &MAGIC[..1] && !passes { Signature::Gzip } else { Signature::of(start) };
+        if signature == Signature::Gzip {
+            let is_sized = cx.state.trusts_sizes && !self.is_unsized && Members::is_next(cx.input)?;
+            return is_sized.then(|| cx.flush().map(|()| Next::to(SizedMembers::default()))).transpose();
+        }
+        cx.flush()?;
+        self.other_format(signature, cx)
+    }
+
+    fn other_format(&self, signature: Signature, cx: &mut Context) -> Result<Option<Next>> {
+        let (offset, request) = (cx.input.position(), &cx.state.request);
+        let is_expected = self.is_first || self.previous == Some(signature);
+        let next = match signature {
+            Signature::Lzw => LzwStream::start(cx)?,
+            Signature::Zip if is_expected || request.pass_through => zip::start(cx)?,
+            Signature::Zlib
+                if is_expected && request.accepts == Accepts::All && is_zlib(cx.input, request.codec)? =>
+            {
+                cx.input.consume(zlib::HEADER_LEN);
+                Plain::start(Wrapper::Zlib, offset, cx)?
+            }
+            Signature::Obsolete if request.pass_through => return Err(not_gzip(cx.input.held())),
+            _ if request.pass_through => Next::to(PassThrough),
+            _ if self.is_first => return Ok(None),
+            _ => Next::to(Padding { start: offset }),
         };
-        cx.flush().map(|()| Some(next))
+        cx.state.header.get_or_insert_default();
+        Ok(Some(next))
     }
 }
 
@@ -71,7 +106,6 @@ impl Method for MemberStart {
             return Ok(Next::to(Marked::new(*offset)));
         }
         cx.flush()?;
-        let inflater = Inflater::new(cx.state.request.codec, &cx.state.workers.buffers)?;
-        Ok(Next::to(Plain::new(OpenMember::new(*offset, cx.state.scanned(), parser.is_bgzf), inflater)))
+        Plain::start(Wrapper::gzip(parser.is_bgzf), *offset, cx)
     }
 }

@@ -1,4 +1,4 @@
-//! Decodes any gzip file, or a range of it, a step at a time.
+//! Decodes a file of any format, or a range of it, a step at a time.
 //!
 //! Each way to decode is a [`Method`] in a file of its own, which names the method that follows
 //! it. [`MemberStart`] chooses one for each member.
@@ -6,18 +6,23 @@
 mod context;
 mod continuation;
 mod copy;
+mod indexed;
+mod lzw;
 mod marked;
+mod member;
 mod member_start;
 mod output;
 mod parallel;
 mod plain;
+mod recognise;
 mod request;
 mod sized;
+mod zip;
 
 pub use parallel::Limits;
 #[cfg(fuzzing)]
 pub use parallel::comparison;
-pub use request::{Extent, ExtentKind, Request};
+pub use request::{Accepts, Extent, ExtentKind, Request};
 
 use super::{History, Summary};
 use crate::container::Header;
@@ -26,7 +31,9 @@ use crate::error::{Error, Result};
 use crate::io::{Caution, Input, Sink};
 use context::{Context, State};
 use continuation::Continuation;
+use indexed::Indexed;
 use member_start::MemberStart;
+use request::EVERYTHING;
 
 /// One way to decode.
 ///
@@ -63,7 +70,11 @@ pub struct Decompressor {
 impl Decompressor {
     /// For an input that stands at a member's header.
     pub fn new(workers: &Workers, request: Request) -> Self {
-        Self { method: Some(Box::new(MemberStart::first())), state: State::new(workers, request) }
+        let method: Box<dyn Method> = match request.index.clone().filter(|_| request.wanted != EVERYTHING) {
+            Some(index) => Box::new(Indexed::new(index)),
+            None => Box::new(MemberStart::first()),
+        };
+        Self { method: Some(method), state: State::new(workers, request) }
     }
 
     /// For the last of `extents` alone, which is not a block. The input is moved there.
@@ -122,6 +133,9 @@ impl Decompressor {
             Next::Again => {}
             Next::Switch(method) => self.method = Some(method),
             Next::Done => self.method = None,
+        }
+        if let Some(index) = self.state.request.index.as_ref().filter(|_| self.state.has_ended) {
+            index.check_len(self.state.output.done)?;
         }
         Ok(self.method.is_some())
     }

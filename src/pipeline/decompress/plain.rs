@@ -1,57 +1,18 @@
 //! Ordinary DEFLATE data, decoded in order on this thread until it is worth the workers.
 
+use super::member::{OpenMember, Wrapper};
 use super::output::Delivery;
 use super::parallel::{LeadIn, Parallel};
-use super::{Context, Extent, ExtentKind, MemberStart, Method, Next, State};
-use crate::container::Trailer;
+use super::zip::ZipEnd;
+use super::{Context, MemberStart, Method, Next};
+use crate::container::{Signature, Trailer, zlib};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::Caution;
 use crate::pipeline::inflater::Inflater;
-use crate::pipeline::scan::{Unmarked, check_trailer, damaged_block};
 
 /// A member that ends within so much content after the range is decoded to its trailer, which
 /// vouches for the range too.
 pub const CHECKED_PAST_RANGE: u64 = 256 << 10;
-
-/// The member that DEFLATE data belongs to.
-#[derive(Clone, Copy)]
-pub struct OpenMember {
-    /// Of its header.
-    pub offset: u64,
-    /// Where the data starts in the content.
-    raw_offset: u64,
-    is_bgzf: bool,
-    /// Where the data starts, if marked blocks come before it.
-    after_marks: Option<Unmarked>,
-}
-
-impl OpenMember {
-    pub fn new(offset: u64, raw_offset: u64, is_bgzf: bool) -> Self {
-        Self { offset, raw_offset, is_bgzf, after_marks: None }
-    }
-
-    pub fn continued(start: Unmarked, raw_offset: u64) -> Self {
-        Self { after_marks: Some(start), ..Self::new(start.member_offset, raw_offset, false) }
-    }
-
-    /// Names the block that may have lost its mark, in an error that this member's data caused.
-    pub fn explain(&self, error: Error) -> Error {
-        let Some(start) = self.after_marks.filter(|_| error.is_bad_data()) else { return error };
-        let cause = format!("it has no mark, and is not ordinary gzip data either ({error})");
-        damaged_block(start.index, start.offset, cause)
-    }
-
-    /// Records that its trailer ends at `end`, and its content at `raw_end`.
-    pub fn close(&self, end: u64, raw_end: u64, state: &mut State) {
-        let (kind, offset) = match self.after_marks {
-            Some(start) => (ExtentKind::Continuation(start), start.offset),
-            None => (ExtentKind::Member, self.offset),
-        };
-        let raw_len = raw_end - self.raw_offset;
-        state.index(Extent { kind, offset, packed_len: end - offset, raw_offset: self.raw_offset, raw_len });
-        state.after_bgzf_data = self.is_bgzf && raw_len > 0;
-    }
-}
 
 pub struct Plain {
     member: OpenMember,
@@ -63,6 +24,13 @@ pub struct Plain {
 impl Plain {
     pub fn new(member: OpenMember, inflater: Inflater) -> Self {
         Self { member, inflater: Some(inflater), is_at_trailer: false }
+    }
+
+    /// For an input that stands at the start of the data, after a header at `offset`.
+    pub fn start(wrapper: Wrapper, offset: u64, cx: &mut Context) -> Result<Next> {
+        let mut inflater = Inflater::new(cx.state.request.codec, &cx.state.workers.buffers)?;
+        inflater.trailer = wrapper.empty_trailer();
+        Ok(Next::to(Self::new(OpenMember { wrapper, offset, raw_offset: cx.state.scanned() }, inflater)))
     }
 
     fn advance(&mut self, cx: &mut Context) -> Result<Next> {
@@ -94,10 +62,36 @@ impl Plain {
                 return Ok(Next::Again);
             }
         }
-        check_trailer(cx.input, &inflater.trailer, self.member.offset)?;
-        self.member.close(cx.input.position(), cx.state.output.done, cx.state);
-        Ok(Next::to(MemberStart::default()))
+        finish(self.member, &inflater.trailer, cx)
     }
+}
+
+/// Checks what follows the data of `member`.
+pub fn finish(member: OpenMember, content: &Trailer, cx: &mut Context) -> Result<Next> {
+    let (len, next): (usize, MemberStart) = match member.wrapper {
+        Wrapper::Zip(entry, start) => {
+            return Ok(Next::to(ZipEnd::new(member, entry, cx.input.position() - start, content)));
+        }
+        Wrapper::Raw => (0, MemberStart::default()),
+        Wrapper::Zlib => {
+            let found = cx.input.peek(zlib::TRAILER_LEN)?.first_chunk().ok_or_else(Error::truncated)?;
+            if u32::from_be_bytes(*found) != content.checksum() {
+                let offset = member.offset;
+                return Err(Error::damaged(format!(
+                    "the zlib stream at byte {offset} is damaged: Adler-32 mismatch"
+                )));
+            }
+            (zlib::TRAILER_LEN, MemberStart::after(Signature::Zlib))
+        }
+        _ => {
+            let found = cx.input.peek(Trailer::LEN)?.first_chunk().ok_or_else(Error::truncated)?;
+            member.check_gzip_trailer(found, content)?;
+            (Trailer::LEN, MemberStart::default())
+        }
+    };
+    cx.input.consume(len);
+    member.close(cx.input.position(), cx.state.output.done, cx.state);
+    Ok(Next::to(next))
 }
 
 impl Method for Plain {

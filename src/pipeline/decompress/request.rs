@@ -1,25 +1,44 @@
 //! What to get out of a file, and the map of it that can be had on the way.
 
 use crate::codec::Codec;
+use crate::container::Format;
 use crate::pipeline::scan::{Block, Unmarked};
-use crate::pipeline::{Limits, MemoryBudget, ProgressFn};
+use crate::pipeline::{Index, Limits, MemoryBudget, ProgressFn};
 use std::ops::Range;
+use std::sync::Arc;
 
 pub const EVERYTHING: Range<u64> = 0..u64::MAX;
+
+/// What the input may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Accepts {
+    /// Whatever can be recognised.
+    All,
+    Raw,
+}
+
+impl From<Format> for Accepts {
+    fn from(format: Format) -> Self {
+        if format == Format::Raw { Self::Raw } else { Self::All }
+    }
+}
 
 #[derive(Clone)]
 pub struct Request {
     pub codec: Codec,
+    pub accepts: Accepts,
     /// The bytes of content to deliver.
     pub wanted: Range<u64>,
     pub single_member: bool,
+    /// For an input of known length.
+    pub index: Option<Arc<Index>>,
     pub budget: Option<MemoryBudget>,
     /// For ordinary gzip. `None` is what suits the workers.
     pub limits: Option<Limits>,
-    /// Copy what is not gzip data instead of refusing it.
+    /// Copy what is not compressed instead of refusing it.
     pub pass_through: bool,
     /// Record the [`Extent`]s that are passed over.
-    pub index: bool,
+    pub keeps_extents: bool,
     pub progress: Option<ProgressFn>,
 }
 
@@ -27,19 +46,21 @@ impl Request {
     pub fn everything(codec: Codec) -> Self {
         Self {
             codec,
+            accepts: Accepts::All,
             wanted: EVERYTHING,
             single_member: false,
+            index: None,
             budget: None,
             limits: None,
             pass_through: false,
-            index: false,
+            keeps_extents: false,
             progress: None,
         }
     }
 
     /// Only the sizes, with as little decoding as the file allows.
-    pub fn sizes(codec: Codec, index: bool) -> Self {
-        Self { wanted: u64::MAX..u64::MAX, index, ..Self::everything(codec) }
+    pub fn sizes(self, keeps_extents: bool) -> Self {
+        Self { wanted: u64::MAX..u64::MAX, keeps_extents, ..self }
     }
 }
 
@@ -59,6 +80,8 @@ pub struct Extent {
 pub enum ExtentKind {
     Block(Block),
     Member,
+    /// All of one in another format than gzip.
+    Stream,
     /// What follows the blocks before it without marks, up to the end of their member's trailer.
     Continuation(Unmarked),
 }

@@ -43,7 +43,9 @@ fn last_number(find: &Found) -> Option<u32> {
 fn drop_nested(finds: Vec<Found>) -> Vec<Found> {
     let mut bytes_by_size: HashMap<u32, u64> = HashMap::new();
     for find in &finds {
-        if let Kind::Block(mark, _) = find.kind {
+        if let Kind::Block(mark, _) = find.kind
+            && !mark.is_linked
+        {
             *bytes_by_size.entry(mark.raw_len).or_default() += u64::from(mark.raw_len);
         }
     }
@@ -59,7 +61,7 @@ fn drop_nested(finds: Vec<Found>) -> Vec<Found> {
             [Found { kind: Kind::Ending(_), .. }]
                 | [Found { kind: Kind::Ending(_), .. }, Found { kind: Kind::Padding, .. }]
         );
-        let is_own = matches!(find.kind, Kind::Block(mark, _) if mark.raw_len == usual || closes_file);
+        let is_own = matches!(find.kind, Kind::Block(mark, _) if !mark.is_linked && (mark.raw_len == usual || closes_file));
         if let Some(at) = anchor.filter(|_| is_own)
             && let (Some(from), Some(to)) = (last_number(&kept[at]), last_number(find))
             && let Some(apart) =
@@ -83,7 +85,7 @@ fn drop_nested(finds: Vec<Found>) -> Vec<Found> {
 }
 
 pub fn lay_out(finds: Vec<Found>, archive: &mut DamagedArchive<'_>) -> Result<Vec<Segment>> {
-    let finds = drop_nested(finds);
+    let finds = drop_nested(super::links::number_blocks(&finds));
     let same_member = |earlier: &Found, later: &Found| match (last_number(earlier), later.kind) {
         (Some(number), Kind::Block(mark, _)) => steps(number, mark.number).is_some(),
         (Some(_), Kind::Ending(_)) => true,
@@ -174,16 +176,18 @@ fn marked_member(member: &[Found], ending: Option<(u64, [u8; Trailer::LEN])>, se
     let is_confirmed = ending.is_some_and(|(_, trailer)| known.mismatch(&trailer).is_none());
     let lacks_tail = !is_confirmed && ending.is_none_or(|(start, _)| start > last.end);
 
-    // All blocks but a member's last have one size, unless its writer flushed.
+    // All blocks but a member's last have one size, unless its writer flushed or cut by content.
+    let is_linked = blocks.iter().any(|(_, mark, _)| mark.is_linked);
     let mut sizes =
         blocks[..blocks.len() - usize::from(!lacks_tail)].iter().map(|(_, mark, _)| u64::from(mark.raw_len));
-    let usual = sizes.next().filter(|&first| sizes.all(|size| size == first));
+    let usual = sizes.next().filter(|&first| !is_linked && sizes.all(|size| size == first));
     let numbers = || blocks.iter().map(|(_, mark, _)| mark.number);
     let missing: Vec<u64> = [Mark::NUMBERS - 1]
         .into_iter()
         .chain(numbers())
         .zip(numbers())
         .map(|(before, number)| u64::from(number.wrapping_sub(before + 1) % Mark::NUMBERS))
+        .map(|count| if is_linked && is_confirmed { 0 } else { count })
         .collect();
     let estimate = |count: u64| if count == 0 { Some(0) } else { usual.map(|usual| usual * count) };
 
@@ -224,6 +228,11 @@ fn marked_member(member: &[Found], ending: Option<(u64, [u8; Trailer::LEN])>, se
     } else if missing.iter().all(|&count| count == 0)
         && !(is_confirmed && matches!(member[member.len() - 1].kind, Kind::Ending(_)))
     {
-        segments.push(Segment::Harmless(last.end));
+        // Links do not show that one of several equal blocks has been cut out.
+        let is_short = is_linked
+            && !is_confirmed
+            && all_holes != Some(0)
+            && blocks.windows(2).any(|pair| pair[0].1.crc == pair[1].1.crc);
+        segments.push(if is_short { Segment::Hole(None) } else { Segment::Harmless(last.end) });
     }
 }

@@ -4,14 +4,16 @@
 //! around each hole comes its length. A second pass writes the content, with zeros for the holes.
 
 mod layout;
+mod links;
 mod search;
 
 use super::inflater::Inflater;
 use super::scan::check_trailer;
-use super::{Block, History, Members, Summary, read_header};
+use super::{Accepts, Block, Decompressor, History, Members, Request, Summary, read_header};
 use crate::codec::{Codec, Decoder};
-use crate::container::{MAX_BLOCK, MAX_EXPANSION, Trailer};
-use crate::error::{Error, Result};
+use crate::container::{MAX_BLOCK, MAX_EXPANSION, Signature, Trailer};
+use crate::engine::Workers;
+use crate::error::{Error, ErrorKind, Result};
 use crate::io::{Buffer, BufferPool, Input, Sink};
 use layout::Segment;
 use std::fmt;
@@ -136,21 +138,52 @@ pub fn salvage(
     input: &mut Input,
     sink: &mut dyn Sink,
     buffers: &BufferPool,
-    codec: Codec,
+    request: &Request,
     report: &mut dyn FnMut(&Loss),
 ) -> Result<Summary> {
     let len = input.known_len().unwrap_or(0);
-    let mut archive = DamagedArchive { input, len, buffers, codec };
-    let finds = search::search(&mut archive)?;
+    let zeros_left = len.saturating_mul(MAX_EXPANSION).saturating_add(MAX_BLOCK as u64);
+    let mut out = RecoveredOutput { sink, len: 0, losses: Vec::new(), zeros_left };
+    let signature = Signature::of(input.peek(Signature::LEN)?);
+    let is_other = request.accepts == Accepts::Raw
+        || matches!(signature, Signature::Zlib | Signature::Zip | Signature::Lzw);
+    if !is_other || !recover_start(input, &mut out, buffers, request)? {
+        recover_gzip(&mut DamagedArchive { input, len, buffers, codec: request.codec }, &mut out)?;
+    }
+    out.losses.iter().for_each(report);
+    Ok(Summary { uncompressed: out.len, compressed: len })
+}
+
+/// Other formats have nothing to go on from after a fault. False if there is no content before it,
+/// as in gzip whose first bytes are damaged.
+fn recover_start(
+    input: &mut Input,
+    out: &mut RecoveredOutput<'_>,
+    buffers: &BufferPool,
+    request: &Request,
+) -> Result<bool> {
+    let mut decompressor = Decompressor::new(&Workers::sequential(buffers.clone()), request.clone());
+    let result = decompressor.run(input, out.sink);
+    out.len = decompressor.summary(input).uncompressed;
+    match result {
+        Ok(_) => {}
+        Err(error) if error.kind() == ErrorKind::TrailingData => out.hole(None)?,
+        Err(error) if !error.is_bad_data() => return Err(error),
+        Err(_) if out.len == 0 => return Ok(false),
+        Err(_) => out.losses.extend([Loss::Unchecked(0..out.len), Loss::Missing(out.len)]),
+    }
+    Ok(true)
+}
+
+fn recover_gzip(archive: &mut DamagedArchive<'_>, out: &mut RecoveredOutput<'_>) -> Result<()> {
+    let finds = search::search(archive)?;
     if finds.is_empty() {
         archive.input.seek(0);
         return Err(read_header(archive.input)
             .err()
             .unwrap_or_else(|| Error::refused("nothing can be recovered")));
     }
-    let zeros_left = len.saturating_mul(MAX_EXPANSION).saturating_add(MAX_BLOCK as u64);
-    let mut out = RecoveredOutput { sink, len: 0, losses: Vec::new(), zeros_left };
-    let segments = layout::lay_out(finds, &mut archive)?;
+    let segments = layout::lay_out(finds, archive)?;
     for (index, segment) in segments.iter().enumerate() {
         match *segment {
             Segment::Block(block) => out.append(&archive.decode_block(block)?)?,
@@ -191,6 +224,5 @@ pub fn salvage(
             out.hole(None)?;
         }
     }
-    out.losses.iter().for_each(report);
-    Ok(Summary { uncompressed: out.len, compressed: len })
+    Ok(())
 }

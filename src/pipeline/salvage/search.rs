@@ -117,7 +117,7 @@ impl Search<'_, '_> {
         while at < damaged.end.min(self.archive.len) {
             let found = Mark::decode(self.archive.peek(at, Mark::LEN)?);
             // A file that ends early has no stated end to go on from.
-            if damaged.end > self.archive.len || found.is_some_and(|found| found.number > mark.number) {
+            if damaged.end > self.archive.len || found.is_some_and(|found| may_be_later(found, mark)) {
                 return Ok(at);
             }
             at = self.next_lead(at + 1)?;
@@ -153,7 +153,7 @@ impl Search<'_, '_> {
             marked.add_block(mark.crc, mark.raw_len.into());
         }
         let ending = Found { kind: Kind::Ending(marked.encode()), start, end: start };
-        marked.add_block(rest.crc(), rest.content_len());
+        marked.add_block(rest.checksum(), rest.content_len());
         if unless_damaged(check_trailer(self.archive.input, &marked, start))?.is_none() {
             return self.waste(start).map(|()| None);
         }
@@ -178,8 +178,8 @@ impl Search<'_, '_> {
                 Ok(Some(Found { kind: Kind::Ending(trailer), start, end: start + ENDING_LEN }))
             }
             _ if is_header => self.member(start, start == 0 || before.is_some()),
-            (Some(Kind::Block(mark, _)), _) => self.orphan(start, (mark.number + 1) % Mark::NUMBERS),
-            (Some(Kind::Header), _) => self.orphan(start, 0),
+            (Some(Kind::Block(mark, _)), _) => self.orphan(start, Some(mark)),
+            (Some(Kind::Header), _) => self.orphan(start, None),
             (Some(_), _) => self.padding(start),
             (None, _) => Ok(None),
         }
@@ -193,7 +193,7 @@ impl Search<'_, '_> {
         }
         let lead = self.next_lead(end)?;
         let goes_on =
-            Mark::decode(self.archive.peek(lead, Mark::LEN)?).is_some_and(|next| next.number > last.number);
+            Mark::decode(self.archive.peek(lead, Mark::LEN)?).is_some_and(|next| may_be_later(next, last));
         Ok(!goes_on && self.archive.peek(lead - ENDING_LEN, END_BLOCK.len())? != END_BLOCK || lead == end)
     }
 
@@ -232,7 +232,7 @@ impl Search<'_, '_> {
     }
 
     /// The block after a destroyed mark at `start`: whatever decodes up to a sync flush.
-    fn orphan(&mut self, start: u64, number: u32) -> Result<Option<Found>> {
+    fn orphan(&mut self, start: u64, before: Option<Mark>) -> Result<Option<Found>> {
         let Some(remains) = self.archive.peek(start, Mark::LEN)?.first_chunk().map(Mark::remains) else {
             return Ok(None);
         };
@@ -255,8 +255,14 @@ impl Search<'_, '_> {
             }
         };
         let packed_len = u32::try_from(at - start - MARK_LEN).unwrap_or(u32::MAX);
-        let mark =
-            Mark { number, raw_len: filled as u32, packed_len, crc: crc32fast::hash(&content[..filled]) };
+        let (is_linked, number) = before.map_or((false, 0), |mark| (mark.is_linked, mark.next_number()));
+        let mark = Mark {
+            is_linked,
+            number,
+            raw_len: filled as u32,
+            packed_len,
+            crc: crc32fast::hash(&content[..filled]),
+        };
         if stop != Stop::BetweenBlocks || !mark.is_plausible() {
             return self.waste(start).map(|()| None);
         }
@@ -270,4 +276,9 @@ impl Search<'_, '_> {
 
 fn block(start: u64, mark: Mark, health: Health) -> Found {
     Found { kind: Kind::Block(mark, health), start, end: start + MARK_LEN + u64::from(mark.packed_len) }
+}
+
+/// Whether `mark` may come after `earlier` in one member.
+fn may_be_later(mark: Mark, earlier: Mark) -> bool {
+    if mark.is_linked { mark.number != 0 } else { !earlier.is_linked && mark.number > earlier.number }
 }

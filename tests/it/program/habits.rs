@@ -111,7 +111,7 @@ fn a_stored_name_cannot_leave_the_folder() {
 fn pigz_flags_work_or_are_refused_by_name() {
     let dir = Scratch::with(&[("a", &text(100_000, 1))]);
     assert_eq!(marks(&dir.ok("pargz -ci -b 32 --processes 2 a").stdout)[0].1.raw_len, 32 << 10);
-    for flag in ["-R", "--rsyncable", "-K", "-z", "-C text", "--huffman", "-I5"] {
+    for flag in ["-C text", "--lzw"] {
         dir.run(&format!("pargz {flag} a")).exits(1).says("pargz does not support");
     }
 }

@@ -68,7 +68,7 @@ pub fn is_ready(file: impl AsFd, readiness: Readiness, patience: Option<Duration
         Readiness::Writable => libc::POLLOUT,
     };
     let mut request = libc::pollfd { fd: file.as_fd().as_raw_fd(), events, revents: 0 };
-    let timeout = patience.map_or(-1, |patience| patience.as_millis() as libc::c_int);
+    let timeout = patience.map_or(-1, |patience| patience.as_millis().try_into().unwrap_or(libc::c_int::MAX));
     // SAFETY: `request` is the one entry that the call is told of.
     !matches!(checked(|| unsafe { libc::poll(&mut request, 1, timeout) }), Ok(0))
 }

@@ -23,15 +23,15 @@ mod tokens;
 
 use super::cpu::{Cpu, Portable, Vector, loops};
 use super::format::{MAX_MATCH, MIN_MATCH};
-use crate::codec::{Encode, Ending};
+use crate::codec::{Encode, Ending, Strategy, Tuning};
 use bits::BitWriter;
 use chains::{BATCH, Chains};
 use data_kind::{Classifier, DataKind};
 use entropy::Prices;
-use levels::LEVELS;
 pub use levels::SEARCHES;
+use levels::{LEVELS, Level};
 use optimal::Optimizer;
-use parse::{Cursor, OVERRUN, greedy, hopping};
+use parse::{Cursor, OVERRUN, greedy, hopping, runs};
 use ring::Ring;
 use search::Searcher;
 use splitter::Segment;
@@ -44,6 +44,9 @@ const NOISE_SEGMENT: usize = 6000;
 
 /// An input of one byte value that is longer than this needs no search.
 const LONG_RUN: usize = 16 << 10;
+
+/// Parses a stretch of the input from a position, and returns the new one.
+type Parse<C> = fn(&mut Encoder, C, &[u8], usize, DataKind) -> usize;
 
 pub struct Encoder {
     ring: Ring,
@@ -69,10 +72,10 @@ impl Default for Encoder {
 }
 
 impl Encode for Encoder {
-    fn encode(&mut self, level: u32, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize> {
+    fn encode(&mut self, tuning: Tuning, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize> {
         match Vector::detect() {
-            Some(cpu) => self.encode_on(cpu, level, input, output, ending),
-            None => self.encode_on(Portable, level, input, output, ending),
+            Some(cpu) => self.encode_on(cpu, tuning, input, output, ending),
+            None => self.encode_on(Portable, tuning, input, output, ending),
         }
     }
 }
@@ -81,7 +84,7 @@ impl Encoder {
     fn encode_on<C: Cpu>(
         &mut self,
         cpu: C,
-        level: u32,
+        Tuning { level, strategy, .. }: Tuning,
         input: &[u8],
         output: &mut [u8],
         ending: Ending,
@@ -89,6 +92,14 @@ impl Encoder {
         let (row, is_final, mut out) = (level as usize - 1, ending == Ending::Final, BitWriter::new(output));
         self.ring.reset();
         match row.checked_sub(LEVELS.len()) {
+            _ if strategy != Strategy::Matches => {
+                let parse = if strategy == Strategy::Rle {
+                    Self::parse_runs::<C, true>
+                } else {
+                    Self::parse_runs::<C, false>
+                };
+                self.encode_in_one_pass(cpu, LEVELS[0], parse, input, &mut out, is_final)?
+            }
             _ if input.len() > LONG_RUN && input[1..] == input[..input.len() - 1] => {
                 write_run(cpu, input, &mut out, is_final)?
             }
@@ -96,7 +107,9 @@ impl Encoder {
                 let optimizer = self.optimizer.get_or_insert_with(Optimizer::new);
                 optimizer.encode(cpu, &mut self.ring, &SEARCHES[row], input, &mut out, is_final)?
             }
-            None => self.encode_in_one_pass(cpu, row, input, &mut out, is_final)?,
+            None => {
+                self.encode_in_one_pass(cpu, LEVELS[row], Self::parser(row), input, &mut out, is_final)?
+            }
         }
         if !is_final {
             block::write_stored(&mut out, &[], false)?;
@@ -104,15 +117,8 @@ impl Encoder {
         Some(out.align())
     }
 
-    fn encode_in_one_pass<C: Cpu>(
-        &mut self,
-        cpu: C,
-        row: usize,
-        input: &[u8],
-        out: &mut BitWriter<'_>,
-        is_final: bool,
-    ) -> Option<()> {
-        let parse = [
+    fn parser<C: Cpu>(row: usize) -> Parse<C> {
+        [
             Self::parse::<C, 0>,
             Self::parse::<C, 1>,
             Self::parse::<C, 2>,
@@ -122,8 +128,18 @@ impl Encoder {
             Self::parse::<C, 6>,
             Self::parse::<C, 7>,
             Self::parse::<C, 8>,
-        ][row];
-        let level = LEVELS[row];
+        ][row]
+    }
+
+    fn encode_in_one_pass<C: Cpu>(
+        &mut self,
+        cpu: C,
+        level: Level,
+        parse: Parse<C>,
+        input: &[u8],
+        out: &mut BitWriter<'_>,
+        is_final: bool,
+    ) -> Option<()> {
         let restart = |chains: &mut Chains, position: usize| {
             level.effort.map(|effort| chains.restart(input.len(), position, effort.long_probes > 0))
         };
@@ -173,7 +189,31 @@ impl Encoder {
         block::write(cpu, out, self.tokens.as_slice(), &open.counts, &input[unwritten..], is_final)
     }
 
-    /// Parses a stretch as row `ROW` of the levels says, and returns the new position.
+    fn parse_runs<C: Cpu, const FINDS_RUNS: bool>(
+        &mut self,
+        cpu: C,
+        input: &[u8],
+        position: usize,
+        _: DataKind,
+    ) -> usize {
+        let limit = input.len().min(position + STRETCH);
+        self.ring.load(input, input.len().min(limit + OVERRUN) + 2 * BATCH);
+        let cursor = Cursor {
+            ring: self.ring.view(cpu),
+            out: self.tokens.recorder(),
+            position,
+            input_len: input.len(),
+        };
+        let (end, token_count) = cpu.run(
+            loops::Parse,
+            #[inline(always)]
+            || runs::parse(cursor, if FINDS_RUNS { limit } else { 0 }, limit),
+        );
+        self.tokens.len = token_count;
+        end
+    }
+
+    /// As row `ROW` of the levels says.
     fn parse<C: Cpu, const ROW: usize>(
         &mut self,
         cpu: C,

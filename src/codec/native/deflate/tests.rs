@@ -3,6 +3,7 @@ use crate::codec::native::format::{END_OF_BLOCK, MAX_MATCH};
 use crate::codec::{WINDOW, bound};
 use miniz_oxide::inflate::decompress_to_vec;
 use proptest::prelude::*;
+use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed};
 
 fn random(len: usize, seed: u64, mask: u8) -> Vec<u8> {
@@ -14,7 +15,7 @@ fn random(len: usize, seed: u64, mask: u8) -> Vec<u8> {
 
 fn encode_with<C: Cpu>(encoder: &mut Encoder, cpu: C, level: u32, input: &[u8]) -> Vec<u8> {
     let mut output = vec![0xaa; 2 * bound(input.len())];
-    let len = encoder.encode_on(cpu, level, input, &mut output, Ending::Final).unwrap();
+    let len = encoder.encode_on(cpu, tuning(level), input, &mut output, Ending::Final).unwrap();
     output[..len].to_vec()
 }
 
@@ -119,7 +120,7 @@ fn the_bytes_are_those_that_x86_writes() {
     let input = [prose(40_000), random(9000, 10, 0xff), vec![0; 3000], random(9000, 11, 3)].concat();
     let sum = |level: u32| {
         let mut output = vec![0; bound(input.len())];
-        let len = Encoder::default().encode(level, &input, &mut output, Ending::Final).unwrap();
+        let len = Encoder::default().encode(tuning(level), &input, &mut output, Ending::Final).unwrap();
         crc32fast::hash(&output[..len])
     };
     assert_eq!(
@@ -194,6 +195,10 @@ fn an_output_that_is_too_small_is_declined() {
     let input = random(5000, 6, 0x3f);
     let needed = encoded(6, &input).len();
     for room in [0, 7, needed / 2, needed - 1] {
-        assert_eq!(Encoder::default().encode(6, &input, &mut vec![0; room], Ending::Final), None);
+        assert_eq!(Encoder::default().encode(tuning(6), &input, &mut vec![0; room], Ending::Final), None);
     }
+}
+
+fn tuning(level: u32) -> Tuning {
+    Tuning { codec: crate::Codec::Native, level, strategy: crate::Strategy::Matches }
 }

@@ -78,6 +78,8 @@ pub struct Decoder {
     held: BitBuffer,
     is_final: bool,
     is_fixed: bool,
+    /// Whether it stops with [`Stop::BetweenBlocks`] after every block that is not final.
+    pub stops_at_blocks: bool,
     header: DynamicHeader,
     codes: Codes,
 }
@@ -89,6 +91,7 @@ impl Default for Decoder {
             held: BitBuffer::default(),
             is_final: false,
             is_fixed: false,
+            stops_at_blocks: false,
             header: DynamicHeader::new(),
             codes: Codes::new(),
         }
@@ -139,6 +142,10 @@ impl Decoder {
         let mut reader = BitReader { input, position: 0, held: self.held };
         let stop = loop {
             match self.advance(cpu, &mut reader, output, &mut filled) {
+                Ok(State::BlockHeader) if self.stops_at_blocks => {
+                    self.state = State::BlockHeader;
+                    break Stop::BetweenBlocks;
+                }
                 Ok(state) => self.state = state,
                 Err(stop) => break stop,
             }

@@ -22,6 +22,11 @@ impl Seam {
     /// At the first byte of a stream.
     pub const START: Self = Self { state: State::BlockHeader, held: BitBuffer { bits: 0, count: 0 } };
     const STORED: Self = Self { state: State::StoredHeader, ..Self::START };
+
+    /// The offset at which the seam of a dynamic block at `bit` lies.
+    pub fn offset_of_dynamic(bit: usize) -> usize {
+        (bit + 3).div_ceil(8)
+    }
 }
 
 /// Bytes whose bits are tested together. The rest of a word holds the 16 bits after them.
@@ -60,6 +65,20 @@ fn stored_len(input: &[u8], at: usize) -> Option<usize> {
 impl Decoder {
     pub fn move_to(&mut self, seam: Seam) {
         (self.state, self.held, self.is_final, self.is_fixed) = (seam.state, seam.held, false, false);
+        self.stops_at_blocks = false;
+    }
+
+    /// Moves to a block that starts after the first `used_bits` of `byte`.
+    pub fn start_within(&mut self, byte: u8, used_bits: u32) {
+        self.move_to(Seam {
+            held: BitBuffer { bits: u64::from(byte >> used_bits), count: 8 - used_bits },
+            ..Seam::START
+        });
+    }
+
+    /// The bits that it has taken and not used, if a block starts with them.
+    pub fn bits_held_at_block(&self) -> Option<u32> {
+        (self.state == State::BlockHeader).then_some(self.held.count)
     }
 
     pub fn is_at(&self, seam: Seam) -> bool {
@@ -69,7 +88,7 @@ impl Decoder {
     /// The seam of a dynamic block at `bit`, if its header is sound.
     #[inline(never)]
     fn try_dynamic(&mut self, input: &[u8], bit: usize) -> Option<(usize, Seam)> {
-        let position = (bit + 3).div_ceil(8);
+        let position = Seam::offset_of_dynamic(bit);
         let count = (8 * position - (bit + 3)) as u32;
         let held = BitBuffer { bits: u64::from(*input.get(position - 1)?) >> (8 - count), count };
         let (reader, Self { header, codes, .. }) = (&mut BitReader { input, position, held }, self);

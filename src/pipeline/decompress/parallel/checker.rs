@@ -1,14 +1,14 @@
 //! Checks each job's members in order, before its content goes out.
 
 use super::sizing::Sizing;
-use super::task::{Report, abandoned};
+use super::task::Report;
 use crate::container::Trailer;
-use crate::engine::{Consumer, JobSummary};
+use crate::engine::{Consumer, JobSummary, abandoned};
 use crate::error::Result;
 use crate::io::Sink;
+use crate::pipeline::decompress::member::{OpenMember, Wrapper};
 use crate::pipeline::decompress::output::Delivery;
-use crate::pipeline::decompress::plain::{CHECKED_PAST_RANGE, OpenMember};
-use crate::pipeline::scan::compare_trailer;
+use crate::pipeline::decompress::plain::CHECKED_PAST_RANGE;
 use std::collections::VecDeque;
 use std::sync::mpsc::Receiver;
 
@@ -43,14 +43,18 @@ impl Totals {
         for (part, boundary) in &report.ends {
             if self.add(part) {
                 return Some(Ok(()));
-            } else if let Err(error) = compare_trailer(&boundary.trailer, &self.trailer, self.member.offset) {
+            } else if let Err(error) = self.member.check_gzip_trailer(&boundary.trailer, &self.trailer) {
                 return Some(Err(self.member.explain(error)));
             }
             self.closed.push((self.member, boundary.offset, self.raw_position));
             if self.raw_position >= self.range_end {
                 return Some(Ok(()));
             }
-            self.member = OpenMember::new(boundary.offset, self.raw_position, boundary.is_bgzf);
+            self.member = OpenMember {
+                wrapper: Wrapper::gzip(boundary.is_bgzf),
+                offset: boundary.offset,
+                raw_offset: self.raw_position,
+            };
             self.trailer = Trailer::default();
         }
         self.add(&report.rest).then_some(Ok(()))

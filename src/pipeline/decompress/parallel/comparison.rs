@@ -31,7 +31,7 @@ fn outcome(file: &[u8], trial: &Trial, engine: Engine) -> (Vec<u8>, String) {
         limits: Some(Limits::tiny(trial.chunk_len, trial.room, trial.patience)),
         wanted: trial.wanted.clone(),
         single_member: trial.single_member,
-        index: true,
+        keeps_extents: true,
         ..Request::everything(Codec::Native)
     };
     let (mut decompressor, mut content) = (Decompressor::new(&workers, request), WriterSink(Vec::new()));

@@ -16,21 +16,23 @@ mod workspace;
 
 pub use sizing::Limits;
 
+use super::member::OpenMember;
 use super::output::Delivery;
-use super::plain::{OpenMember, Plain};
+use super::plain::Plain;
 use super::{Context, Method, Next, State};
 use crate::codec::Codec;
 use crate::container::SYNC_FLUSH;
-use crate::engine::{Consumer, Job, JobQueue};
+use crate::engine::{Consumer, Job, JobQueue, abandoned};
 use crate::error::Result;
 use crate::io::{Buffer, Caution, Chunk, Input};
+use crate::pipeline::Index;
 use crate::pipeline::inflater::Inflater;
 use checker::{Checker, Totals};
 use cursor::{Crossing, Cursor};
 use sizing::Sizing;
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex, OnceLock};
-use task::{Inflate, Proposal, abandoned};
+use task::{Hint, Inflate, Proposal};
 
 /// The stretch that is being decoded in order, until workers take over.
 #[derive(Default)]
@@ -165,6 +167,19 @@ impl Parallel {
     }
 }
 
+/// Makes the chunk at `offset` end at a point, if one is near. Returns the hint for its own start,
+/// while `trusts_windows`: those that rapidgzip has thinned out never prove equal.
+fn follow_index(index: &Index, offset: u64, len: &mut usize, trusts_windows: bool) -> Result<Option<Hint>> {
+    let from = |offset: u64| index.points().partition_point(|point| point.bit / 8 < offset);
+    let near = &index.points()[from(offset)..from(offset + 2 * *len as u64)];
+    if let Some(last) = near.last().filter(|last| last.bit / 8 > offset) {
+        *len = (last.bit / 8 - offset) as usize;
+    }
+    let start =
+        near.first().filter(|first| first.bit / 8 == offset && first.window.is_some() && trusts_windows);
+    start.map(|&point| Ok(Hint { bit: point.bit as usize % 8, window: index.window(point)? })).transpose()
+}
+
 /// Under a limit, these jobs and marked blocks take turns with the same memory.
 fn free_memory_under_limit(state: &mut State) {
     if state.request.budget.is_some() {
@@ -179,7 +194,14 @@ impl Method for Parallel {
         }
         let (offset, state) = (cx.input.position(), &mut *cx.state);
         let left = cx.input.known_len().map(|len| len.saturating_sub(offset));
-        let portion = self.totals.sizing.next(state.output.in_flight, offset - self.totals.position, left);
+        let mut portion =
+            self.totals.sizing.next(state.output.in_flight, offset - self.totals.position, left);
+        let hint = match state.request.index.as_ref().filter(|_| portion.may_guess) {
+            Some(index) => {
+                follow_index(index, offset, &mut portion.input_len, !self.totals.sizing.has_missed)?
+            }
+            None => None,
+        };
         let input = if portion.input_len > 0 {
             self.take(portion.input_len, cx.input)?
         } else {
@@ -196,11 +218,16 @@ impl Method for Parallel {
             room: portion.room,
             limits: state.limits,
             may_guess: portion.may_guess && state.request.codec == Codec::Native,
-            crossing: match (state.request.single_member, state.trusts_sizes) {
+            hint,
+            crossing: match (
+                state.request.single_member || !self.totals.member.wrapper.is_gzip(),
+                state.trusts_sizes,
+            ) {
                 (true, _) => Crossing::Never,
                 (_, true) => Crossing::Unsized,
                 _ => Crossing::Unmarked,
             },
+            empty_trailer: self.totals.member.wrapper.empty_trailer(),
             buffers: state.workers.buffers.clone(),
             previous: Mutex::new(std::mem::replace(&mut self.cursor, cursor)),
             next,

@@ -78,6 +78,7 @@ pub struct Sizing {
     /// Content for each byte of input, of late.
     pub expansion: f64,
     misses: u32,
+    pub has_missed: bool,
     count: u64,
 }
 
@@ -96,6 +97,7 @@ impl Sizing {
             room,
             expansion,
             misses: 0,
+            has_missed: false,
             count: 0,
         })
     }
@@ -109,6 +111,7 @@ impl Sizing {
             Some(false) => self.misses.saturating_add(1),
             None => self.misses,
         };
+        self.has_missed |= self.misses >= MISSES_ALLOWED / 2;
     }
 
     /// The `in_flight` jobs have `backlog` bytes of input between them, and `left` are yet to come.

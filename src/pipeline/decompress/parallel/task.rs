@@ -10,8 +10,8 @@ use super::workspace::Workspace;
 use crate::codec::cells::CellTable;
 use crate::codec::{Codec, Decoder, Seam, Stop};
 use crate::container::{MAGIC, Trailer};
-use crate::engine::{JobSummary, Task};
-use crate::error::{Error, ErrorKind, Result};
+use crate::engine::{JobSummary, Task, abandoned};
+use crate::error::Result;
 use crate::io::{Buffer, BufferPool, Chunk};
 use crate::sync::lock;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError};
@@ -26,6 +26,13 @@ pub struct Proposal {
     position: u64,
     offset: u64,
     input: Arc<Buffer>,
+}
+
+/// From an index: the window of a block whose header is at the start of a job's input.
+pub struct Hint {
+    /// The bits of the first byte that come before it.
+    pub bit: usize,
+    pub window: Vec<u8>,
 }
 
 /// What a job has found, apart from its content.
@@ -47,7 +54,9 @@ pub struct Inflate {
     pub room: usize,
     pub limits: Limits,
     pub may_guess: bool,
+    pub hint: Option<Hint>,
     pub crossing: Crossing,
+    pub empty_trailer: Trailer,
     pub buffers: BufferPool,
     /// If the job before is dropped instead, this one fails, and is never reported.
     pub previous: Mutex<Receiver<Cursor>>,
@@ -55,10 +64,6 @@ pub struct Inflate {
     pub proposal: Arc<OnceLock<Proposal>>,
     pub next_proposal: Arc<OnceLock<Proposal>>,
     pub report: Sender<Report>,
-}
-
-pub fn abandoned() -> Error {
-    Error::new(ErrorKind::Worker, "the job before this one was abandoned")
 }
 
 /// Why a step could not go on.
@@ -138,10 +143,12 @@ impl Progress<'_> {
                 let position = task.offset + at as u64;
                 _ = task.proposal.set(Proposal { position, offset: task.offset, input: input.clone() });
                 decoder.move_to(seam);
-                if seam == Seam::START {
-                    self.output.start_after(&[])
-                } else {
-                    self.output.start_blind()
+                let hint = task.hint.as_ref().filter(|hint| at == Seam::offset_of_dynamic(hint.bit));
+                let assumed: Option<&[u8]> =
+                    if seam == Seam::START { Some(&[]) } else { hint.map(|hint| &hint.window[..]) };
+                match assumed {
+                    Some(window) => self.output.start_after(window),
+                    None => self.output.start_blind(),
                 }
                 let mut cursor = Cursor::new(decoder, Vec::new(), task.offset);
                 cursor.extend(task.offset, input);
@@ -150,14 +157,14 @@ impl Progress<'_> {
                     && self.step(&mut cursor, GUESS_STEP.min(task.limits.min_chunk / 2)).is_none()
                 {
                 }
-                guess = Some((position, seam, cursor));
+                guess = Some((position, seam, assumed, cursor));
             }
         }
         let mut known = arrived.or_else(|_| previous.recv()).map_err(|_| abandoned())?;
-        if let Some((position, seam, cursor)) = guess
+        if let Some((position, seam, assumed, cursor)) = guess
             && known.position == position
             && known.decoder.is_at(seam)
-            && (seam != Seam::START || known.window.is_empty())
+            && assumed.is_none_or(|window| window == known.window)
             && self.output.learn(&known.window)
         {
             #[cfg(test)]
@@ -208,7 +215,8 @@ impl Task for Inflate {
         _ = self.next.send(cursor);
 
         let ((start, content), mut done) = (progress.output.resolve(), 0);
-        let mut sums = |end: usize| Trailer::of(&content[std::mem::replace(&mut done, end)..end]);
+        let mut sums =
+            |end: usize| self.empty_trailer.clone().with(&content[std::mem::replace(&mut done, end)..end]);
         let ends = progress.boundaries.into_iter().map(|(end, boundary)| (sums(end), boundary)).collect();
         _ = self.report.send(Report { ends, rest: sums(content.len()), position, is_halted, guessed_right });
         Ok(JobSummary { start, produced: content.len(), ..JobSummary::default() })

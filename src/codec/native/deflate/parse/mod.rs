@@ -2,6 +2,7 @@
 
 pub mod greedy;
 pub mod hopping;
+pub mod runs;
 
 use super::ring::View;
 use super::tokens::{LITERAL_STEP, Recorder};

@@ -1,0 +1,173 @@
+//! One file, from opening it to putting its output in place.
+
+mod stored;
+mod transfer;
+
+use super::admit::{Item, Target};
+use super::manifest::Digest;
+use super::names::restored;
+use super::output::Output;
+use super::{Action, Outcome, Run, removal, verify};
+use crate::cli::files::{Replacement, Source, Time};
+use crate::cli::text::printable;
+use crate::container::Header;
+use crate::engine::Workers;
+use crate::error::{Error, ErrorKind, Result};
+use crate::pipeline::{Extent, Request, Summary};
+use crate::sync::contain;
+use std::io;
+use std::path::{Path, PathBuf};
+
+pub fn convert(run: &Run, item: &Item, workers: &Workers) {
+    loop {
+        let (target, progress) = (item.target.clone(), removal::progress(run));
+        let mut file =
+            Conversion { run, item, workers, target, warned: false, digest: None, extents: Vec::new() };
+        let Err(error) = contain(|| file.run()) else { return };
+        // Sources that wait for their batch take up space that this file may need.
+        let is_full = |cause: &io::Error| {
+            matches!(cause.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded)
+        };
+        if error.io_error().is_some_and(is_full) && item.size.is_some() && run.settings.derives_names() {
+            removal::make_room(run);
+            if removal::progress(run) > progress {
+                continue;
+            }
+        }
+        let output = file.target_path().map_or("to standard output".into(), printable);
+        return run.fail(item.path(), &error.writing_to(&output));
+    }
+}
+
+pub fn occupied(target: &Path) -> String {
+    format!("{} already exists; not overwritten; -f replaces it", printable(target))
+}
+
+struct Conversion<'a> {
+    run: &'a Run,
+    item: &'a Item,
+    workers: &'a Workers,
+    target: Target,
+    /// A warning keeps the source.
+    warned: bool,
+    digest: Option<Digest>,
+    extents: Vec<Extent>,
+}
+
+impl Conversion<'_> {
+    fn warn(&mut self, text: &str) {
+        self.warned = true;
+        self.run.warn(self.item.path(), text);
+    }
+
+    fn target_path(&self) -> Option<&Path> {
+        if let Target::File(place) = &self.target { Some(&place.path) } else { None }
+    }
+
+    /// The names that the uncompressed side goes by, best first.
+    fn content_names(&self) -> [PathBuf; 2] {
+        let (path, settings) = (self.item.path(), &self.run.settings);
+        if settings.action == Action::Compress {
+            return [path.to_owned(), path.to_owned()];
+        }
+        let plain = settings.without_suffix(path).map_or_else(|| path.to_owned(), |(plain, _)| plain);
+        [self.target_path().unwrap_or(&plain).to_owned(), plain]
+    }
+
+    fn run(&mut self) -> Result<()> {
+        let (run, settings) = (self.run, &self.run.settings);
+        let compresses = settings.action == Action::Compress;
+        let mut expected = run.checker.as_ref().map(|checker| checker.claim(&self.content_names()));
+        let mut source = self.item.open()?;
+        let seeks =
+            matches!(settings.action, Action::Salvage | Action::MakeIndex) || settings.index.is_some();
+        if source.size().is_none() && (seeks || (!compresses && settings.verify)) {
+            source = source.spool()?;
+        }
+        let header = stored::header(self.item.path(), &source, settings, &run.buffers);
+        if let (Target::File(target), Some(name), false) = (&mut self.target, &header.name, compresses)
+            && settings.derives_names()
+        {
+            target.path = restored(&target.path, name);
+            expected = run.checker.as_ref().map(|checker| checker.claim(&self.content_names()));
+        }
+        let Some(mut output) = Output::open(run, &self.target, &source)? else {
+            self.warn(&occupied(self.target_path().unwrap_or(Path::new(""))));
+            return Ok(());
+        };
+        if settings.verify && output.temp.is_none() {
+            return Err(Error::refused("--verify needs an output file to read back; name one with -o"));
+        }
+
+        let summary = match self.transfer(&source, &header, &mut output) {
+            Err(error) if error.is_more_entries() => {
+                self.warn("has more than one entry -- unchanged; -c gives the first, and unzip all");
+                return Ok(());
+            }
+            result => result?,
+        };
+        if !source.close_reading(if compresses { summary.uncompressed } else { summary.compressed })? {
+            self.warn("changed while it was being read");
+        }
+        match expected {
+            Some(expected) if expected.is_empty() => {
+                self.warn("is not in the manifest, and was not checked against it")
+            }
+            Some(expected) if expected.iter().any(|&digest| Some(digest) != self.digest) => {
+                return Err(Error::refused(format!(
+                    "the MD5 of {} does not match the manifest",
+                    printable(&self.content_names()[0])
+                )));
+            }
+            _ => {}
+        }
+        self.settle(&source, &header, output, summary)
+    }
+
+    /// Puts a temporary output in place and, if all is well and that is asked for, removes the source.
+    fn settle(&mut self, source: &Source, header: &Header, output: Output, summary: Summary) -> Result<()> {
+        let (run, settings) = (self.run, &self.run.settings);
+        let compresses = settings.action == Action::Compress;
+        let [mut content_name, _] = self.content_names();
+        if let (Action::List | Action::ListBlocks, Some(name)) = (&settings.action, &header.name) {
+            content_name = restored(&content_name, name);
+        }
+        let (target, extents) = (self.target_path().map(Path::to_owned), std::mem::take(&mut self.extents));
+        let outcome = Outcome {
+            source: self.item.path().to_owned(),
+            target,
+            content_name,
+            summary,
+            extents,
+            removed: false,
+            digest: self.digest,
+        };
+        if let Some(mut temp) = output.temp {
+            if settings.verify {
+                let request = Request { limits: Some(run.plan.limits()), ..settings.request() };
+                verify::verify(source, &temp, compresses, self.digest, self.workers, request)?;
+            }
+            let stored_time = (!compresses && header.mtime != 0)
+                .then(|| Time { seconds: header.mtime.into(), nanoseconds: 0 });
+            if source.snapshot.is_some()
+                && let Err(cause) = temp.inherit(source, stored_time)
+            {
+                let mut problem =
+                    Error::io(ErrorKind::Write, "cannot give the output its mode, time or attributes", cause);
+                if settings.removes_sources() && !settings.force && !self.warned {
+                    problem = problem.with_advice("the source is kept; -f removes it all the same");
+                }
+                run.warn(self.item.path(), &problem.to_string());
+                self.warned |= !settings.force;
+            }
+            if let (Some(snapshot), Some(plan), false) = (&source.snapshot, output.sync_plan, self.warned) {
+                removal::enqueue(run, Replacement::new(temp, plan, snapshot.clone())?, outcome);
+                return Ok(());
+            }
+            run.committer.publish(temp.close()?)?;
+        }
+        run.record(&outcome);
+        run.announce(&outcome);
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! Moves one file's data, in the way that the action says.
+
+use super::Conversion;
+use crate::cli::batch::admit::Target;
+use crate::cli::batch::manifest::Md5;
+use crate::cli::batch::output::Output;
+use crate::cli::batch::{Action, Event, Run, is_standard_stream};
+use crate::cli::files::{Place, Source, WriteMode};
+use crate::cli::text::printable;
+use crate::container::Header;
+use crate::engine::Engine;
+use crate::error::{ErrorKind, Result};
+use crate::io::Input;
+use crate::pipeline::{Compressor, Decompressor, Index, ProgressFn, Request, Summary, make_index, salvage};
+use std::path::Path;
+use std::sync::Arc;
+
+impl Conversion<'_> {
+    fn progress(&self) -> Option<ProgressFn> {
+        let observer = self.run.observer.clone();
+        observer.shows_progress().then(|| Arc::new(move |bytes: u64| observer.advance(bytes)) as ProgressFn)
+    }
+
+    fn request(&self) -> Request {
+        let Run { settings, plan, .. } = self.run;
+        Request {
+            budget: plan.budget,
+            limits: Some(plan.limits()),
+            progress: self.progress(),
+            ..settings.request()
+        }
+    }
+
+    fn open_index(&self, path: &Path, archive: &mut Input) -> Result<Arc<Index>> {
+        let place = Place::named(path);
+        let opened = match is_standard_stream(path) {
+            true => Source::standard_input(),
+            false => Source::open(&place, true, place.stat(true).is_ok_and(|about| about.is_file())),
+        };
+        let source =
+            opened.and_then(|source| if source.size().is_some() { Ok(source) } else { source.spool() });
+        let source =
+            source.map_err(|error| error.reworded(format!("cannot open the index {}", printable(path))))?;
+        Index::open(source.into_shared(), archive, self.run.settings.options.codec).map(Arc::new)
+    }
+
+    pub(super) fn transfer(
+        &mut self,
+        source: &Source,
+        header: &Header,
+        output: &mut Output,
+    ) -> Result<Summary> {
+        let (run, settings) = (self.run, &self.run.settings);
+        if settings.action != Action::Compress && (run.manifest.is_some() || run.checker.is_some()) {
+            output.digest = Some(Md5::default());
+        }
+        let moved = match settings.action {
+            Action::Compress => self.compress(source, header, output),
+            Action::Salvage => self.salvage(source, output),
+            Action::MakeIndex => {
+                make_index(&mut *source.random_access(&run.buffers), output, self.workers, self.request())
+            }
+            _ => self.decompress(source, output),
+        };
+        let wants_offsets =
+            settings.write.map_or(run.plan.engine == Engine::Arena, |mode| mode != WriteMode::Stream);
+        if wants_offsets && output.is_stream() {
+            let reason = if output.digest.is_some() {
+                "an MD5 needs it in order"
+            } else {
+                "it does not take writes at offsets, or a mapping"
+            };
+            run.observer.notice(
+                self.item.path(),
+                Event::Detail(&format!("the output is written as a stream: {reason}")),
+            );
+        }
+        self.digest = self.digest.or(output.digest.take().map(Md5::finish));
+        let finished = output.finish();
+        moved.and_then(|summary| finished.map(|()| summary))
+    }
+
+    fn compress(&mut self, source: &Source, header: &Header, output: &mut Output) -> Result<Summary> {
+        let Run { settings, plan, manifest, buffers, .. } = self.run;
+        let options = settings
+            .options
+            .clone()
+            .block_size(plan.block_size_for(settings, source.size()))
+            .header(header.clone());
+        let compressor = Compressor::new(output, self.workers, &options, self.progress());
+        if manifest.is_none() && !(settings.verify && source.size().is_none()) {
+            return compressor.run(&mut *source.input(buffers), settings.flush_after);
+        }
+        let mut digest = Md5::default();
+        let summary = compressor.run(
+            &mut *source.in_order(buffers, |reader| Box::new(digest.tap(reader))),
+            settings.flush_after,
+        )?;
+        self.digest = Some(digest.finish());
+        Ok(summary)
+    }
+
+    fn decompress(&mut self, source: &Source, output: &mut Output) -> Result<Summary> {
+        let Run { settings, buffers, .. } = self.run;
+        let mut request = match &settings.action {
+            Action::List | Action::ListBlocks => self.request().sizes(settings.action == Action::ListBlocks),
+            Action::Extract(range) => Request { wanted: range.clone(), ..self.request() },
+            _ => Request {
+                pass_through: settings.force && matches!(self.target, Target::StandardOutput),
+                ..self.request()
+            },
+        };
+        let mut input =
+            if settings.index.is_some() { source.random_access(buffers) } else { source.input(buffers) };
+        request.index =
+            settings.index.as_deref().map(|path| self.open_index(path, &mut *input)).transpose()?;
+        let mut decompressor = Decompressor::new(self.workers, request);
+        match decompressor.run(&mut *input, output) {
+            // One entry must not pass for the whole under the archive's name.
+            Err(error) if error.is_more_entries() && settings.derives_names() => return Err(error),
+            Err(error) if error.kind() == ErrorKind::TrailingData => {
+                self.warn(&format!("decompression OK, {error}"))
+            }
+            result => drop(result?),
+        }
+        if decompressor.lacks_bgzf_end() && settings.checks_bgzf_end {
+            self.warn("this BGZF file has no end marker, and has probably been cut short");
+        }
+        self.extents = decompressor.take_extents();
+        let summary = decompressor.summary(&*input);
+        if matches!(&settings.action, Action::Extract(range) if range.start > summary.uncompressed) {
+            let text = format!(
+                "the range starts past the end of the content, which has {} bytes",
+                summary.uncompressed
+            );
+            self.run.observer.notice(self.item.path(), Event::Remark(&text));
+        }
+        Ok(summary)
+    }
+
+    fn salvage(&mut self, source: &Source, output: &mut Output) -> Result<Summary> {
+        let Run { settings, buffers, .. } = self.run;
+        let mut input = source.random_access(buffers);
+        salvage::salvage(&mut *input, output, buffers, &settings.request(), &mut |loss| {
+            self.warn(&loss.to_string())
+        })
+    }
+}
