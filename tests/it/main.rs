@@ -6,9 +6,12 @@ mod archive;
 mod continued;
 mod damage;
 mod foreign;
+mod formats;
+mod indexes;
 mod library;
 mod live;
 #[cfg(all(unix, feature = "cli"))]
 mod program;
 mod round_trips;
+mod rsyncable;
 mod support;

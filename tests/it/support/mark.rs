@@ -16,7 +16,11 @@ impl Mark {
     pub const LEN: usize = 58;
 
     pub fn encode(&self) -> [u8; Self::LEN] {
-        let words = [self.number << 8 | 1, self.raw_len, self.packed_len, self.crc];
+        self.encode_as(1)
+    }
+
+    pub fn encode_as(&self, version: u32) -> [u8; Self::LEN] {
+        let words = [self.number << 8 | version, self.raw_len, self.packed_len, self.crc];
         let payload =
             (0..128).flat_map(|at| if words[at / 32] >> (at % 32) & 1 == 1 { [1, 1, 0] } else { [0, 1, 1] });
         let bits = [0, 0, 0, 0, 0, 1, 0].into_iter().chain(payload).chain([1, 0, 1, 0, 1, 0]);
@@ -31,6 +35,6 @@ impl Mark {
         let bit = |at: usize| u32::from(bytes[(PAYLOAD + 3 * at) / 8] >> ((PAYLOAD + 3 * at) % 8) & 1);
         let word = |index: usize| (0..32).map(|at| bit(32 * index + at) << at).sum::<u32>();
         let mark = Self { number: word(0) >> 8, raw_len: word(1), packed_len: word(2), crc: word(3) };
-        (mark.encode() == bytes).then_some(mark)
+        [1, 2].iter().any(|&version| mark.encode_as(version) == bytes).then_some(mark)
     }
 }
