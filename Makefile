@@ -4,10 +4,12 @@ FUZZ_SECONDS ?= 300
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs)))
 
 BIN = $(DESTDIR)$(PREFIX)/bin
+LINKS = $(DESTDIR)$(PREFIX)/libexec/pargz
+LINK_NAMES = gzip gunzip zcat pigz unpigz
 SHARE = $(DESTDIR)$(PREFIX)/share
 RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 
-.PHONY: all test test-huge cross fuzz report install uninstall clean
+.PHONY: all test test-huge cross fuzz report install install-links uninstall clean
 
 all:
 	$(CARGO) build --release --locked
@@ -42,7 +44,15 @@ install: all
 	install -m 644 completions/_pargz "$(SHARE)/zsh/site-functions/_pargz"
 	install -m 644 completions/pargz.fish "$(SHARE)/fish/vendor_completions.d/pargz.fish"
 
+# In a folder of their own, so that they replace nothing until it is put first in PATH.
+install-links: install
+	mkdir -p "$(LINKS)"
+	set -e; for name in $(LINK_NAMES); do ln -sf ../../bin/pargz "$(LINKS)/$$name"; done
+	@echo 'To use them: export PATH="$(PREFIX)/libexec/pargz:$$PATH"'
+
 uninstall:
+	for name in $(LINK_NAMES); do rm -f "$(LINKS)/$$name"; done
+	[ ! -d "$(LINKS)" ] || rmdir "$(LINKS)"
 	rm -f "$(BIN)/pargz" "$(BIN)/unpargz" "$(SHARE)/man/man1/pargz.1" \
 		"$(SHARE)/bash-completion/completions/pargz" "$(SHARE)/zsh/site-functions/_pargz" \
 		"$(SHARE)/fish/vendor_completions.d/pargz.fish"

@@ -28,6 +28,8 @@ _pargz() {
             --block-size --engine --codec --threshold --nesting --write
             --format -z --zlib -K --zip -R --rsyncable --comment -H --huffman
             -U --rle --flush-after --make-index --index -@
+            -M --time -m -T --no-time -A --alias -Y --synchronous -L --license
+            -F --first -I --iterations -J --maxsplits -O --oneblock
             --memory-limit --range -C -D -0 -1 -2 -3 -4 -5 -6 -7 -8 -9 -10 -11 -12' ;;
     esac
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")

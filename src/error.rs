@@ -5,7 +5,15 @@ use std::{fmt, io};
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
-const MORE_ENTRIES: &str = "but the zip file has more than one entry, and the rest were ignored";
+/// What the crate itself needs to know of an error, beyond its kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Detail {
+    None,
+    Stall,
+    MoreEntries,
+    WrongChecksum,
+    WrongLength,
+}
 
 /// What went wrong, for callers that act on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +55,7 @@ pub struct Error {
     cause: Option<Arc<io::Error>>,
     /// The way out, which is shown after the cause.
     advice: Option<&'static str>,
-    is_stall: bool,
+    detail: Detail,
 }
 
 impl Error {
@@ -62,7 +70,7 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), cause: None, advice: None, is_stall: false }
+        Self { kind, message: message.into(), cause: None, advice: None, detail: Detail::None }
     }
 
     pub(crate) fn io(kind: ErrorKind, message: impl Into<String>, cause: io::Error) -> Self {
@@ -94,21 +102,28 @@ impl Error {
     }
 
     pub(crate) fn more_entries() -> Self {
-        Self::new(ErrorKind::TrailingData, MORE_ENTRIES).with_advice("unzip reads them all")
+        let message = "but the zip file has more than one entry, and the rest were ignored";
+        Self::new(ErrorKind::TrailingData, message)
+            .with_advice("unzip reads them all")
+            .with_detail(Detail::MoreEntries)
     }
 
-    pub(crate) fn is_more_entries(&self) -> bool {
-        self.message == MORE_ENTRIES
+    pub(crate) fn with_detail(self, detail: Detail) -> Self {
+        Self { detail, ..self }
+    }
+
+    pub(crate) fn detail(&self) -> Detail {
+        self.detail
     }
 
     /// A read was not made, because the work in flight should be delivered first. Whoever set the
     /// input's caution catches this.
     pub(crate) fn stall() -> Self {
-        Self { is_stall: true, ..Self::new(ErrorKind::Read, "") }
+        Self { detail: Detail::Stall, ..Self::new(ErrorKind::Read, "") }
     }
 
     pub(crate) fn is_stall(&self) -> bool {
-        self.is_stall
+        self.detail == Detail::Stall
     }
 
     /// Whether the reader only has nothing yet.
@@ -146,12 +161,17 @@ impl Error {
     }
 }
 
+/// An error of the system as the C library words it.
+pub(crate) fn without_number(cause: &io::Error) -> String {
+    let text = cause.to_string();
+    text.split(" (os error ").next().unwrap_or(&text).into()
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)?;
         if let Some(cause) = &self.cause {
-            let text = cause.to_string();
-            write!(f, ": {}", text.split(" (os error ").next().unwrap_or(&text))?;
+            write!(f, ": {}", without_number(cause))?;
         }
         self.advice.map_or(Ok(()), |advice| write!(f, "; {advice}"))
     }

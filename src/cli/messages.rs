@@ -1,87 +1,90 @@
-//! Messages and the exit status.
+//! Messages, questions and the exit status.
 
-use crate::cli::args::{self, ProgressMode, Verbosity};
-use crate::cli::batch::{Action, Event, Observer, Outcome, Plan, Settings, is_standard_stream};
-use crate::cli::files::{close_standard_output, halt_if_abandoned, print, print_error};
-use crate::cli::listing::{Listing, saving};
+use crate::cli::args::{self, Invocation, Verbosity};
+use crate::cli::batch::{Action, Case, Destination, Event, Observer, Outcome, Plan};
+use crate::cli::files::{
+    Descriptor, abandon_outputs, close_standard_output, halt_if_abandoned, print, print_error,
+    sync_standard_output,
+};
+use crate::cli::persona::{Persona, Reply, Status, Voice};
 use crate::cli::progress::Progress;
-use crate::cli::text::printable;
+use crate::error::{Detail, without_number};
 use crate::size::exact_size;
 use crate::{Error, ErrorKind};
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// In order of gravity.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Success,
-    Warning,
-    Error,
-}
-
 struct State {
     status: Status,
+    /// Of the first error whose number is the exit status.
+    errno: Option<u8>,
     progress: Option<Progress>,
-    listing: Listing,
+    voice: Box<dyn Voice>,
+}
+
+impl State {
+    fn with_progress(&mut self, change: impl FnOnce(&mut Progress)) {
+        self.progress.as_mut().map(change);
+    }
+
+    fn exit_code(&self) -> u8 {
+        match self.status {
+            Status::Success => 0,
+            Status::Warning => 2,
+            Status::Error | Status::Fatal | Status::Errno => self.errno.unwrap_or(1),
+        }
+    }
 }
 
 pub struct Reporter {
+    persona: Persona,
     action: Action,
     verbosity: Verbosity,
+    operands: usize,
+    /// Whether all files go to standard output, one after another.
+    is_one_stream: bool,
+    is_synchronous: bool,
     shows_progress: bool,
     state: Mutex<State>,
 }
 
-fn shown(name: &Path) -> String {
-    if is_standard_stream(name) { "stdin".into() } else { printable(name) }
+fn case_of(error: &Error) -> Option<Case> {
+    Some(match (error.kind(), error.detail()) {
+        (ErrorKind::Read, _) if error.io_error().is_some() => Case::Unreadable,
+        (ErrorKind::Write, _) if error.io_error().is_some() => Case::Unwritable,
+        (ErrorKind::NotGzip, _) => Case::NotGzip,
+        (ErrorKind::Truncated, _) => Case::Truncated,
+        (ErrorKind::Damaged, Detail::WrongChecksum) => Case::WrongChecksum,
+        (ErrorKind::Damaged, Detail::WrongLength) => Case::WrongLength,
+        (ErrorKind::Damaged, _) => Case::Damaged,
+        _ => return None,
+    })
 }
 
-impl State {
-    fn say(&mut self, name: &Path, text: &str) {
-        self.hide_progress();
-        let line = if name.as_os_str().is_empty() {
-            format!("pargz: {text}\n")
-        } else {
-            format!("pargz: {}: {text}\n", shown(name))
-        };
-        print_error(&line);
-    }
-
-    fn print(&mut self, text: &str) {
-        self.hide_progress();
-        self.check_output(print(text));
-    }
-
-    fn check_output(&mut self, result: io::Result<()>) {
-        if let Err(error) = result {
-            self.say(Path::new(""), &format!("cannot write to standard output: {error}"));
-            self.status = Status::Error;
-            stop_if_unread(&error);
-        }
-    }
-
-    fn hide_progress(&mut self) {
-        if let Some(progress) = &mut self.progress {
-            progress.hide();
-        }
-    }
-
-    fn count_file(&mut self) {
-        if let Some(progress) = &mut self.progress {
-            progress.count_file();
-        }
-    }
+/// For our own words, of one file or of the whole run.
+fn plain(name: &Path) -> &'static str {
+    if name.as_os_str().is_empty() { "{program}: {}\n" } else { "{program}: {name}: {}\n" }
 }
 
 impl Reporter {
-    pub fn new(settings: &Settings, verbosity: Verbosity, progress: ProgressMode) -> Self {
-        let progress = Progress::new(progress).filter(|_| !settings.dry_run);
-        let shows_progress = progress.is_some();
-        let state =
-            State { status: Status::Success, progress, listing: Listing::new(verbosity != Verbosity::Quiet) };
-        Self { action: settings.action.clone(), verbosity, shows_progress, state: Mutex::new(state) }
+    pub fn new(
+        persona: &Persona,
+        Invocation { paths, settings, verbosity, progress, .. }: &Invocation,
+    ) -> Self {
+        let progress = Progress::new(*progress).filter(|_| !settings.dry_run);
+        let (shows_progress, voice) = (progress.is_some(), (persona.tool.voice)(settings, *verbosity));
+        Self {
+            persona: persona.clone(),
+            action: settings.action.clone(),
+            verbosity: *verbosity,
+            operands: paths.len(),
+            is_one_stream: settings.destination == Destination::StandardOutput && settings.makes_output(),
+            is_synchronous: settings.synchronous,
+            shows_progress,
+            state: Mutex::new(State { status: Status::Success, errno: None, progress, voice }),
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -89,61 +92,84 @@ impl Reporter {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn say(&self, state: &mut State, reply: Reply, name: &Path, rest: &str) {
+        let is_muted = self.verbosity == Verbosity::Quiet && self.persona.tool.quiet_hides_errors;
+        let is_said = self.verbosity >= reply.verbosity && !is_muted;
+        if is_said && !reply.text.is_empty() {
+            state.with_progress(Progress::hide);
+            print_error(&self.persona.word(reply.text, name, rest));
+        }
+        if is_said || reply.counts_unsaid {
+            state.status = state.status.max(reply.status);
+        }
+    }
+
+    fn print(&self, state: &mut State, text: &str) {
+        if !text.is_empty() {
+            state.with_progress(Progress::hide);
+            self.check_output(state, print(text));
+        }
+    }
+
+    fn check_output(&self, state: &mut State, result: io::Result<()>) {
+        if let Err(cause) = result {
+            let error = Error::write(cause).writing_to("to standard output");
+            self.say(state, Reply::error(plain(Path::new(""))), Path::new(""), &error.to_string());
+            stop_if_unread(state, &error);
+        }
+    }
+
     pub fn finish(&self) -> ExitCode {
-        let mut state = self.state();
-        if let Some(progress) = &mut state.progress {
-            progress.finish();
+        let state = &mut *self.state();
+        state.with_progress(Progress::finish);
+        let totals = state.voice.totals(self.operands);
+        self.print(state, &totals);
+        if self.is_synchronous {
+            self.check_output(state, sync_standard_output());
         }
-        if let Some(totals) = state.listing.totals() {
-            state.print(&totals);
-        }
-        state.check_output(close_standard_output());
-        ExitCode::from(match state.status {
-            Status::Success => 0,
-            Status::Error => 1,
-            Status::Warning => 2,
-        })
+        self.check_output(state, close_standard_output());
+        state.exit_code().into()
     }
 
     fn done(&self, state: &mut State, outcome: &Outcome) {
-        state.count_file();
+        state.with_progress(Progress::count_file);
         if matches!(self.action, Action::List | Action::ListBlocks) {
-            let rows = state.listing.rows(outcome);
-            state.print(&rows);
+            let row = state.voice.row(outcome);
+            self.print(state, &row);
         } else if self.verbosity == Verbosity::Verbose {
-            let (raw, packed) = (outcome.summary.uncompressed, outcome.summary.compressed);
-            let (from, to) = if self.action == Action::Compress { (raw, packed) } else { (packed, raw) };
-            let result = match &outcome.target {
-                Some(target) if outcome.removed => format!(" -- replaced with {}", printable(target)),
-                Some(target) => format!(" -- created {}", printable(target)),
-                None if self.action == Action::Test => " -- OK".into(),
-                None => String::new(),
-            };
-            state.say(
-                &outcome.source,
-                &format!("{from} -> {to} bytes, {:.1}% saved{result}", saving(outcome.summary)),
-            );
+            state.with_progress(Progress::hide);
+            print_error(&state.voice.progress(outcome));
         }
     }
 
     fn failed(&self, state: &mut State, name: &Path, error: &Error) {
-        state.status = Status::Error;
-        state.count_file();
-        let is_damage = matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Truncated)
-            && self.action != Action::Salvage;
-        state.say(
-            name,
-            &format!("{error}{}", if is_damage { "; -d --salvage recovers what is intact" } else { "" }),
-        );
-        error.io_error().into_iter().for_each(stop_if_unread);
+        state.with_progress(Progress::count_file);
+        let case = case_of(error).filter(|_| self.action != Action::Salvage && !name.as_os_str().is_empty());
+        let (reply, rest) = match case.and_then(self.persona.tool.reply) {
+            Some(reply) => (reply, error.io_error().map_or_else(|| error.to_string(), without_number)),
+            None => (Reply::error(plain(name)), error.to_string()),
+        };
+        self.say(state, reply, name, &rest);
+        if reply.status == Status::Errno {
+            state.errno =
+                state.errno.or(error.io_error().and_then(|cause| cause.raw_os_error()?.try_into().ok()));
+        }
+        if reply.status >= Status::Fatal && self.is_one_stream {
+            stop(state);
+        }
+        stop_if_unread(state, error);
     }
 }
 
+fn stop(state: &State) -> ! {
+    abandon_outputs();
+    std::process::exit(state.exit_code().into())
+}
+
 /// Where SIGPIPE is ignored or blocked, a reader that has gone still ends the run.
-fn stop_if_unread(cause: &io::Error) {
-    if cause.kind() == io::ErrorKind::BrokenPipe {
-        super::files::abandon_outputs();
-        std::process::exit(1);
+fn stop_if_unread(state: &State, error: &Error) {
+    if error.io_error().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
+        stop(state);
     }
 }
 
@@ -160,29 +186,43 @@ fn describe(plan: &Plan) -> String {
     )
 }
 
+/// Whether the next line of standard input starts with a y. No more than that line is read.
+fn is_answered_yes() -> bool {
+    let Ok(mut input) = Descriptor::standard_input() else { return false };
+    let (mut byte, mut first): ([u8; 1], Option<u8>) = ([0], None);
+    while input.read_exact(&mut byte).is_ok() && byte != *b"\n" {
+        first = first.or((!byte[0].is_ascii_whitespace()).then_some(byte[0]));
+    }
+    matches!(first, Some(b'y' | b'Y'))
+}
+
 impl Observer for Reporter {
     fn notice(&self, name: &Path, event: Event<'_>) {
         let state = &mut *self.state();
         match event {
-            Event::Totals { files, bytes } => {
-                if let Some(progress) = &mut state.progress {
-                    progress.expect(files, bytes);
-                }
-            }
-            Event::Plan(plan) => state.print(&describe(plan)),
-            Event::WouldDo(text) => state.print(&format!("{}: {text}\n", shown(name))),
+            Event::Totals { files, bytes } => state.with_progress(|progress| progress.expect(files, bytes)),
+            Event::Plan(plan) => self.print(state, &describe(plan)),
+            Event::WouldDo(text) => self.print(state, &self.persona.word("{name}: {}\n", name, text)),
             Event::Done(outcome) => self.done(state, outcome),
-            Event::Detail(text) if self.verbosity == Verbosity::Verbose => state.say(name, text),
-            Event::Remark(text) if self.verbosity != Verbosity::Quiet => state.say(name, text),
-            Event::Detail(_) | Event::Remark(_) => {}
-            Event::Warning(text) => {
-                state.status = state.status.max(Status::Warning);
-                if self.verbosity != Verbosity::Quiet {
-                    state.say(name, text);
-                }
-            }
+            Event::Detail(text) => self.say(state, Reply::remark(plain(name)).if_verbose(), name, text),
+            Event::Remark(text) => self.say(state, Reply::remark(plain(name)), name, text),
+            Event::Warning(text) => self.say(state, Reply::warning(plain(name)), name, text),
+            Event::Found(case, detail) => self.say(
+                state,
+                (self.persona.tool.reply)(case).unwrap_or(Reply::error(plain(name))),
+                name,
+                detail,
+            ),
             Event::Failed(error) => self.failed(state, name, error),
         }
+    }
+
+    fn ask(&self, target: &Path) -> Option<bool> {
+        // Held, so that no message comes between the question and its answer.
+        let mut state = self.state();
+        state.with_progress(Progress::hide);
+        print_error(&self.persona.word(self.persona.tool.question?, target, ""));
+        Some(is_answered_yes())
     }
 
     fn shows_progress(&self) -> bool {
@@ -190,8 +230,6 @@ impl Observer for Reporter {
     }
 
     fn advance(&self, bytes: u64) {
-        if let Some(progress) = &mut self.state().progress {
-            progress.advance(bytes);
-        }
+        self.state().with_progress(|progress| progress.advance(bytes));
     }
 }

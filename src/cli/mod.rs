@@ -6,8 +6,8 @@ mod before_main;
 #[cfg(debug_assertions)]
 mod faults;
 mod files;
-mod listing;
 mod messages;
+mod persona;
 mod progress;
 mod signals;
 mod text;
@@ -16,12 +16,14 @@ mod text;
 pub use batch::parse_manifest;
 pub use before_main::before_main;
 
-use args::{Invocation, Request};
-use batch::{Action, Destination, Event, Observer, Settings, is_standard_stream, run};
+use args::{Invocation, Verbosity};
+use batch::{Action, Destination, Event, Observer, is_standard_stream, run};
 use files::{close_standard_output, print, print_error};
 use messages::Reporter;
+use persona::{Halt, Persona};
+use std::ffi::OsString;
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
@@ -30,28 +32,57 @@ pub fn main() -> ExitCode {
     files::limits::map_large_allocations();
     #[cfg(debug_assertions)]
     faults::install();
-    match args::parse(std::env::args_os().collect()) {
-        Ok(Request::Print(text)) => match print(&text).and_then(|()| close_standard_output()) {
-            Ok(()) => ExitCode::SUCCESS,
-            Err(error) => {
-                print_error(&format!("pargz: cannot write to standard output: {error}\n"));
-                ExitCode::FAILURE
-            }
+    let mut words = std::env::args_os();
+    let persona = Persona::of(words.next().unwrap_or_default().as_ref());
+    let words: Vec<OsString> = words.collect();
+    let wants_help = || {
+        let is_terminal = || {
+            if persona.implied.is_empty() { io::stdout().is_terminal() } else { io::stdin().is_terminal() }
+        };
+        persona.tool.syntax.is_some_and(|syntax| syntax.offers_help) && is_terminal()
+    };
+    if words.is_empty() && wants_help() {
+        return halt(&persona, Halt::Help);
+    }
+    match args::parse(&persona, words, &|name| std::env::var_os(name)) {
+        Ok(invocation) => execute(&persona, invocation),
+        Err(reason) => halt(&persona, reason),
+    }
+}
+
+fn halt(persona: &Persona, reason: Halt) -> ExitCode {
+    let word = |text: &str, rest: &str| persona.word(text, Path::new(""), rest);
+    let (text, status) = match (reason, persona.tool.syntax) {
+        (Halt::Help, Some(syntax)) if syntax.offers_help => (word(syntax.help, ""), 0),
+        (Halt::Help, syntax) => {
+            return halt(persona, Halt::Print(word(syntax.map_or(args::HELP, |syntax| syntax.help), "")));
+        }
+        (Halt::Print(text), _) => match print(&text).and_then(|()| close_standard_output()) {
+            Ok(()) => return ExitCode::SUCCESS,
+            Err(error) => (word("{program}: cannot write to standard output: {}\n", &error.to_string()), 1),
         },
-        Ok(Request::Run(invocation)) => execute(*invocation),
-        Err(problem) => refuse(&problem),
-    }
+        (Halt::Usage(problem), _) => (word(persona.tool.usage_error, &problem), persona.tool.usage_status),
+        (Halt::Failure(text), _) => (word(&text, ""), persona.tool.usage_status),
+    };
+    print_error(&text);
+    status.into()
 }
 
-fn refuse(problem: &str) -> ExitCode {
-    print_error(&format!("pargz: {problem}\nTry 'pargz --help' for more information.\n"));
-    ExitCode::FAILURE
-}
-
-fn execute(Invocation { paths, settings, verbosity, progress }: Invocation) -> ExitCode {
-    if let Some(problem) = terminal_problem(&paths, &settings) {
-        return refuse(problem);
+fn execute(persona: &Persona, mut invocation: Invocation) -> ExitCode {
+    let (tool, is_quiet) = (persona.tool, invocation.verbosity == Verbosity::Quiet);
+    invocation.notes.iter().for_each(|note| print_error(&persona.word(note, Path::new(""), "")));
+    if let Some(problem) = terminal_problem(persona, &invocation) {
+        return halt(persona, Halt::Failure(problem.into()));
     }
+    if let Some(status) = tool.quiet_status_if_unread.filter(|_| is_quiet) {
+        signals::exit_if_unread(status);
+    }
+    // A job in the background of a script ignores SIGINT, and must not wait for an answer.
+    invocation.settings.asks = tool.question.is_some()
+        && !invocation.settings.force
+        && !(is_quiet && tool.quiet_hides_errors)
+        && (invocation.presumes_terminal || io::stdin().is_terminal())
+        && !signals::is_ignored(libc::SIGINT);
     // A worker's panic comes back as that file's error, which is the one message wanted.
     let usual_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
@@ -59,29 +90,28 @@ fn execute(Invocation { paths, settings, verbosity, progress }: Invocation) -> E
             usual_hook(panic);
         }
     }));
-    let reporter = Arc::new(Reporter::new(&settings, verbosity, progress));
-    if let Err(error) = run(&paths, settings, reporter.clone()) {
+    let reporter = Arc::new(Reporter::new(persona, &invocation));
+    if let Err(error) = run(&invocation.paths, invocation.settings, reporter.clone()) {
         reporter.notice(Path::new(""), Event::Failed(&error));
     }
     reporter.finish()
 }
 
 /// Compressed data is neither written to a terminal nor read from one, unless forced.
-fn terminal_problem(paths: &[PathBuf], settings: &Settings) -> Option<&'static str> {
+fn terminal_problem(persona: &Persona, invocation: &Invocation) -> Option<&'static str> {
+    let (Invocation { paths, settings, presumes_terminal, .. }, rule) = (invocation, persona.tool.terminal);
     let reads_stdin = paths.iter().any(|path| is_standard_stream(path));
-    let writes_stdout = match settings.destination {
+    let writes_terminal = || match settings.destination {
         Destination::StandardOutput => true,
         Destination::File(_) => false,
         Destination::Beside | Destination::Folder(_) => reads_stdin,
-    };
+    } && (*presumes_terminal || io::stdout().is_terminal());
     match settings.action {
         _ if settings.force || settings.dry_run => None,
-        Action::Compress => (writes_stdout && io::stdout().is_terminal())
-            .then_some("compressed data not written to a terminal; -f forces it"),
-        Action::MakeIndex if writes_stdout && io::stdout().is_terminal() => {
-            Some("an index is not written to a terminal; -f forces it")
-        }
-        _ => (reads_stdin && io::stdin().is_terminal())
-            .then_some("compressed data not read from a terminal; -f forces it"),
+        Action::Compress if reads_stdin => writes_terminal().then_some(rule.written_from_stdin),
+        Action::Compress => rule.written_from_file.filter(|_| writes_terminal()),
+        Action::MakeIndex if writes_terminal() => rule.written_from_file,
+        Action::List if rule.lists => None,
+        _ => rule.read.filter(|_| reads_stdin && (*presumes_terminal || io::stdin().is_terminal())),
     }
 }

@@ -29,7 +29,7 @@ pub struct Progress {
 }
 
 fn size(bytes: f64) -> String {
-    let step = (bytes.max(1.0).log2() / 10.0).min(4.0) as usize;
+    let step = ((bytes as u64).max(1).ilog2() as usize / 10).min(4);
     format!("{:.1} {}", bytes / 1024f64.powi(step as i32), ["B", "KiB", "MiB", "GiB", "TiB"][step])
 }
 

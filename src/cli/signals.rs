@@ -5,7 +5,7 @@ use super::before_main::caller_ignores_sigpipe;
 use crate::cli::files::{abandon_outputs, absorb_bus_error};
 use libc::{c_int, c_void, siginfo_t};
 use std::ptr::{null, null_mut};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 
 const FATAL: &[c_int] = &[
     libc::SIGINT,
@@ -29,6 +29,13 @@ const FATAL: &[c_int] = &[
 /// SIGBUS is caught even then, since a mapping may raise it. Relaxed: it is set before the handler.
 static IGNORES_SIGBUS: AtomicBool = AtomicBool::new(false);
 
+/// The exit status for SIGPIPE, or 0 to die of it. Relaxed: it is set before there is a second thread.
+static STATUS_IF_UNREAD: AtomicU8 = AtomicU8::new(0);
+
+pub fn exit_if_unread(status: u8) {
+    STATUS_IF_UNREAD.store(status, Ordering::Relaxed);
+}
+
 extern "C" fn on_signal(signal: c_int, info: *mut siginfo_t, _: *mut c_void) {
     if signal == libc::SIGBUS {
         // SAFETY: with SA_SIGINFO the system passes a valid `info`, and for SIGBUS it has an address.
@@ -42,6 +49,9 @@ extern "C" fn on_signal(signal: c_int, info: *mut siginfo_t, _: *mut c_void) {
     abandon_outputs();
     // SAFETY: these calls are async-signal-safe, and take no pointer.
     unsafe {
+        if let (libc::SIGPIPE, status @ 1..) = (signal, STATUS_IF_UNREAD.load(Ordering::Relaxed)) {
+            libc::_exit(status.into());
+        }
         libc::signal(signal, libc::SIG_DFL);
         unblock(signal);
         libc::raise(signal);

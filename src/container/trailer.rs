@@ -1,5 +1,6 @@
 //! The checksum and length of a member's content, and the gzip trailer that holds them.
 
+use crate::error::Detail;
 use crc32fast::Hasher;
 use simd_adler32::Adler32;
 
@@ -94,12 +95,12 @@ impl Trailer {
     }
 
     /// How the trailer in the file differs, if it does.
-    pub fn mismatch(&self, found: &[u8; Self::LEN]) -> Option<&'static str> {
+    pub fn mismatch(&self, found: &[u8; Self::LEN]) -> Option<(&'static str, Detail)> {
         let expected = self.encode();
         if found[..4] != expected[..4] {
-            Some("CRC mismatch")
+            Some(("CRC mismatch", Detail::WrongChecksum))
         } else {
-            (*found != expected).then_some("length mismatch")
+            (*found != expected).then_some(("length mismatch", Detail::WrongLength))
         }
     }
 }

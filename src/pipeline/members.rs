@@ -3,7 +3,8 @@
 //! A stated size is only a hint. Whoever decodes the members checks that they end there, and if
 //! they do not, the input is read again as ordinary gzip.
 
-use crate::container::{MAGIC, MAX_EXPANSION, StatedSize};
+use super::LastMember;
+use crate::container::{MAGIC, MAX_EXPANSION, StatedSize, Trailer};
 use crate::error::Result;
 use crate::io::{Caution, Input};
 
@@ -17,6 +18,7 @@ pub struct Members {
     pub raw_len: usize,
     /// Whether the last is BGZF with content, which should not end a file.
     pub ends_in_bgzf_data: bool,
+    pub last: LastMember,
 }
 
 impl Members {
@@ -25,17 +27,18 @@ impl Members {
 
     /// The member that lies `ahead` of the position, if it states a size within `limit`.
     fn one(input: &mut Input, ahead: usize, limit: usize) -> Result<Option<Self>> {
-        let (mut start, mut size) = ([0; StatedSize::PREFIX_LEN], [0; 4]);
+        let (mut start, mut trailer) = ([0; StatedSize::PREFIX_LEN], [0; Trailer::LEN]);
         let found = input.peek_ahead(ahead, &mut start)?;
         let Some(StatedSize { len: packed_len, is_bgzf }) =
             StatedSize::of(&start[..found]).filter(|stated| stated.len <= limit)
         else {
             return Ok(None);
         };
-        let is_whole = input.peek_ahead(ahead + packed_len - size.len(), &mut size)? == size.len();
-        let raw_len = u32::from_le_bytes(size) as usize;
+        let is_whole = input.peek_ahead(ahead + packed_len - Trailer::LEN, &mut trailer)? == Trailer::LEN;
+        let last = LastMember::stated(input.position() + ahead as u64, trailer);
+        let raw_len = last.raw_len as usize;
         let plausible = is_whole && raw_len <= limit && raw_len as u64 <= MAX_EXPANSION * packed_len as u64;
-        Ok(plausible.then_some(Self { packed_len, raw_len, ends_in_bgzf_data: is_bgzf && raw_len > 0 }))
+        Ok(plausible.then_some(Self { packed_len, raw_len, ends_in_bgzf_data: is_bgzf && raw_len > 0, last }))
     }
 
     /// Whether the member at the position states its size.
@@ -59,7 +62,7 @@ impl Members {
             let Some(Some(next)) = input.or_postpone(next) else { return Ok(Some(all)) };
             all.packed_len += next.packed_len;
             all.raw_len += next.raw_len;
-            all.ends_in_bgzf_data = next.ends_in_bgzf_data;
+            (all.ends_in_bgzf_data, all.last) = (next.ends_in_bgzf_data, next.last);
         }
     }
 

@@ -20,7 +20,7 @@ pub use compress::Compressor;
 pub use cutter::Cutter;
 #[cfg(fuzzing)]
 pub use decompress::comparison;
-pub use decompress::{Accepts, Decompressor, Extent, ExtentKind, Limits, Request};
+pub use decompress::{Accepts, Decompressor, Extent, ExtentKind, LastMember, Limits, Overview, Request};
 pub use history::History;
 pub use index::{Index, is_bgzf, make_index};
 pub use members::{MAX_SIZED, Members};

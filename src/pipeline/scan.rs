@@ -41,9 +41,10 @@ pub fn check_trailer(input: &mut Input, expected: &Trailer, member_offset: u64) 
 }
 
 pub fn compare_trailer(found: &[u8; Trailer::LEN], expected: &Trailer, member_offset: u64) -> Result<()> {
-    let damaged =
-        |mismatch: &str| Error::damaged(format!("the member at byte {member_offset} is damaged: {mismatch}"));
-    expected.mismatch(found).map_or(Ok(()), |mismatch| Err(damaged(mismatch)))
+    expected.mismatch(found).map_or(Ok(()), |(mismatch, detail)| {
+        Err(Error::damaged(format!("the member at byte {member_offset} is damaged: {mismatch}"))
+            .with_detail(detail))
+    })
 }
 
 fn peek_mark(input: &mut Input) -> Result<Option<Mark>> {
@@ -91,8 +92,8 @@ pub enum Piece {
 
 /// Walks a marked member, from the end of its header.
 pub struct MarkScanner {
-    member_offset: u64,
-    trailer: Trailer,
+    pub member_offset: u64,
+    pub trailer: Trailer,
     blocks: u64,
     next_number: u32,
     /// Whether every block has had the number of its place.

@@ -5,7 +5,7 @@ use super::scan::{Block, damaged_block};
 use crate::codec::{Codec, Decoder, Stop};
 use crate::container::{HeaderParser, Mark, Trailer};
 use crate::engine::{Job, JobSummary, Task};
-use crate::error::{Error, Result};
+use crate::error::{Detail, Error, Result};
 use crate::io::{Buffer, BufferPool, Input};
 
 pub enum Unpack {
@@ -61,7 +61,11 @@ fn decode_block(codec: Codec, block: &Block, input: &[u8], output: &mut [u8]) ->
         Stop::End => "it has a final DEFLATE block".into(),
         Stop::NeedsInput | Stop::OutputFull => "it does not end where its mark says".into(),
         Stop::BetweenBlocks if step.filled != output.len() => "it is shorter than its mark says".into(),
-        Stop::BetweenBlocks if crc32fast::hash(output) != block.mark.crc => "CRC mismatch".into(),
+        Stop::BetweenBlocks if crc32fast::hash(output) != block.mark.crc => {
+            return Err(
+                damaged_block(block.index, block.offset, "CRC mismatch").with_detail(Detail::WrongChecksum)
+            );
+        }
         Stop::BetweenBlocks => return Ok(()),
     };
     Err(damaged_block(block.index, block.offset, cause))

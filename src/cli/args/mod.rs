@@ -1,6 +1,7 @@
 //! The command line, in three steps: rewritten into what argh accepts, parsed as typed, and
 //! resolved into settings.
 
+mod check;
 mod resolve;
 mod rewrite;
 #[cfg(test)]
@@ -11,15 +12,16 @@ mod values;
 pub use values::{ENGINES, NESTINGS, WRITE_MODES, name_of};
 
 use crate::cli::batch::Settings;
+use crate::cli::persona::{Halt, LICENCE, Persona, Translation, translate};
 use argh::FromArgs;
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use typed::Typed;
 
-const HELP: &str = include_str!("help.txt");
+pub const HELP: &str = include_str!("help.txt");
 const HELP_MORE: &str = include_str!("help-more.txt");
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verbosity {
     Quiet,
     Normal,
@@ -38,48 +40,39 @@ pub struct Invocation {
     pub settings: Settings,
     pub verbosity: Verbosity,
     pub progress: ProgressMode,
+    /// To be said before the work starts.
+    pub notes: Vec<&'static str>,
+    pub presumes_terminal: bool,
 }
 
-pub enum Request {
-    Print(String),
-    Run(Box<Invocation>),
-}
-
-/// The flags that the program's own name stands for.
-fn implied_by(program: &Path) -> &'static [&'static str] {
-    match program.file_name().and_then(|name| name.to_str()) {
-        Some("unpargz") => &["-d"],
-        Some("gzip" | "pigz") => &["--rm"],
-        Some("gunzip" | "unpigz") => &["-d", "--rm"],
-        Some("zcat" | "gzcat" | "pargzcat") => &["-dc"],
-        _ => &[],
-    }
-}
-
-fn stands_in(program: &Path) -> bool {
-    let names = ["gzip", "gunzip", "zcat", "gzcat", "pigz", "unpigz"];
-    program.file_name().is_some_and(|name| names.iter().any(|&other| name == other))
-}
-
-/// `words` starts with the program's name.
-pub fn parse(mut words: Vec<OsString>) -> Result<Request, String> {
-    let is_stand_in = words.first().is_some_and(|program| stands_in(program.as_ref()));
-    if let Some(program) = words.first() {
-        let implied = implied_by(program.as_ref());
-        words.splice(..1, implied.iter().map(OsString::from));
-    }
-    let line = rewrite::rewrite(words)?;
-    let flags: Vec<&str> = line.flags.iter().map(String::as_str).collect();
-    let typed = match Typed::from_args(&["pargz"], &flags) {
-        Ok(typed) => typed,
-        Err(exit) if exit.status.is_ok() => return Ok(Request::Print(HELP.into())),
-        Err(exit) => return Err(exit.output.trim_end().replace("Error parsing option", "invalid option")),
+/// `words` are those after the program's name.
+pub fn parse(
+    persona: &Persona,
+    words: Vec<OsString>,
+    environment: &dyn Fn(&str) -> Option<OsString>,
+) -> Result<Invocation, Halt> {
+    let (words, other): (Vec<OsString>, Translation) = match persona.tool.syntax {
+        None => (persona.implied.iter().map(OsString::from).chain(words).collect(), Translation::default()),
+        Some(syntax) => {
+            let mut other = translate(persona, syntax, words, environment)?;
+            (other.flags.drain(..).chain(["--".into()]).chain(other.paths.drain(..)).collect(), other)
+        }
     };
-    Ok(if typed.help_all {
-        Request::Print(format!("{HELP}{HELP_MORE}"))
-    } else if typed.version {
-        Request::Print(format!("pargz {}\n", env!("CARGO_PKG_VERSION")))
-    } else {
-        Request::Run(Box::new(resolve::resolve(typed, line, is_stand_in)?))
-    })
+    let line = rewrite::rewrite(words).map_err(Halt::Usage)?;
+    let flags: Vec<&str> = line.flags.iter().map(String::as_str).collect();
+    let typed = Typed::from_args(&["pargz"], &flags).map_err(|exit| match exit.status {
+        Ok(()) => Halt::Help,
+        Err(()) => Halt::Usage(exit.output.trim_end().replace("Error parsing option", "invalid option")),
+    })?;
+    if typed.help_all {
+        return Err(Halt::Print(format!("{HELP}{HELP_MORE}")));
+    } else if typed.version || typed.license {
+        let licence = if typed.license { LICENCE } else { "" };
+        return Err(Halt::Print(format!("pargz {}\n{licence}", env!("CARGO_PKG_VERSION"))));
+    }
+    let invocation =
+        resolve::resolve(typed, line, persona.tool).map_err(|problem| Halt::Usage(problem.into()))?;
+    let notes = other.notes.into_iter().filter(|_| invocation.verbosity != Verbosity::Quiet);
+    let notes = other.warnings.into_iter().chain(notes).collect();
+    Ok(Invocation { notes, presumes_terminal: other.presumes_terminal, ..invocation })
 }

@@ -1,15 +1,18 @@
 //! From the flags as typed to what they mean together.
 
+use super::check::check;
 use super::rewrite::Line;
 use super::typed::{NameIndex, Typed};
 use super::values::Blocks;
 use super::{Invocation, ProgressMode, Verbosity};
+use crate::cli::batch::rules::{Lists, Rules};
 use crate::cli::batch::{Action, BlockPolicy, Destination, Settings, is_standard_stream};
-use crate::{Format, Header, Options, Strategy};
+use crate::cli::persona::Tool;
+use crate::{Format, Options, Strategy};
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-fn action(typed: &Typed) -> Result<Action, &'static str> {
+fn action(typed: &Typed, tool: &Tool) -> Result<Action, &'static str> {
     let is_plain_decompress = typed.decompress && !typed.test && !typed.list;
     Ok(match (&typed.range, typed.salvage) {
         (None, false) if typed.make_index && !typed.test && !typed.list => Action::MakeIndex,
@@ -20,7 +23,7 @@ fn action(typed: &Typed) -> Result<Action, &'static str> {
         }
         (Some(range), _) => Action::Extract(range.clone()),
         (_, true) => Action::Salvage,
-        _ if typed.list && typed.verbose => Action::ListBlocks,
+        _ if typed.list && typed.verbose && tool.is_native => Action::ListBlocks,
         _ if typed.list => Action::List,
         _ if typed.test => Action::Test,
         _ if typed.decompress => Action::Decompress,
@@ -37,6 +40,20 @@ fn suffix(format: Format) -> &'static str {
     }
 }
 
+/// pigz's flags for tuning zopfli choose among the levels that search as it does.
+fn level(typed: &Typed) -> Option<u32> {
+    /// pigz's default for both numbers.
+    const USUAL: u32 = 15;
+    // Blocks are split only where that makes them smaller, so -O has nothing to forbid.
+    let _ = typed.oneblock;
+    let splits_more = typed.maxsplits.is_some_and(|most| !(1..=USUAL).contains(&most));
+    typed.level.map(|level| match (level, typed.iterations.unwrap_or(USUAL)) {
+        (11, ..=1) => 10,
+        (11, iterations) if iterations > USUAL || typed.first || splits_more => 12,
+        _ => level,
+    })
+}
+
 fn options(typed: &Typed, line: &Line) -> (Options, BlockPolicy) {
     let strategy = match (typed.huffman, typed.rle) {
         (true, _) => Strategy::Huffman,
@@ -49,10 +66,10 @@ fn options(typed: &Typed, line: &Line) -> (Options, BlockPolicy) {
         .format(typed.format.unwrap_or_default())
         .strategy(strategy)
         .rsyncable(typed.rsyncable);
-    if let Some(comment) = typed.comment {
-        options = options.header(Header::new().with_comment(line.names[comment].as_bytes()));
-    }
-    if let Some(level) = typed.level {
+    let text = |index: Option<NameIndex>| index.map(|index| line.names[index].as_bytes().to_vec());
+    options.header.name = text(typed.alias).filter(|_| options.format == Format::Zip);
+    options.header.comment = text(typed.comment);
+    if let Some(level) = level(typed) {
         options = options.level(level);
     }
     if let Some(threads) = typed.threads {
@@ -65,102 +82,9 @@ fn options(typed: &Typed, line: &Line) -> (Options, BlockPolicy) {
     }
 }
 
-/// Refuses flags that could not do what they say.
-fn check(settings: &Settings, paths: &[PathBuf]) -> Result<(), &'static str> {
-    let is_dash = |path: &PathBuf| is_standard_stream(path);
-    let (action, destination) = (&settings.action, &settings.destination);
-    let converts = matches!(action, Action::Compress | Action::Decompress);
-    let reads_only = matches!(action, Action::Test | Action::List | Action::ListBlocks);
-    let reads_stdin = paths.iter().any(is_dash);
-    let writes_stdout = !reads_only
-        && (*destination == Destination::StandardOutput
-            || (*destination == Destination::Beside && reads_stdin));
-    let names = [&settings.manifest, &settings.check];
-    let (compresses, options) = (*action == Action::Compress, &settings.options);
-    let rules = [
-        (
-            compresses && settings.uses_name && !options.format.has_header(),
-            "only gzip and zip have a place for the name and time that -N stores",
-        ),
-        (
-            compresses && options.rsyncable && settings.block_policy != BlockPolicy::Fixed,
-            "--rsyncable needs a --block-size that does not depend on the input",
-        ),
-        (
-            compresses
-                && writes_stdout
-                && matches!(options.format, Format::Zip | Format::Raw)
-                && *destination == Destination::StandardOutput
-                && !settings.is_one_file(paths),
-            "zip and raw output cannot be joined, so -c takes one input file",
-        ),
-        (
-            settings.index.is_some()
-                && !(matches!(action, Action::Decompress | Action::Extract(_) | Action::Test)
-                    && settings.is_one_file(paths)),
-            "--index goes with -d or -t, on one file",
-        ),
-        (
-            options.format == Format::Raw && (settings.index.is_some() || *action == Action::MakeIndex),
-            "only gzip can have an index",
-        ),
-        (
-            settings.suffix.is_empty() || settings.suffix.as_bytes().contains(&b'/'),
-            "the suffix must not be empty or contain '/'",
-        ),
-        (
-            matches!(destination, Destination::File(_)) && !settings.is_one_file(paths),
-            "-o takes one input file; use --output-dir for several",
-        ),
-        (
-            matches!(destination, Destination::File(_) | Destination::Folder(_)) && reads_only,
-            "-t and -l write no output for -o or --output-dir",
-        ),
-        (
-            matches!(destination, Destination::Folder(_)) && reads_stdin,
-            "standard input has no name for --output-dir; use -o",
-        ),
-        (
-            matches!(destination, Destination::File(path) | Destination::Folder(path) if path.as_os_str().is_empty()),
-            "the name of the output is empty",
-        ),
-        (
-            names.into_iter().flatten().any(|path| path.as_os_str().is_empty()),
-            "the name of the manifest is empty",
-        ),
-        (
-            settings.verify && (!converts || writes_stdout),
-            "--verify reads an output file back, so it cannot go with -c, -t, -l, --range, --salvage or --make-index",
-        ),
-        (
-            settings.check.is_some() && !matches!(action, Action::Decompress | Action::Test),
-            "--check goes with -d or -t, on whole files",
-        ),
-        (
-            settings.check.as_ref().is_some_and(is_dash) && reads_stdin,
-            "standard input cannot be both the manifest and an archive",
-        ),
-        (
-            settings.manifest.is_some() && !converts && *action != Action::Test,
-            "--manifest cannot go with -l, --range, --salvage or --make-index",
-        ),
-        (
-            settings.manifest.as_ref().is_some_and(is_dash) && writes_stdout,
-            "standard output cannot take both the manifest and the data",
-        ),
-        (
-            settings.memory_limit.is_some()
-                && matches!(action, Action::Salvage | Action::ListBlocks | Action::MakeIndex),
-            "--salvage, -lv and --make-index keep a record of every block, and cannot keep to a --memory-limit",
-        ),
-    ];
-    rules.into_iter().find(|(is_broken, _)| *is_broken).map_or(Ok(()), |(_, problem)| Err(problem))
-}
-
-/// `is_stand_in` says that the program was called by the name of gzip or pigz.
-pub fn resolve(typed: Typed, line: Line, is_stand_in: bool) -> Result<Invocation, &'static str> {
+pub fn resolve(typed: Typed, line: Line, tool: &Tool) -> Result<Invocation, &'static str> {
     let path = |index: Option<NameIndex>| index.map(|index| PathBuf::from(&line.names[index]));
-    let action = action(&typed)?;
+    let action = action(&typed, tool)?;
     let is_range = matches!(action, Action::Extract(_));
     let destination = match (path(typed.output), path(typed.output_dir), typed.stdout) {
         (None, None, false) if !is_range => Destination::Beside,
@@ -175,7 +99,12 @@ pub fn resolve(typed: Typed, line: Line, is_stand_in: bool) -> Result<Invocation
     // Blocks are independent whether or not -i asks.
     let _ = typed.independent;
     let format = options.format;
-    let makes_zip = action == Action::Compress && format == Format::Zip;
+    let (compresses, is_zip) = (action == Action::Compress, format == Format::Zip);
+    // Only pargz leaves them out unasked, or minds that a format has no place for them.
+    let has_place = tool.is_native || !compresses || format.has_header();
+    let is_named = typed.name || (compresses && !typed.no_name && (is_zip || !tool.is_native));
+    let lists =
+        if typed.test && tool.rules.lists == Lists::Trailer { Lists::Decoded } else { tool.rules.lists };
     let usual = Settings::default();
     let settings = Settings {
         action,
@@ -195,13 +124,16 @@ pub fn resolve(typed: Typed, line: Line, is_stand_in: bool) -> Result<Invocation
         remove: typed.remove_origin && !typed.keep,
         verify: typed.verify,
         sparse: !typed.no_sparse,
-        uses_name: typed.name || makes_zip,
-        uses_time: typed.name || (makes_zip && !typed.no_name),
+        uses_name: has_place && (is_named || (compresses && is_zip && tool.is_native)),
+        uses_time: has_place && (typed.time || (is_named && !typed.no_time)),
         index: path(typed.index),
         flush_after: typed.flush_after,
-        quiet: typed.quiet,
+        synchronous: typed.synchronous,
+        asks: false,
+        // Scripts read the lines of gzip and pigz in the order of the files.
+        keeps_order: typed.verbose && !tool.is_native,
         dry_run: typed.dry_run,
-        checks_bgzf_end: !is_stand_in,
+        rules: Rules { lists, ..tool.rules },
     };
     let paths = if line.paths.is_empty() { vec!["-".into()] } else { line.paths };
     check(&settings, &paths)?;
@@ -215,5 +147,5 @@ pub fn resolve(typed: Typed, line: Line, is_stand_in: bool) -> Result<Invocation
         (_, true) => ProgressMode::Never,
         _ => ProgressMode::OnTerminal,
     };
-    Ok(Invocation { paths, settings, verbosity, progress })
+    Ok(Invocation { paths, settings, verbosity, progress, notes: Vec::new(), presumes_terminal: false })
 }

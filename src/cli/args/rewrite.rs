@@ -25,27 +25,17 @@ pub const ALIASES: [(&str, &str, Option<&str>); 9] = [
 ];
 
 /// Letters that argh does not know, and their long spellings.
-pub const LETTERS: [(u8, &str); 4] =
-    [(b'h', "--help"), (b'z', "--zlib"), (b'K', "--zip"), (b'@', "--threads")];
+pub const LETTERS: [(u8, &str); 5] =
+    [(b'h', "--help"), (b'z', "--zlib"), (b'K', "--zip"), (b'@', "--threads"), (b'T', "--no-time")];
 
 /// A shortened flag means one of these only if it fits no other, so that it keeps the meaning
 /// that it had without them.
-const YIELDING: [&str; 11] = [
-    "--comment",
-    "--flush-after",
-    "--format",
-    "--huffman",
-    "--index",
-    "--make-index",
-    "--no-sparse",
-    "--rle",
-    "--rsyncable",
-    "--zip",
-    "--zlib",
-];
+const YIELDING: &str = "--alias --comment --first --flush-after --format --huffman --index --iterations --license \
+    --make-index --maxsplits --no-sparse --no-time --oneblock --rle --rsyncable --synchronous --time --zip --zlib";
 
 /// Flags of which only the one typed last counts.
-const RIVALS: [[&str; 2]; 5] = [
+const RIVALS: [[&str; 2]; 6] = [
+    ["--time", "--no-time"],
     ["--huffman", "--rle"],
     ["--quiet", "--verbose"],
     ["--name", "--no-name"],
@@ -54,20 +44,8 @@ const RIVALS: [[&str; 2]; 5] = [
 ];
 
 /// The flags of gzip and pigz that pargz lacks.
-const LACKING: [(u8, &str); 12] = [
-    (b'a', "--ascii"),
-    (b'A', "--alias"),
-    (b'C', "--comment"),
-    (b'F', "--first"),
-    (b'I', "--iterations"),
-    (b'J', "--maxsplits"),
-    (b'L', "--license"),
-    (b'm', "--no-time"),
-    (b'M', "--time"),
-    (b'O', "--oneblock"),
-    (b'Y', "--synchronous"),
-    (b'Z', "--lzw"),
-];
+const LACKING: [(u8, &str, &str); 3] =
+    [(b'a', "--ascii", ""), (b'C', "--comment", "; give --comment in full"), (b'Z', "--lzw", "")];
 
 #[derive(Default)]
 pub struct Line {
@@ -149,10 +127,13 @@ fn from_miniz_par(words: Vec<OsString>) -> Result<Vec<OsString>, String> {
     Ok(plain)
 }
 
-fn unknown(typed: &[u8], lacking: Option<&(u8, &str)>) -> String {
+fn unknown(typed: &[u8], lacking: Option<&(u8, &str, &str)>) -> String {
     match lacking {
-        Some((short, long)) => {
-            format!("-{} ({long}) is a flag of gzip or pigz that pargz does not support", char::from(*short))
+        Some((short, long, advice)) => {
+            format!(
+                "-{} ({long}) is a flag of gzip or pigz that pargz does not support{advice}",
+                char::from(*short)
+            )
         }
         None => format!("unknown option {}", printable(OsStr::from_bytes(typed))),
     }
@@ -181,8 +162,12 @@ impl Rewriter {
             }
         };
         let rivals = RIVALS.iter().find(|pair| pair.contains(&flag.long));
+        // -n and -N speak for the time too.
+        let is_overruled = |earlier: &str| earlier.ends_with("-time") && flag.long.ends_with("-name");
         self.found.retain(|(earlier, _)| {
-            *earlier != flag.long && !rivals.is_some_and(|pair| pair.contains(earlier))
+            *earlier != flag.long
+                && !is_overruled(earlier)
+                && !rivals.is_some_and(|pair| pair.contains(earlier))
         });
         self.found.push((flag.long, value));
         Ok(())
@@ -196,7 +181,9 @@ impl Rewriter {
         let mut fitting: Vec<_> =
             spellings.filter(|(spelling, ..)| spelling.as_bytes().starts_with(typed)).collect();
         fitting.sort_unstable();
-        let yields = |spelling: &str| YIELDING.contains(&spelling) && spelling.len() > typed.len();
+        let yields = |spelling: &str| {
+            YIELDING.split(' ').any(|newer| newer == spelling) && spelling.len() > typed.len()
+        };
         if fitting.iter().filter(|(spelling, ..)| !yields(spelling)).count() == 1 {
             fitting.retain(|(spelling, ..)| !yields(spelling));
         }
@@ -208,7 +195,7 @@ impl Rewriter {
                 }
                 self.record(self.flag(long), joined.or(value.map(str::as_bytes)))
             }
-            [] => Err(unknown(typed, LACKING.iter().find(|(_, long)| long.as_bytes() == typed))),
+            [] => Err(unknown(typed, LACKING.iter().find(|(_, long, _)| long.as_bytes() == typed))),
             _ => {
                 let choices: Vec<&str> = fitting.iter().map(|&(spelling, ..)| spelling).collect();
                 Err(format!("{} is ambiguous: {}", printable(OsStr::from_bytes(typed)), choices.join(", ")))
@@ -226,6 +213,9 @@ impl Rewriter {
                 letters = after;
                 continue;
             }
+            if *letter == b'T' && rest.first().is_some_and(u8::is_ascii_digit) {
+                return Err("-T is pigz's --no-time; -p sets the number of threads".into());
+            }
             let (long, value) = match LETTERS.iter().find(|(known, _)| known == letter) {
                 Some(&(_, long)) => ALIASES
                     .iter()
@@ -236,7 +226,7 @@ impl Rewriter {
             let is_meant =
                 |flag: &&FlagInfo<'_>| flag.long == long || flag.short == Some(char::from(*letter));
             let Some(flag) = self.known.iter().find(is_meant) else {
-                return Err(unknown(&[b'-', *letter], LACKING.iter().find(|(short, _)| short == letter)));
+                return Err(unknown(&[b'-', *letter], LACKING.iter().find(|(short, ..)| short == letter)));
             };
             if flag.kind != FlagInfoKind::Switch && value.is_none() {
                 return self.record(flag, (!rest.is_empty()).then_some(rest));

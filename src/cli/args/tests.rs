@@ -1,11 +1,14 @@
 use super::*;
 use crate::cli::batch::{Action, Destination};
+use std::path::Path;
 
 fn parsed(line: &str) -> Result<Invocation, String> {
-    match parse(line.split(' ').map(OsString::from).collect())? {
-        Request::Run(invocation) => Ok(*invocation),
-        Request::Print(text) => Err(text),
-    }
+    let mut words = line.split(' ').map(OsString::from);
+    let persona = Persona::of(words.next().unwrap().as_ref());
+    parse(&persona, words.collect(), &|_| None).map_err(|halt| match halt {
+        Halt::Help => HELP.into(),
+        Halt::Print(text) | Halt::Usage(text) | Halt::Failure(text) => text,
+    })
 }
 
 fn settings(line: &str) -> String {
@@ -32,6 +35,7 @@ fn a_shortened_flag_keeps_its_meaning_beside_newer_ones() {
         ("--co miniz", "--codec miniz"),
         ("--i", "--independent"),
         ("--inde", "--independent"),
+        ("--li", "--list"),
         ("--ma m", "--manifest m"),
         ("--form zlib", "-z"),
         ("--rs", "-R"),
@@ -39,6 +43,27 @@ fn a_shortened_flag_keeps_its_meaning_beside_newer_ones() {
         ("-d --index i a", "-d --index=i a"),
     ] {
         assert_eq!(settings(&format!("pargz {short}")), settings(&format!("pargz {long}")));
+    }
+}
+
+#[test]
+fn the_flags_for_zopfli_choose_a_level() {
+    for (flags, level) in [
+        ("-11", 11),
+        ("-11 -I 1", 10),
+        ("-11 -I 15 -O -J 2", 11),
+        ("-11 -I 16", 12),
+        ("-11 -F", 12),
+        ("-11 -J 0", 12),
+        ("-9 -I 99", 9),
+    ] {
+        for program in ["pargz", "pigz"] {
+            assert_eq!(
+                parsed(&format!("{program} {flags}")).unwrap().settings.options.level,
+                level,
+                "{flags}"
+            );
+        }
     }
 }
 
@@ -88,6 +113,7 @@ fn a_wrong_line_is_refused_with_its_cause() {
         ("pargz -d --range 5 a", "START:LENGTH"),
         ("pargz -c --verify a", "--verify reads an output file"),
         ("pargz --check m a", "--check goes with"),
+        ("pargz -T4", "-p sets the number"),
         ("pargz -zN a", "only gzip and zip"),
         ("pargz -R --block-size auto a", "--rsyncable needs"),
         ("pargz --index i a", "--index goes with"),

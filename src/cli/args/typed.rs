@@ -79,6 +79,33 @@ pub struct Typed {
     /// show no progress
     #[argh(switch)]
     pub no_progress: bool,
+    /// store or restore no time
+    #[argh(switch, short = 'm')]
+    pub no_time: bool,
+    /// store or restore the time
+    #[argh(switch, short = 'M')]
+    pub time: bool,
+    /// sync every output
+    #[argh(switch, short = 'Y')]
+    pub synchronous: bool,
+    /// print the licence
+    #[argh(switch, short = 'L')]
+    pub license: bool,
+    /// pigz's, for level 11
+    #[argh(switch, short = 'F')]
+    pub first: bool,
+    /// pigz's, for level 11
+    #[argh(switch, short = 'O')]
+    pub oneblock: bool,
+    /// pigz's, for level 11
+    #[argh(option, short = 'I')]
+    pub iterations: Option<u32>,
+    /// pigz's, for level 11
+    #[argh(option, short = 'J')]
+    pub maxsplits: Option<u32>,
+    /// the name of standard input in a zip
+    #[argh(option, short = 'A', arg_name = "name")]
+    pub alias: Option<NameIndex>,
     /// cut by content
     #[argh(switch, short = 'R')]
     pub rsyncable: bool,

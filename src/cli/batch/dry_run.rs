@@ -1,8 +1,7 @@
 //! What a run would do to each file.
 
 use super::admit::{Item, Target};
-use super::convert::occupied;
-use super::{Action, Event, Observer, Plan, Settings};
+use super::{Action, Case, Event, Observer, Plan, Settings};
 use crate::cli::files::Committer;
 use crate::cli::text::printable;
 use crate::size::exact_size;
@@ -36,7 +35,9 @@ pub fn describe_work(
                         if place.id().is_some() { " (replacing it)" } else { "" }
                     )
                 }
-                Ok(false) => return observer.notice(item.path(), Event::Warning(&occupied(path))),
+                Ok(false) => {
+                    return observer.notice(item.path(), Event::Found(Case::Occupied, &printable(path)));
+                }
                 Err(error) => return observer.notice(item.path(), Event::Failed(&error)),
             };
         }

@@ -1,9 +1,9 @@
-//! What a run tells its caller. The library itself never prints.
+//! What a run tells its caller.
 
 use super::Plan;
 use super::manifest::Digest;
 use crate::error::Error;
-use crate::pipeline::{Extent, Summary};
+use crate::pipeline::{Extent, Overview, Summary};
 use std::path::{Path, PathBuf};
 
 /// A file that was done.
@@ -16,8 +16,53 @@ pub struct Outcome {
     pub summary: Summary,
     /// Filled by `Action::ListBlocks`.
     pub extents: Vec<Extent>,
+    pub overview: Overview,
+    /// Of the source, if it is a regular file.
+    pub modified: Option<i64>,
     pub removed: bool,
     pub(super) digest: Option<Digest>,
+}
+
+/// What may be the matter with a file. Each of gzip, pigz and pargz has its own words and exit
+/// status for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Case {
+    /// With the name that was looked for last.
+    Missing,
+    Folder,
+    Link,
+    LinkInWalk,
+    Special,
+    SpecialInWalk,
+    /// With how many others, in words.
+    HardLinks,
+    SetUserId,
+    SetGroupId,
+    Sticky,
+    /// These two with the suffix.
+    HasSuffix,
+    HasSuffixInWalk,
+    UnknownSuffix,
+    UnknownSuffixInWalk,
+    /// These two with the name of the output.
+    Occupied,
+    Declined,
+    TimeOutOfRange,
+    /// With the library's words for it, like the next.
+    TrailingGarbage,
+    EntriesIgnored,
+    /// Its source is kept for one of those two.
+    KeptUnread,
+    TrailingZeros,
+    SeveralEntries,
+    /// The rest are errors of the work, with their causes.
+    Unreadable,
+    Unwritable,
+    NotGzip,
+    Truncated,
+    WrongChecksum,
+    WrongLength,
+    Damaged,
 }
 
 pub enum Event<'a> {
@@ -35,6 +80,7 @@ pub enum Event<'a> {
     /// Worth saying, but no cause for another exit status.
     Remark(&'a str),
     Warning(&'a str),
+    Found(Case, &'a str),
     Failed(&'a Error),
 }
 
@@ -42,6 +88,11 @@ pub enum Event<'a> {
 pub trait Observer: Send + Sync {
     /// `name` is the file concerned: `-` for standard input, empty for the whole run.
     fn notice(&self, name: &Path, event: Event<'_>);
+
+    /// Whether `target`, which exists, may be replaced. `None` if nobody can be asked.
+    fn ask(&self, _target: &Path) -> Option<bool> {
+        None
+    }
 
     /// Whether to spend a walk on [`Event::Totals`], and to call [`advance`](Self::advance).
     fn shows_progress(&self) -> bool {

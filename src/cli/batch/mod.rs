@@ -9,12 +9,13 @@ mod names;
 mod output;
 mod plan;
 mod removal;
+pub mod rules;
 mod schedule;
 mod settings;
 mod verify;
 mod walk;
 
-pub use event::{Event, Observer, Outcome};
+pub use event::{Case, Event, Observer, Outcome};
 #[cfg(fuzzing)]
 pub use manifest::parse as parse_manifest;
 pub use names::is_standard_stream;
@@ -22,6 +23,7 @@ pub use plan::Plan;
 pub use settings::{Action, BlockPolicy, Destination, Nesting, Settings, Threshold};
 
 use crate::cli::files::{Committer, FileId, Place};
+use crate::cli::text::printable;
 use crate::error::{Error, Result};
 use crate::io::BufferPool;
 use manifest::{ManifestChecker, ManifestWriter};
@@ -51,6 +53,24 @@ impl Run {
 
     fn fail(&self, name: &Path, error: &Error) {
         self.observer.notice(name, Event::Failed(error));
+    }
+
+    /// Whether the file at `target` may be replaced, if there is one and somebody to ask.
+    fn ask(&self, source: &Path, target: &Place) -> Option<bool> {
+        let found = target.stat(false).ok().filter(|found| !found.is_dir())?;
+        let agrees = self.observer.ask(&target.path)?;
+        if agrees {
+            self.committer.allow_replacing(found.id);
+        } else {
+            self.observer.notice(source, Event::Found(Case::Declined, &printable(&target.path)));
+        }
+        Some(agrees)
+    }
+
+    fn may_start(&self, item: &admit::Item) -> bool {
+        let admit::Target::File(target) = &item.target else { return true };
+        let is_name_final = self.settings.action == Action::Compress || !self.settings.uses_name;
+        !(self.settings.asks && is_name_final) || self.ask(item.path(), target) != Some(false)
     }
 
     /// Adds a file whose output is in place to the manifest.
@@ -108,8 +128,14 @@ pub fn run(paths: &[PathBuf], settings: Settings, observer: Arc<dyn Observer>) -
 
     removal::alongside(&run, || {
         let worker = run.clone();
-        let items =
-            |each: &mut dyn FnMut(admit::Item)| admit::each(paths, &run.settings, &*run.observer, each);
+        // Questions are asked here, where files still come in order.
+        let items = |each: &mut dyn FnMut(admit::Item)| {
+            admit::each(paths, &run.settings, &*run.observer, &mut |item| {
+                if run.may_start(&item) {
+                    each(item);
+                }
+            })
+        };
         let sharing = |item: &admit::Item| run.plan.sharing(item, &run.settings, &run.buffers);
         schedule::run(&run.plan, &run.buffers, items, sharing, move |item, workers| {
             convert::convert(&worker, &item, workers)

@@ -1,15 +1,9 @@
-//! From the name of an input to the name of its output, by gzip's rules.
+//! From the name of an input to the name of its output.
 
+use super::rules::Suffix;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-
-/// Each known suffix and what takes its place.
-const SUFFIXES: [(&str, &str); 7] =
-    [(".gz", ""), (".z", ""), (".tgz", ".tar"), (".taz", ".tar"), ("-gz", ""), ("-z", ""), ("_z", "")];
-
-/// Those of other formats than gzip.
-pub const OTHER_SUFFIXES: [&str; 2] = [".zz", ".zip"];
 
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -21,22 +15,24 @@ pub fn with_suffix(path: &Path, suffix: &OsStr) -> PathBuf {
     name.into()
 }
 
-/// If `path` ends in `custom`, one of `others` or a known suffix, in any letter case: the name that it
-/// decompresses to, and the suffix as it is spelled there.
+/// If `path` ends in `own` or a `known` suffix: the name that it decompresses to, and the suffix as
+/// it is spelled there.
 pub fn without_suffix<'a>(
     path: &'a Path,
-    custom: &OsStr,
-    others: &[&'static str],
+    own: Option<&OsStr>,
+    known: &[&[Suffix]],
+    ignores_case: bool,
 ) -> Option<(PathBuf, &'a OsStr)> {
     let name = path.as_os_str().as_bytes();
-    let known = SUFFIXES.into_iter().chain(others.iter().map(|&suffix| (suffix, "")));
-    let known = known.map(|(suffix, instead)| (suffix.as_bytes(), instead));
+    let known = known.iter().copied().flatten().map(|(suffix, instead)| (suffix.as_bytes(), *instead));
     // The longest wins, so `-S z` does not leave `x.g` of `x.gz`. A known one wins a tie.
-    let matches = [(custom.as_bytes(), "")].into_iter().chain(known).filter_map(|(suffix, instead)| {
-        let (stem, found) = name.split_at(name.len().checked_sub(suffix.len())?);
-        let has_name = !matches!(stem.last(), None | Some(b'/'));
-        (has_name && found.eq_ignore_ascii_case(suffix)).then_some((stem, found, instead))
-    });
+    let matches =
+        own.map(|own| (own.as_bytes(), "")).into_iter().chain(known).filter_map(|(suffix, instead)| {
+            let (stem, found) = name.split_at(name.len().checked_sub(suffix.len())?);
+            let has_name = !matches!(stem.last(), None | Some(b'/'));
+            let is_same = found == suffix || (ignores_case && found.eq_ignore_ascii_case(suffix));
+            (has_name && is_same).then_some((stem, found, instead))
+        });
     let (stem, found, instead) = matches.max_by_key(|(_, found, _)| found.len())?;
     Some((with_suffix(Path::new(OsStr::from_bytes(stem)), instead.as_ref()), OsStr::from_bytes(found)))
 }
@@ -54,7 +50,13 @@ mod tests {
     use super::*;
 
     fn plain(name: &str, custom: &str) -> Option<String> {
-        without_suffix(Path::new(name), custom.as_ref(), &[]).map(|(path, _)| path.display().to_string())
+        without_suffix(
+            Path::new(name),
+            Some(custom.as_ref()),
+            crate::cli::batch::rules::Rules::PARGZ.suffixes,
+            true,
+        )
+        .map(|(path, _)| path.display().to_string())
     }
 
     #[test]

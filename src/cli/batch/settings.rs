@@ -1,10 +1,11 @@
 //! What a run is to do.
 
-use super::names::{OTHER_SUFFIXES, is_standard_stream, without_suffix};
+use super::names::{is_standard_stream, without_suffix};
+use super::rules::Rules;
 use crate::cli::files::{Place, WriteMode};
 use crate::container::MAX_BLOCK;
 use crate::options::{DEFAULT_BLOCK, MIN_BLOCK, Options};
-use crate::pipeline::Request;
+use crate::pipeline::{Accepts, Request};
 use std::ffi::{OsStr, OsString};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -82,10 +83,14 @@ pub struct Settings {
     pub uses_time: bool,
     pub index: Option<PathBuf>,
     pub flush_after: Option<Duration>,
-    pub quiet: bool,
+    /// Sync every output, even if no source is removed.
+    pub synchronous: bool,
+    /// Whether the observer can be asked before a file is replaced.
+    pub asks: bool,
+    /// Whether files must be done one at a time.
+    pub keeps_order: bool,
     pub dry_run: bool,
-    /// Warn of BGZF that lacks its end marker.
-    pub checks_bgzf_end: bool,
+    pub rules: Rules,
 }
 
 impl Settings {
@@ -112,16 +117,20 @@ impl Settings {
 
     /// If `path` has the suffix of an archive: the name that it decompresses to, and that suffix.
     pub(super) fn without_suffix<'a>(&self, path: &'a Path) -> Option<(PathBuf, &'a OsStr)> {
+        let (rules, compresses) = (&self.rules, self.action == Action::Compress);
+        let own = (compresses || rules.decodes_own_suffix).then_some(&*self.suffix);
         without_suffix(
             path,
-            &self.suffix,
-            if self.action == Action::Compress { &[] } else { &OTHER_SUFFIXES },
+            own,
+            if compresses { rules.final_suffixes } else { rules.suffixes },
+            rules.ignores_case,
         )
     }
 
     /// What to decode, where nothing more is asked.
     pub(super) fn request(&self) -> Request {
-        Request { accepts: self.options.format.into(), ..Request::everything(self.options.codec) }
+        let accepts = if self.rules.reads_zlib { self.options.format.into() } else { Accepts::AllButZlib };
+        Request { accepts, ..Request::everything(self.options.codec) }
     }
 
     pub fn is_one_file(&self, paths: &[PathBuf]) -> bool {
@@ -129,7 +138,7 @@ impl Settings {
         matches!(paths, [path] if !self.recursive || is_standard_stream(path) || !is_folder(path))
     }
 
-    pub(super) fn makes_output(&self) -> bool {
+    pub fn makes_output(&self) -> bool {
         !matches!(self.action, Action::Test | Action::List | Action::ListBlocks)
     }
 
@@ -168,9 +177,11 @@ impl Default for Settings {
             uses_time: false,
             index: None,
             flush_after: None,
-            quiet: false,
+            synchronous: false,
+            asks: false,
+            keeps_order: false,
             dry_run: false,
-            checks_bgzf_end: true,
+            rules: Rules::PARGZ,
         }
     }
 }

@@ -120,6 +120,10 @@ pub fn print(text: &str) -> io::Result<()> {
     Descriptor::standard_output()?.write_all(text.as_bytes())
 }
 
+pub fn sync_standard_output() -> io::Result<()> {
+    lock(&STANDARD_OUTPUT).as_deref().map_or(Ok(()), super::temp_output::sync_file)
+}
+
 /// The last thing that a run does.
 pub fn close_standard_output() -> io::Result<()> {
     lock(&STANDARD_OUTPUT).take().map_or(Ok(()), |file| Descriptor::new(file).close())

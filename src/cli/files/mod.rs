@@ -24,7 +24,7 @@ mod temp_name;
 mod temp_output;
 
 pub use budget::DescriptorBudget;
-pub use descriptor::{Descriptor, close_standard_output, print, print_error};
+pub use descriptor::{Descriptor, close_standard_output, print, print_error, sync_standard_output};
 pub use file_sink::{FileSink, WriteMode};
 pub use folder::Folder;
 pub use inputs::SharedFile;
@@ -35,16 +35,17 @@ pub use registry::{abandon_outputs, halt_if_abandoned};
 pub use replacement::{Replacement, SyncPlan};
 pub use source::{Snapshot, Source};
 pub use stream::{named_stream, standard_output};
-pub use sys::{FileId, Stat, Time, limits};
+pub use sys::{FileId, LocalTime, Stat, Time, limits};
 pub use temp_name::is_temporary_name;
 pub use temp_output::{Access, ClosedOutput, TempOutput};
 
 use crate::cli::text::printable;
 use crate::error::{Error, ErrorKind, Result};
+use crate::sync::lock;
 use std::collections::HashSet;
 use std::io;
 use std::path::Path;
-use std::sync::{PoisonError, RwLock, RwLockWriteGuard};
+use std::sync::{Mutex, PoisonError, RwLock, RwLockWriteGuard};
 
 pub fn cannot(verb: &str, path: &Path, cause: io::Error) -> Error {
     Error::io(ErrorKind::Write, format!("cannot {verb} {}", printable(path)), cause)
@@ -79,12 +80,27 @@ pub struct Committer {
     /// Kept when `may_replace`, so that one output never replaces another. Its lock also keeps a
     /// replacement from coming between the last look at a source and its deletion.
     outputs: RwLock<HashSet<FileId>>,
+    /// Files that may be replaced in any case.
+    released: Mutex<HashSet<FileId>>,
     syncing: durability::Syncing,
 }
 
 impl Committer {
     pub fn new(may_replace: bool) -> Self {
-        Self { may_replace, outputs: RwLock::default(), syncing: Default::default() }
+        Self {
+            may_replace,
+            outputs: RwLock::default(),
+            released: Mutex::default(),
+            syncing: Default::default(),
+        }
+    }
+
+    pub fn allow_replacing(&self, file: FileId) {
+        lock(&self.released).insert(file);
+    }
+
+    fn may_replace(&self, file: FileId) -> bool {
+        self.may_replace || lock(&self.released).contains(&file)
     }
 
     /// Whether `target` may be written; false if it exists and may not be replaced.
@@ -98,7 +114,7 @@ impl Committer {
         if source.is_some() && source == target.id() {
             return refused("the input itself");
         }
-        if found.is_dir() { refused("a folder") } else { Ok(self.may_replace) }
+        if found.is_dir() { refused("a folder") } else { Ok(self.may_replace(found.id)) }
     }
 
     /// Creates the folders that `target` needs.
@@ -110,6 +126,16 @@ impl Committer {
 
     fn outputs(&self) -> RwLockWriteGuard<'_, HashSet<FileId>> {
         self.outputs.write().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Publishes an output that replaces no source.
+    pub fn finish(&self, temp: TempOutput, is_durable: bool) -> Result<()> {
+        if !is_durable {
+            return self.publish(temp.close()?).map(drop);
+        }
+        temp.sync()?;
+        let published = self.publish(temp.close()?)?;
+        self.syncing.sync_new_folders().and_then(|()| published.sync_name())
     }
 
     /// Gives a finished output its name.
@@ -131,7 +157,9 @@ impl Committer {
             Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {
                 let outputs = outputs.get_or_insert_with(|| self.outputs());
                 let is_earlier = earlier.is_some_and(Published::is_in_place);
-                if !is_earlier && !self.may_replace {
+                // Its number may be that of another file next.
+                let is_released = to.stat(false).is_ok_and(|found| lock(&self.released).remove(&found.id));
+                if !is_earlier && !is_released && !self.may_replace {
                     return Err(cannot("create", &target.path, cause));
                 } else if !is_earlier && to.stat(false).is_ok_and(|found| outputs.contains(&found.id)) {
                     let target = printable(&target.path);

@@ -2,8 +2,7 @@
 
 use super::output::{Delivery, Output};
 use super::parallel::{LeadIn, Limits};
-use super::{Extent, ExtentKind, Request};
-use crate::container::Header;
+use super::{Extent, ExtentKind, Overview, Request};
 use crate::engine::{Job, JobQueue, Workers};
 use crate::error::Result;
 use crate::io::{Caution, Chunk, Input, Sink};
@@ -19,7 +18,7 @@ pub struct State {
     promised: u64,
     pub limits: Limits,
     pub lead_in: LeadIn,
-    pub header: Option<Header>,
+    pub overview: Overview,
     pub extents: Vec<Extent>,
     /// Until a stated size proves wrong.
     pub trusts_sizes: bool,
@@ -37,7 +36,7 @@ impl State {
             promised: 0,
             limits: request.limits.unwrap_or(Limits::for_threads(workers.pool().size())),
             lead_in: LeadIn::default(),
-            header: None,
+            overview: Overview::default(),
             extents: Vec::new(),
             trusts_sizes: !request.single_member,
             after_bgzf_data: false,

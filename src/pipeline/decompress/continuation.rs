@@ -6,7 +6,7 @@
 use super::member::OpenMember;
 use super::output::Delivery;
 use super::plain::Plain;
-use super::{Context, MemberStart, Method, Next};
+use super::{Context, LastMember, MemberStart, Method, Next};
 use crate::codec::Decoder;
 use crate::container::{END_BLOCK, Mark, SYNC_FLUSH, Trailer};
 use crate::error::{Error, ErrorKind, Result};
@@ -84,6 +84,7 @@ impl Method for Continuation {
         if !has_ended {
             return Ok(Next::to(Plain::new(member, inflater)));
         }
+        cx.state.overview.last = LastMember::of(member.offset, &inflater.trailer);
         member.close(cx.input.position(), cx.state.output.done, cx.state);
         Ok(Next::to(MemberStart::default()))
     }

@@ -31,6 +31,7 @@ impl Method for Padding {
         }
         let len = bytes.len();
         cx.input.consume(len);
+        cx.state.overview.is_padded |= len > 0;
         cx.state.has_ended = len == 0;
         Ok(if len == 0 { Next::Done } else { Next::Again })
     }

@@ -48,6 +48,7 @@ impl Method for LzwStream {
             _ if held > 0 => Ok(Next::Again),
             _ if !self.decoder.may_end() => Err(Error::truncated()),
             _ => {
+                cx.state.overview.last.raw_len = cx.state.output.done - self.member.raw_offset;
                 self.member.close(cx.input.position(), cx.state.output.done, cx.state);
                 Ok(Next::Done)
             }

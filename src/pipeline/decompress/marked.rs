@@ -2,7 +2,7 @@
 //! the range.
 
 use super::continuation::Continuation;
-use super::{Context, ExtentKind, MemberStart, Method, Next};
+use super::{Context, ExtentKind, LastMember, MemberStart, Method, Next};
 use crate::engine::JobQueue;
 use crate::error::Result;
 use crate::pipeline::{Block, History, MarkScanner, Piece, Unpack};
@@ -75,6 +75,7 @@ impl Method for Marked {
             }
             Piece::End => {
                 cx.state.after_bgzf_data = false;
+                cx.state.overview.last = LastMember::of(self.scanner.member_offset, &self.scanner.trailer);
                 Next::to(MemberStart::default())
             }
         })

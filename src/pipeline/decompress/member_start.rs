@@ -8,7 +8,7 @@ use super::plain::Plain;
 use super::recognise::is_zlib;
 use super::sized::SizedMembers;
 use super::{Accepts, Context, Method, Next, zip};
-use crate::container::{HeaderParser, MAGIC, Signature, not_gzip, zlib};
+use crate::container::{Header, HeaderParser, MAGIC, Signature, not_gzip, zlib};
 use crate::error::Result;
 use crate::pipeline::scan::finish_header;
 use crate::pipeline::{Members, has_mark};
@@ -46,7 +46,7 @@ impl MemberStart {
         }
         let (offset, passes) = (cx.input.position(), cx.state.request.pass_through);
         if cx.state.request.accepts == Accepts::Raw {
-            cx.state.header.get_or_insert_default();
+            cx.state.overview.begin(Signature::Other, Header::new(), 0);
             return Ok(Some(if self.is_first {
                 Plain::start(Wrapper::Raw, offset, cx)?
             } else {
@@ -70,7 +70,9 @@ impl MemberStart {
             Signature::Lzw => LzwStream::start(cx)?,
             Signature::Zip if is_expected || request.pass_through => zip::start(cx)?,
             Signature::Zlib
-                if is_expected && request.accepts == Accepts::All && is_zlib(cx.input, request.codec)? =>
+                if is_expected
+                    && request.accepts != Accepts::AllButZlib
+                    && is_zlib(cx.input, request.codec)? =>
             {
                 cx.input.consume(zlib::HEADER_LEN);
                 Plain::start(Wrapper::Zlib, offset, cx)?
@@ -80,7 +82,7 @@ impl MemberStart {
             _ if self.is_first => return Ok(None),
             _ => Next::to(Padding { start: offset }),
         };
-        cx.state.header.get_or_insert_default();
+        cx.state.overview.begin(signature, Header::new(), cx.input.position());
         Ok(Some(next))
     }
 }
@@ -96,9 +98,9 @@ impl Method for MemberStart {
         let (parser, offset) =
             self.header.get_or_insert_with(|| (HeaderParser::default(), cx.input.position()));
         finish_header(cx.input, parser)?;
-        if cx.state.header.is_none() {
+        if cx.state.overview.signature.is_none() {
             // The caller may want it before any data has been sent.
-            cx.state.header = Some(std::mem::take(&mut parser.header));
+            cx.state.overview.begin(Signature::Gzip, std::mem::take(&mut parser.header), cx.input.position());
             return Ok(Next::Again);
         }
         cx.take_care(true);

@@ -12,6 +12,7 @@ mod marked;
 mod member;
 mod member_start;
 mod output;
+mod overview;
 mod parallel;
 mod plain;
 mod recognise;
@@ -19,6 +20,7 @@ mod request;
 mod sized;
 mod zip;
 
+pub use overview::{LastMember, Overview};
 pub use parallel::Limits;
 #[cfg(fuzzing)]
 pub use parallel::comparison;
@@ -99,7 +101,11 @@ impl Decompressor {
 
     /// That of the first member, once it has been read.
     pub fn header(&self) -> Option<&Header> {
-        self.state.header.as_ref()
+        self.state.overview.signature.map(|_| &self.state.overview.header)
+    }
+
+    pub fn overview(&self) -> &Overview {
+        &self.state.overview
     }
 
     pub fn take_extents(&mut self) -> Vec<Extent> {

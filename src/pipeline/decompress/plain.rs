@@ -4,9 +4,9 @@ use super::member::{OpenMember, Wrapper};
 use super::output::Delivery;
 use super::parallel::{LeadIn, Parallel};
 use super::zip::ZipEnd;
-use super::{Context, MemberStart, Method, Next};
+use super::{Context, LastMember, MemberStart, Method, Next};
 use crate::container::{Signature, Trailer, zlib};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Detail, Error, ErrorKind, Result};
 use crate::io::Caution;
 use crate::pipeline::inflater::Inflater;
 
@@ -68,6 +68,7 @@ impl Plain {
 
 /// Checks what follows the data of `member`.
 pub fn finish(member: OpenMember, content: &Trailer, cx: &mut Context) -> Result<Next> {
+    cx.state.overview.last = LastMember::of(member.offset, content);
     let (len, next): (usize, MemberStart) = match member.wrapper {
         Wrapper::Zip(entry, start) => {
             return Ok(Next::to(ZipEnd::new(member, entry, cx.input.position() - start, content)));
@@ -79,7 +80,8 @@ pub fn finish(member: OpenMember, content: &Trailer, cx: &mut Context) -> Result
                 let offset = member.offset;
                 return Err(Error::damaged(format!(
                     "the zlib stream at byte {offset} is damaged: Adler-32 mismatch"
-                )));
+                ))
+                .with_detail(Detail::WrongChecksum));
             }
             (zlib::TRAILER_LEN, MemberStart::after(Signature::Zlib))
         }

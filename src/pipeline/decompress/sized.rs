@@ -2,7 +2,7 @@
 //! the range is passed over.
 
 use super::{Context, ExtentKind, MemberStart, Method, Next};
-use crate::container::HeaderParser;
+use crate::container::{HeaderParser, Signature};
 use crate::error::Result;
 use crate::io::Chunk;
 use crate::pipeline::{MAX_SIZED, Members, Unpack};
@@ -45,12 +45,12 @@ impl SizedMembers {
             };
             cx.input.skip(member.packed_len)?;
             cx.state.pass_over(ExtentKind::Member, offset, member.packed_len, member.raw_len as u64);
-            cx.state.after_bgzf_data = member.ends_in_bgzf_data;
+            (cx.state.after_bgzf_data, cx.state.overview.last) = (member.ends_in_bgzf_data, member.last);
             return Ok(Some(Next::Again));
         }
         let Some(members) = Members::ahead(cx.input, limit)? else { return Ok(None) };
         let data = cx.input.take_exactly(members.packed_len)?;
-        cx.state.after_bgzf_data = members.ends_in_bgzf_data;
+        (cx.state.after_bgzf_data, cx.state.overview.last) = (members.ends_in_bgzf_data, members.last);
         self.unproven.push_back(data.clone());
         let pushed = cx.push(Unpack::Members(cx.state.request.codec, members), data);
         Ok(self.review(pushed, cx)?.or(Some(Next::Again)))
@@ -60,17 +60,14 @@ impl SizedMembers {
 impl Method for SizedMembers {
     fn step(&mut self, cx: &mut Context) -> Result<Next> {
         let limit = cx.state.request.budget.map_or(MAX_SIZED, |budget| budget.block_size.min(MAX_SIZED));
-        if cx.state.header.is_none() {
+        if cx.state.overview.signature.is_none() {
             // Most have nothing after the size, and the rest a short name.
-            let parsed = HeaderParser::whole(
-                cx.input.peek_while(1 << 10, |start| HeaderParser::whole(start).is_none())?,
-            );
-            cx.state.header = parsed.map(|(parser, _)| parser.header);
-            return Ok(if cx.state.header.is_some() {
-                Next::Again
-            } else {
-                Next::to(MemberStart::without_size())
-            });
+            let start = cx.input.peek_while(1 << 10, |start| HeaderParser::whole(start).is_none())?;
+            let Some((parser, len)) = HeaderParser::whole(start) else {
+                return Ok(Next::to(MemberStart::without_size()));
+            };
+            cx.state.overview.begin(Signature::Gzip, parser.header, len as u64);
+            return Ok(Next::Again);
         }
         if cx.state.is_past_range() {
             return self.finish(Next::Done, cx);

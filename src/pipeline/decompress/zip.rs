@@ -6,14 +6,14 @@ use super::plain::{Plain, finish};
 use super::{Context, MemberStart, Method, Next};
 use crate::container::zip::{Entry, Record};
 use crate::container::{Signature, Trailer};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Detail, Error, ErrorKind, Result};
 use crate::pipeline::scan::read_zip_header;
 
 /// Reads the entry's header.
 pub fn start(cx: &mut Context) -> Result<Next> {
     let offset = cx.input.position();
     let (entry, header) = read_zip_header(cx.input)?;
-    cx.state.header.get_or_insert(header);
+    cx.state.overview.begin(Signature::Zip, header, cx.input.position());
     let wrapper = Wrapper::Zip(entry, cx.input.position());
     if !entry.is_stored {
         return Plain::start(wrapper, offset, cx);
@@ -71,6 +71,7 @@ fn check(entry: &Entry, packed_len: u64, content: &Trailer, cx: &mut Context) ->
                 .with_advice("try unzip")
         } else {
             Error::damaged("the zip entry is damaged: CRC mismatch, or a wrong length")
+                .with_detail(Detail::WrongChecksum)
         });
     };
     cx.input.consume(len);
@@ -81,6 +82,7 @@ impl Method for ZipEnd {
     fn step(&mut self, cx: &mut Context) -> Result<Next> {
         if let Some((entry, packed_len, content)) = &self.unchecked {
             check(entry, *packed_len, content, cx)?;
+            cx.state.overview.entry = Some((entry.is_stored, *packed_len));
             self.member.close(cx.input.position(), cx.state.output.done, cx.state);
             self.unchecked = None;
             let is_enough = cx.state.request.single_member || cx.state.is_past_range();

@@ -11,6 +11,7 @@ mod huge;
 mod indexes;
 mod levels;
 mod limits;
+mod links;
 mod manifests;
 mod metadata;
 mod ordinary;

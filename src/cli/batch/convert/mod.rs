@@ -7,13 +7,13 @@ use super::admit::{Item, Target};
 use super::manifest::Digest;
 use super::names::restored;
 use super::output::Output;
-use super::{Action, Outcome, Run, removal, verify};
+use super::{Action, Case, Event, Outcome, Run, removal, verify};
 use crate::cli::files::{Replacement, Source, Time};
 use crate::cli::text::printable;
 use crate::container::Header;
 use crate::engine::Workers;
-use crate::error::{Error, ErrorKind, Result};
-use crate::pipeline::{Extent, Request, Summary};
+use crate::error::{Detail, Error, ErrorKind, Result};
+use crate::pipeline::{Extent, Overview, Request, Summary};
 use crate::sync::contain;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -21,8 +21,16 @@ use std::path::{Path, PathBuf};
 pub fn convert(run: &Run, item: &Item, workers: &Workers) {
     loop {
         let (target, progress) = (item.target.clone(), removal::progress(run));
-        let mut file =
-            Conversion { run, item, workers, target, warned: false, digest: None, extents: Vec::new() };
+        let mut file = Conversion {
+            run,
+            item,
+            workers,
+            target,
+            warned: item.is_kept,
+            digest: None,
+            extents: Vec::new(),
+            overview: Overview::default(),
+        };
         let Err(error) = contain(|| file.run()) else { return };
         // Sources that wait for their batch take up space that this file may need.
         let is_full = |cause: &io::Error| {
@@ -39,10 +47,6 @@ pub fn convert(run: &Run, item: &Item, workers: &Workers) {
     }
 }
 
-pub fn occupied(target: &Path) -> String {
-    format!("{} already exists; not overwritten; -f replaces it", printable(target))
-}
-
 struct Conversion<'a> {
     run: &'a Run,
     item: &'a Item,
@@ -52,12 +56,17 @@ struct Conversion<'a> {
     warned: bool,
     digest: Option<Digest>,
     extents: Vec<Extent>,
+    overview: Overview,
 }
 
 impl Conversion<'_> {
     fn warn(&mut self, text: &str) {
         self.warned = true;
         self.run.warn(self.item.path(), text);
+    }
+
+    fn report(&self, case: Case, detail: &str) {
+        self.run.observer.notice(self.item.path(), Event::Found(case, detail));
     }
 
     fn target_path(&self) -> Option<&Path> {
@@ -91,17 +100,28 @@ impl Conversion<'_> {
             target.path = restored(&target.path, name);
             expected = run.checker.as_ref().map(|checker| checker.claim(&self.content_names()));
         }
+        if let Target::File(target) = &self.target
+            && settings.asks
+            && settings.uses_name
+            && !compresses
+            && run.ask(self.item.path(), target) == Some(false)
+        {
+            return Ok(());
+        }
         let Some(mut output) = Output::open(run, &self.target, &source)? else {
-            self.warn(&occupied(self.target_path().unwrap_or(Path::new(""))));
+            self.report(Case::Occupied, &printable(self.target_path().unwrap_or(Path::new(""))));
             return Ok(());
         };
+        if compresses && settings.uses_time && source.size().is_some() && header.mtime == 0 {
+            self.report(Case::TimeOutOfRange, "");
+        }
         if settings.verify && output.temp.is_none() {
             return Err(Error::refused("--verify needs an output file to read back; name one with -o"));
         }
 
         let summary = match self.transfer(&source, &header, &mut output) {
-            Err(error) if error.is_more_entries() => {
-                self.warn("has more than one entry -- unchanged; -c gives the first, and unzip all");
+            Err(error) if error.detail() == Detail::MoreEntries => {
+                self.report(Case::SeveralEntries, "");
                 return Ok(());
             }
             result => result?,
@@ -129,7 +149,8 @@ impl Conversion<'_> {
         let (run, settings) = (self.run, &self.run.settings);
         let compresses = settings.action == Action::Compress;
         let [mut content_name, _] = self.content_names();
-        if let (Action::List | Action::ListBlocks, Some(name)) = (&settings.action, &header.name) {
+        let stored_name = self.overview.header.name().filter(|_| settings.uses_name);
+        if let (Action::List | Action::ListBlocks, Some(name)) = (&settings.action, stored_name) {
             content_name = restored(&content_name, name);
         }
         let (target, extents) = (self.target_path().map(Path::to_owned), std::mem::take(&mut self.extents));
@@ -139,6 +160,8 @@ impl Conversion<'_> {
             content_name,
             summary,
             extents,
+            overview: std::mem::take(&mut self.overview),
+            modified: source.size().map(|_| source.about.modified.seconds),
             removed: false,
             digest: self.digest,
         };
@@ -164,7 +187,7 @@ impl Conversion<'_> {
                 removal::enqueue(run, Replacement::new(temp, plan, snapshot.clone())?, outcome);
                 return Ok(());
             }
-            run.committer.publish(temp.close()?)?;
+            run.committer.finish(temp, settings.synchronous)?;
         }
         run.record(&outcome);
         run.announce(&outcome);

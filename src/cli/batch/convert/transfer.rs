@@ -4,14 +4,17 @@ use super::Conversion;
 use crate::cli::batch::admit::Target;
 use crate::cli::batch::manifest::Md5;
 use crate::cli::batch::output::Output;
-use crate::cli::batch::{Action, Event, Run, is_standard_stream};
+use crate::cli::batch::rules::Lists;
+use crate::cli::batch::{Action, Case, Event, Run, is_standard_stream};
 use crate::cli::files::{Place, Source, WriteMode};
 use crate::cli::text::printable;
-use crate::container::Header;
+use crate::container::{Header, Signature};
 use crate::engine::Engine;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Detail, Error, ErrorKind, Result};
 use crate::io::Input;
-use crate::pipeline::{Compressor, Decompressor, Index, ProgressFn, Request, Summary, make_index, salvage};
+use crate::pipeline::{
+    Compressor, Decompressor, Index, Overview, ProgressFn, Request, Summary, make_index, salvage,
+};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -87,6 +90,11 @@ impl Conversion<'_> {
             .clone()
             .block_size(plan.block_size_for(settings, source.size()))
             .header(header.clone());
+        self.overview.begin(
+            Signature::Gzip,
+            Header::new(),
+            options.format.opening(header, options.level).len() as u64,
+        );
         let compressor = Compressor::new(output, self.workers, &options, self.progress());
         if manifest.is_none() && !(settings.verify && source.size().is_none()) {
             return compressor.run(&mut *source.input(buffers), settings.flush_after);
@@ -102,13 +110,24 @@ impl Conversion<'_> {
 
     fn decompress(&mut self, source: &Source, output: &mut Output) -> Result<Summary> {
         let Run { settings, buffers, .. } = self.run;
+        let (lists, is_list) =
+            (settings.rules.lists, matches!(settings.action, Action::List | Action::ListBlocks));
+        if is_list && lists == Lists::Trailer && source.size().is_some() {
+            let mut input = source.random_access(buffers);
+            if Signature::of(input.peek(Signature::LEN)?) == Signature::Gzip {
+                let summary;
+                (self.overview, summary) = Overview::at_a_glance(&mut *input)?;
+                return Ok(summary);
+            }
+        }
+        let may_pass = matches!(self.target, Target::StandardOutput)
+            || (settings.action == Action::Test && settings.rules.forced_test_passes);
         let mut request = match &settings.action {
-            Action::List | Action::ListBlocks => self.request().sizes(settings.action == Action::ListBlocks),
+            _ if is_list && lists != Lists::Decoded => {
+                self.request().sizes(settings.action == Action::ListBlocks)
+            }
             Action::Extract(range) => Request { wanted: range.clone(), ..self.request() },
-            _ => Request {
-                pass_through: settings.force && matches!(self.target, Target::StandardOutput),
-                ..self.request()
-            },
+            _ => Request { pass_through: settings.force && may_pass, ..self.request() },
         };
         let mut input =
             if settings.index.is_some() { source.random_access(buffers) } else { source.input(buffers) };
@@ -116,16 +135,14 @@ impl Conversion<'_> {
             settings.index.as_deref().map(|path| self.open_index(path, &mut *input)).transpose()?;
         let mut decompressor = Decompressor::new(self.workers, request);
         match decompressor.run(&mut *input, output) {
-            // One entry must not pass for the whole under the archive's name.
-            Err(error) if error.is_more_entries() && settings.derives_names() => return Err(error),
-            Err(error) if error.kind() == ErrorKind::TrailingData => {
-                self.warn(&format!("decompression OK, {error}"))
-            }
+            Err(error) if error.kind() == ErrorKind::TrailingData => self.leave_unread(error, &mut *input)?,
+            Ok(_) if decompressor.overview().is_padded => self.report(Case::TrailingZeros, ""),
             result => drop(result?),
         }
-        if decompressor.lacks_bgzf_end() && settings.checks_bgzf_end {
+        if decompressor.lacks_bgzf_end() && settings.rules.checks_bgzf_end {
             self.warn("this BGZF file has no end marker, and has probably been cut short");
         }
+        self.overview = decompressor.overview().clone();
         self.extents = decompressor.take_extents();
         let summary = decompressor.summary(&*input);
         if matches!(&settings.action, Action::Extract(range) if range.start > summary.uncompressed) {
@@ -136,6 +153,26 @@ impl Conversion<'_> {
             self.run.observer.notice(self.item.path(), Event::Remark(&text));
         }
         Ok(summary)
+    }
+
+    /// Deals with what follows the data that was decoded. It keeps the source, at the least.
+    fn leave_unread(&mut self, error: Error, input: &mut Input) -> Result<()> {
+        let (settings, has_entries) = (&self.run.settings, error.detail() == Detail::MoreEntries);
+        // One entry must not pass for the whole under the archive's name.
+        if has_entries && settings.derives_names() && matches!(self.target, Target::File(_)) {
+            return Err(error);
+        } else if settings.rules.stray_byte_is_cut && input.peek(2)?.len() == 1 {
+            return Err(Error::truncated());
+        }
+        self.warned = true;
+        self.report(
+            if has_entries { Case::EntriesIgnored } else { Case::TrailingGarbage },
+            &error.to_string(),
+        );
+        if settings.removes_sources() && self.item.size.is_some() {
+            self.report(Case::KeptUnread, "");
+        }
+        Ok(())
     }
 
     fn salvage(&mut self, source: &Source, output: &mut Output) -> Result<Summary> {

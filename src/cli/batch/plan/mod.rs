@@ -60,7 +60,8 @@ impl Plan {
         let needs_order = match settings.action {
             Action::Test => false,
             _ => !settings.derives_names(),
-        } || paths.iter().filter(|path| is_standard_stream(path)).count() > 1;
+        } || settings.keeps_order
+            || paths.iter().filter(|path| is_standard_stream(path)).count() > 1;
         let mut plan = Self::unlimited(settings, !is_one_file && !needs_order);
         plan.fit_process_limits(settings.search_memory());
 

@@ -3,12 +3,14 @@
 
 mod at;
 pub mod attributes;
+mod clock;
 mod file;
 mod file_system;
 pub mod limits;
 mod stat;
 
 pub use at::{At, SEARCH_ONLY, list};
+pub use clock::LocalTime;
 pub use file::{
     Readiness, allocate, appends, close, is_ready, next_data, punch_hole, set_times, sync, sync_everything,
     widen_pipe,

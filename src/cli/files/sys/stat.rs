@@ -71,6 +71,10 @@ impl Stat {
         self.kind == libc::S_IFDIR
     }
 
+    pub fn is_pipe(&self) -> bool {
+        self.kind == libc::S_IFIFO
+    }
+
     pub fn is_symlink(&self) -> bool {
         self.kind == libc::S_IFLNK
     }

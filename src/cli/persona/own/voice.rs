@@ -1,20 +1,23 @@
-//! The table of `-l`, in gzip's columns, and the block table of `-lv`.
+//! The table of `-l`, in gzip's columns, the block table of `-lv`, and the lines of `-v`.
 
 use crate::Summary;
-use crate::cli::batch::{Outcome, is_standard_stream};
+use crate::cli::args::Verbosity;
+use crate::cli::batch::{Action, Outcome, Settings, is_standard_stream};
+use crate::cli::persona::Voice;
 use crate::cli::text::printable;
 use crate::pipeline::ExtentKind;
 use std::fmt::Write;
 
 /// The share of the content's size that compression saves, in percent.
-pub fn saving(summary: Summary) -> f64 {
+fn saving(summary: Summary) -> f64 {
     match summary.uncompressed {
         0 => 0.0,
         raw => 100.0 * (1.0 - summary.compressed as f64 / raw as f64),
     }
 }
 
-pub struct Listing {
+struct OwnVoice {
+    action: Action,
     has_titles: bool,
     files: u64,
     total: Summary,
@@ -24,12 +27,13 @@ fn row(summary: Summary, name: &str) -> String {
     format!("{:>19} {:>19} {:>5.1}% {name}\n", summary.compressed, summary.uncompressed, saving(summary))
 }
 
-impl Listing {
-    pub fn new(has_titles: bool) -> Self {
-        Self { has_titles, files: 0, total: Summary::default() }
-    }
+pub fn new(settings: &Settings, verbosity: Verbosity) -> Box<dyn Voice> {
+    let has_titles = verbosity != Verbosity::Quiet;
+    Box::new(OwnVoice { action: settings.action.clone(), has_titles, files: 0, total: Summary::default() })
+}
 
-    pub fn rows(&mut self, outcome: &Outcome) -> String {
+impl Voice for OwnVoice {
+    fn row(&mut self, outcome: &Outcome) -> String {
         let mut text = String::new();
         if self.has_titles && (self.files == 0 || !outcome.extents.is_empty()) {
             _ = writeln!(text, "{:>19} {:>19}  ratio uncompressed_name", "compressed", "uncompressed");
@@ -64,7 +68,21 @@ impl Listing {
         text
     }
 
-    pub fn totals(&self) -> Option<String> {
-        (self.has_titles && self.files > 1).then(|| row(self.total, "(totals)"))
+    fn totals(&self, _: usize) -> String {
+        if self.has_titles && self.files > 1 { row(self.total, "(totals)") } else { String::new() }
+    }
+
+    fn progress(&self, outcome: &Outcome) -> String {
+        let (raw, packed) = (outcome.summary.uncompressed, outcome.summary.compressed);
+        let (from, to) = if self.action == Action::Compress { (raw, packed) } else { (packed, raw) };
+        let result = match &outcome.target {
+            Some(target) if outcome.removed => format!(" -- replaced with {}", printable(target)),
+            Some(target) => format!(" -- created {}", printable(target)),
+            None if self.action == Action::Test => " -- OK".into(),
+            None => String::new(),
+        };
+        let name =
+            if is_standard_stream(&outcome.source) { "stdin".into() } else { printable(&outcome.source) };
+        format!("pargz: {name}: {from} -> {to} bytes, {:.1}% saved{result}\n", saving(outcome.summary))
     }
 }

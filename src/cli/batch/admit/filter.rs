@@ -1,0 +1,221 @@
+//! Which files are taken, and what their outputs are called.
+
+use super::{Item, Target, look_up};
+use crate::cli::batch::names::{is_standard_stream, with_suffix};
+use crate::cli::batch::rules::{HardLinks, SpecialFiles};
+use crate::cli::batch::walk::{Entry, NamedFolder, Visitor, walk};
+use crate::cli::batch::{Action, Case, Destination, Event, Observer, Settings};
+use crate::cli::files::{FileId, Place, Source, Stat};
+use crate::cli::text::printable;
+use crate::error::{Error, ErrorKind};
+use crate::io::BufferPool;
+use crate::pipeline::is_bgzf;
+use std::io;
+use std::path::Path;
+
+/// Each bit of a mode that may have a file passed over, and whether `-f` overrules it.
+const MODES: [(u32, Case, bool); 3] =
+    [(0o4000, Case::SetUserId, false), (0o2000, Case::SetGroupId, false), (0o1000, Case::Sticky, true)];
+
+pub struct InputFilter<'a> {
+    pub settings: &'a Settings,
+    pub observer: &'a dyn Observer,
+    pub admitted: &'a mut dyn FnMut(Item),
+    /// The run's manifests, which a walk leaves alone.
+    pub own_files: Vec<FileId>,
+    /// The one that it writes, which may appear while the run goes on.
+    pub manifest: Option<Place>,
+    pub output_folder: Option<(Place, NamedFolder)>,
+}
+
+/// A file that is not a folder, and how it was come by.
+struct Candidate<'a> {
+    place: Place,
+    about: Stat,
+    /// The folder for its output, if that is not its own.
+    mirror: Option<&'a NamedFolder>,
+    follows_link: bool,
+    is_walked: bool,
+}
+
+impl Visitor for InputFilter<'_> {
+    fn visit(&mut self, Entry { place, about, mirror }: &Entry<'_>) -> bool {
+        let is_output_folder =
+            || self.output_folder.as_ref().is_some_and(|(folder, _)| folder.id() == Some(about.id));
+        let mut found = Candidate {
+            place: place.clone(),
+            about: *about,
+            mirror: *mirror,
+            follows_link: false,
+            is_walked: true,
+        };
+        if about.is_dir() && is_output_folder() {
+            self.observer.notice(&place.path, Event::Remark("is the output folder -- not entered"));
+        } else if about.is_dir() {
+            return true;
+        } else if self.own_files.contains(&about.id) || self.is_manifest(place) {
+            return false;
+        } else if !self.settings.rules.walks_as_named && !about.is_file() {
+            self.report(&place.path, if about.is_symlink() { Case::LinkInWalk } else { Case::SpecialInWalk });
+        } else if about.is_symlink() && self.follows_links() {
+            match place.stat(true) {
+                Ok(about) => (found.about, found.follows_link) = (about, true),
+                Err(cause) => {
+                    self.unreadable(&place.path, cause);
+                    return false;
+                }
+            }
+            self.take(found);
+        } else {
+            self.take(found);
+        }
+        false
+    }
+
+    fn unreadable(&mut self, path: &Path, cause: io::Error) {
+        self.observer.notice(path, Event::Failed(&Error::io(ErrorKind::Read, "cannot open", cause)));
+    }
+}
+
+/// An archive that cannot be read is reported when it is opened for the work.
+fn index_suffix(archive: &Place) -> &'static str {
+    let source = Source::open(archive, true, true);
+    let found = source.and_then(|source| is_bgzf(&mut *source.random_access(&BufferPool::default())));
+    if found.unwrap_or(false) { ".gzi" } else { ".gzindex" }
+}
+
+impl InputFilter<'_> {
+    fn report(&self, path: &Path, case: Case) {
+        self.observer.notice(path, Event::Found(case, ""));
+    }
+
+    fn is_manifest(&self, place: &Place) -> bool {
+        self.manifest.as_ref().is_some_and(|manifest| manifest.is_same_as(place))
+    }
+
+    fn follows_links(&self) -> bool {
+        self.settings.force || !(self.settings.derives_names() || self.settings.removes_sources())
+    }
+
+    /// The target where it does not depend on the input's name.
+    fn fixed_target(&self) -> Target {
+        match &self.settings.destination {
+            _ if !self.settings.makes_output() => Target::Nowhere,
+            Destination::File(path) => Target::File(Place::named(path)),
+            _ => Target::StandardOutput,
+        }
+    }
+
+    pub fn named(&mut self, place: Place) {
+        let (settings, follows_link) = (self.settings, self.follows_links());
+        if is_standard_stream(&place.path) {
+            let target = self.fixed_target();
+            return (self.admitted)(Item { place, size: None, target, is_kept: false, follows_link: true });
+        }
+        let (place, found) = look_up(place, settings, follows_link);
+        let (path, mirror) = (&place.path, self.output_folder.as_ref().map(|(_, branch)| branch.clone()));
+        match found {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+                let lacks_suffix =
+                    settings.action != Action::Compress && settings.without_suffix(path).is_none();
+                let sought = with_suffix(path, if lacks_suffix { &settings.suffix } else { "".as_ref() });
+                self.observer.notice(path, Event::Found(Case::Missing, &printable(sought)));
+            }
+            Err(cause) => self.unreadable(path, cause),
+            Ok(about) if about.is_dir() && settings.recursive => {
+                let mirror = mirror.map(|mirror| mirror.below(path.file_name().unwrap_or_default()));
+                walk(NamedFolder::at(&place, follows_link), mirror, self);
+            }
+            Ok(about) if about.is_file() && self.is_manifest(&place) => {
+                self.observer.notice(path, Event::Failed(&Error::refused("is the manifest of this run")))
+            }
+            Ok(about) => {
+                self.take(Candidate { place, about, mirror: mirror.as_ref(), follows_link, is_walked: false })
+            }
+        }
+    }
+
+    /// What its kind or mode has against a file.
+    fn objection(&self, about: &Stat) -> Option<Case> {
+        let Settings { rules, force, .. } = self.settings;
+        let derives_name = self.settings.derives_names();
+        let reads_special = match rules.special_files {
+            SpecialFiles::IfForced => *force || !derives_name,
+            SpecialFiles::ToStreams => !derives_name,
+            SpecialFiles::PipesOnly => about.is_pipe(),
+        };
+        let bars = |&(bit, _, yields): &(u32, Case, bool)| about.mode & bit != 0 && !(yields && *force);
+        match () {
+            () if about.is_symlink() => Some(Case::Link),
+            () if about.is_dir() => Some(Case::Folder),
+            () if !about.is_file() && !reads_special => Some(Case::Special),
+            () => MODES
+                .into_iter()
+                .find(bars)
+                .filter(|_| rules.minds_mode && derives_name)
+                .map(|(_, case, _)| case),
+        }
+    }
+
+    fn take(&mut self, found: Candidate<'_>) {
+        let (settings, about, path) = (self.settings, found.about, &found.place.path);
+        if let Some(case) = self.objection(&about) {
+            return self.report(path, case);
+        }
+        let Some(target) = self.target(&found) else { return };
+        let (rule, others) = (settings.rules.hard_links, about.links.saturating_sub(1));
+        let is_at_stake =
+            if rule == HardLinks::Skip { settings.derives_names() } else { settings.removes_sources() };
+        let is_kept = is_at_stake && !settings.force && about.is_file() && others > 0;
+        if is_kept {
+            let others = format!("{others} other link{}", if others == 1 { "" } else { "s" });
+            self.observer.notice(path, Event::Found(Case::HardLinks, &others));
+        }
+        if !is_kept || rule == HardLinks::Keep {
+            let (size, follows_link) = (about.is_file().then_some(about.len), found.follows_link);
+            (self.admitted)(Item { place: found.place, size, target, is_kept, follows_link });
+        }
+    }
+
+    /// `None` if the name rules the file out.
+    fn target(&self, found: &Candidate<'_>) -> Option<Target> {
+        let (settings, path) = (self.settings, &found.place.path);
+        let base =
+            found.mirror.map_or_else(|| found.place.clone(), |mirror| mirror.place(found.place.name()));
+        let (stripped, rules) = (settings.without_suffix(&base.path), &settings.rules);
+        if let (Action::Compress, Some((plain, suffix))) = (&settings.action, &stripped) {
+            // Even with -f, an archive in a walk may be the run's own output.
+            let may_be_output = found.is_walked
+                && settings.derives_names()
+                && (!rules.walks_as_named || base.sibling(plain.clone()).stat(false).is_ok());
+            if may_be_output
+                || (!settings.force && (settings.derives_names() || rules.minds_suffix_for_streams))
+            {
+                let case = if settings.recursive { Case::HasSuffixInWalk } else { Case::HasSuffix };
+                self.observer.notice(path, Event::Found(case, &printable(suffix)));
+                return None;
+            }
+        }
+        let beside =
+            |suffix: &std::ffi::OsStr| Some(Target::File(base.sibling(with_suffix(&base.path, suffix))));
+        let is_choosy = settings.recursive && !settings.makes_output() && !rules.reads_whole_walk;
+        match (&settings.action, stripped) {
+            (_, None) if is_choosy && !rules.walks_as_named => None,
+            (_, stripped) if !settings.derives_names() && (stripped.is_some() || !is_choosy) => {
+                Some(self.fixed_target())
+            }
+            (Action::Compress, _) => beside(&settings.suffix),
+            (Action::MakeIndex, stripped) if stripped.is_some() || !settings.recursive => {
+                beside(index_suffix(&found.place).as_ref())
+            }
+            (_, Some((plain, _))) => Some(Target::File(base.sibling(plain))),
+            (_, None) => {
+                self.report(
+                    path,
+                    if settings.recursive { Case::UnknownSuffixInWalk } else { Case::UnknownSuffix },
+                );
+                None
+            }
+        }
+    }
+}

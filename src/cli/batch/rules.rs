@@ -1,0 +1,89 @@
+//! The points on which gzip, pigz and pargz treat files differently.
+
+/// A suffix, and what takes its place.
+pub type Suffix = (&'static str, &'static str);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Rules {
+    /// Those of archives. The suffix that is set counts too, unless `decodes_own_suffix` is false.
+    pub suffixes: &'static [&'static [Suffix]],
+    pub decodes_own_suffix: bool,
+    /// Those that keep a file from being compressed, beside the one that is set.
+    pub final_suffixes: &'static [&'static [Suffix]],
+    /// Whether they do so for standard output too.
+    pub minds_suffix_for_streams: bool,
+    pub ignores_case: bool,
+    /// What is added to the name of an archive that is missing, after the suffix that is set.
+    pub tried_suffixes: &'static [&'static str],
+    /// Whether a file in a walk is treated as a named one, and not with more caution.
+    pub walks_as_named: bool,
+    /// Whether `-t` and `-l` take every file of a walk, whatever its suffix.
+    pub reads_whole_walk: bool,
+    pub special_files: SpecialFiles,
+    pub hard_links: HardLinks,
+    /// Whether a file with a set-ID or sticky bit is passed over.
+    pub minds_mode: bool,
+    pub reads_zlib: bool,
+    /// Whether BGZF without its end marker is a warning.
+    pub checks_bgzf_end: bool,
+    /// Whether one byte after the last member is a cut member, and not garbage.
+    pub stray_byte_is_cut: bool,
+    /// Whether `-tf` takes what is not compressed, as `-dcf` does.
+    pub forced_test_passes: bool,
+    pub lists: Lists,
+}
+
+/// When a pipe or device is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SpecialFiles {
+    /// With `-f`, or unless the output is named after it.
+    IfForced,
+    /// Unless the output is named after it.
+    ToStreams,
+    /// A pipe always, and a device never.
+    PipesOnly,
+}
+
+/// What happens without `-f` to a file that has other names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HardLinks {
+    SkipIfRemoving,
+    /// If the output is named after it.
+    Skip,
+    /// It is converted, and kept.
+    Keep,
+}
+
+/// Where `-l` has its figures from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lists {
+    /// As little decoding as gives the true sizes.
+    Sizes,
+    Decoded,
+    /// The last bytes of a gzip file.
+    Trailer,
+}
+
+const GZIP_SUFFIXES: &[Suffix] =
+    &[(".gz", ""), (".z", ""), (".tgz", ".tar"), (".taz", ".tar"), ("-gz", ""), ("-z", ""), ("_z", "")];
+
+impl Rules {
+    pub const PARGZ: Self = Self {
+        suffixes: &[GZIP_SUFFIXES, &[(".zz", ""), (".zip", "")]],
+        decodes_own_suffix: true,
+        final_suffixes: &[GZIP_SUFFIXES],
+        minds_suffix_for_streams: false,
+        ignores_case: true,
+        tried_suffixes: &[],
+        walks_as_named: false,
+        reads_whole_walk: false,
+        special_files: SpecialFiles::IfForced,
+        hard_links: HardLinks::SkipIfRemoving,
+        minds_mode: false,
+        reads_zlib: true,
+        checks_bgzf_end: true,
+        stray_byte_is_cut: false,
+        forced_test_passes: false,
+        lists: Lists::Sizes,
+    };
+}

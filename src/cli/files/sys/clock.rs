@@ -1,0 +1,38 @@
+//! Times in the user's zone.
+
+use std::fmt;
+
+/// It shows as `Feb  3`, with what the caller adds.
+#[derive(Clone, Copy)]
+pub struct LocalTime {
+    pub year: i32,
+    month: usize,
+    day: i32,
+    hour: i32,
+    minute: i32,
+}
+
+impl LocalTime {
+    /// `None` if the year is out of the system's range.
+    pub fn of(seconds: i64) -> Option<Self> {
+        #[allow(clippy::useless_conversion, reason = "the width differs among systems")]
+        let seconds = seconds.try_into().ok()?;
+        // SAFETY: all zeros is a valid `tm`, and the call gets two live values.
+        let parts: libc::tm = unsafe {
+            let mut parts: libc::tm = std::mem::zeroed();
+            (!libc::localtime_r(&seconds, &mut parts).is_null()).then_some(parts)?
+        };
+        let (year, month) = (parts.tm_year.saturating_add(1900), parts.tm_mon as usize % 12);
+        Some(Self { year, month, day: parts.tm_mday, hour: parts.tm_hour, minute: parts.tm_min })
+    }
+
+    pub fn time_of_day(&self) -> String {
+        format!("{:02}:{:02}", self.hour, self.minute)
+    }
+}
+
+impl fmt::Display for LocalTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{:3}", &"JanFebMarAprMayJunJulAugSepOctNovDec"[3 * self.month..][..3], self.day)
+    }
+}
