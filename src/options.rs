@@ -29,7 +29,7 @@ pub const MAX_THREADS: usize = 1024;
 #[non_exhaustive]
 pub struct Options {
     pub(crate) level: u32,
-    pub(crate) threads: usize,
+    threads: Option<usize>,
     block_size: Option<usize>,
     pub(crate) engine: Engine,
     pub(crate) codec: Codec,
@@ -50,12 +50,9 @@ impl Options {
     /// Level 6, blocks of 1 MiB, a thread for each core, and the default engine and codec.
     /// The cores are counted once in a process.
     pub fn new() -> Self {
-        // Asking reads several files on Linux, which takes longer than a small message does.
-        static CORES: LazyLock<usize> =
-            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
         Self {
             level: 6,
-            threads: CORES.min(MAX_THREADS),
+            threads: None,
             block_size: None,
             engine: Engine::default(),
             codec: Codec::default(),
@@ -77,7 +74,7 @@ impl Options {
     /// How many worker threads to use: at least 1. More than 1024 counts as 1024.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads: threads.min(MAX_THREADS), ..self }
+        Self { threads: Some(threads.min(MAX_THREADS)), ..self }
     }
 
     /// Input bytes per block, from 1 KiB to 64 MiB. A block is the unit of work and of seeking.
@@ -132,6 +129,13 @@ impl Options {
         Self { single_member, ..self }
     }
 
+    pub(crate) fn thread_count(&self) -> usize {
+        // Asking reads several files on Linux, which takes longer than a small message does.
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        self.threads.unwrap_or_else(|| CORES.min(MAX_THREADS))
+    }
+
     /// The block size that is set, or else the one for the level.
     pub(crate) fn block_len(&self) -> usize {
         // Each block starts without history, which costs more than these levels otherwise lose.
@@ -152,7 +156,7 @@ impl Options {
             "the level must be from 0 to 12"
         } else if self.level > LAST_ONE_PASS_LEVEL && self.codec == Codec::Miniz {
             "the miniz codec has no levels 10 to 12; use the native codec, or level 9"
-        } else if self.threads == 0 {
+        } else if self.threads == Some(0) {
             "the number of threads must be at least 1"
         } else if !(MIN_BLOCK..=MAX_BLOCK).contains(&self.block_len()) {
             "the block size must be from 1K to 64M"

@@ -21,8 +21,8 @@ fn workers(options: &Options) -> Result<Workers> {
     options.validate()?;
     Ok(Workers::new(
         options.engine,
-        options.threads,
-        options.engine.usual_in_flight(options.threads),
+        options.thread_count(),
+        options.engine.usual_in_flight(options.thread_count()),
         BufferPool::default(),
     ))
 }

@@ -1,23 +1,22 @@
 //! The `pargz` program.
+#![cfg_attr(unix, no_main)]
+#![allow(unsafe_code)]
 
-use std::process::ExitCode;
-
-/// It stands here so that no other program that uses the library runs it.
-#[cfg(unix)]
-#[used]
-#[allow(unsafe_code)]
-// SAFETY: these sections hold pointers to C functions, which the loader calls before `main`.
-#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
-#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
-static BEFORE_MAIN: extern "C" fn() = pargz::cli::before_main;
+// With the unwinder linked in, there is one library less to load.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[link(name = "gcc_eh", kind = "static")]
+unsafe extern "C" {}
 
 #[cfg(unix)]
-fn main() -> ExitCode {
-    pargz::cli::main()
+// SAFETY: with `no_main`, nothing else has this name.
+#[unsafe(no_mangle)]
+extern "C" fn main(count: std::ffi::c_int, words: *const *const std::ffi::c_char) -> std::ffi::c_int {
+    // SAFETY: these are the arguments of C's `main`.
+    unsafe { pargz::cli::start(count, words) }
 }
 
 #[cfg(not(unix))]
-fn main() -> ExitCode {
+fn main() -> std::process::ExitCode {
     eprintln!("pargz: the program needs a Unix system; only the library runs on this one");
-    ExitCode::FAILURE
+    std::process::ExitCode::FAILURE
 }

@@ -13,7 +13,6 @@ use crate::size::exact_size;
 use crate::{Error, ErrorKind};
 use std::io::{self, Read};
 use std::path::Path;
-use std::process::ExitCode;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 struct State {
@@ -119,7 +118,7 @@ impl Reporter {
         }
     }
 
-    pub fn finish(&self) -> ExitCode {
+    pub fn finish(&self) -> u8 {
         let state = &mut *self.state();
         state.with_progress(Progress::finish);
         let totals = state.voice.totals(self.operands);
@@ -128,7 +127,7 @@ impl Reporter {
             self.check_output(state, sync_standard_output());
         }
         self.check_output(state, close_standard_output());
-        state.exit_code().into()
+        state.exit_code()
     }
 
     fn done(&self, state: &mut State, outcome: &Outcome) {

@@ -2,7 +2,6 @@
 
 mod args;
 mod batch;
-mod before_main;
 #[cfg(debug_assertions)]
 mod faults;
 mod files;
@@ -10,11 +9,12 @@ mod messages;
 mod persona;
 mod progress;
 mod signals;
+mod start;
 mod text;
 
 #[cfg(fuzzing)]
 pub use batch::parse_manifest;
-pub use before_main::before_main;
+pub use start::start;
 
 use args::{Invocation, Verbosity};
 use batch::{Action, Destination, Event, Observer, is_standard_stream, run};
@@ -24,15 +24,14 @@ use persona::{Halt, Persona};
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::process::ExitCode;
 use std::sync::Arc;
 
-pub fn main() -> ExitCode {
+/// Returns the exit status, like the next two.
+fn main(words: Vec<OsString>) -> u8 {
     signals::install();
-    files::limits::map_large_allocations();
     #[cfg(debug_assertions)]
     faults::install();
-    let mut words = std::env::args_os();
+    let mut words = words.into_iter();
     let persona = Persona::of(words.next().unwrap_or_default().as_ref());
     let words: Vec<OsString> = words.collect();
     let wants_help = || {
@@ -50,7 +49,7 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn halt(persona: &Persona, reason: Halt) -> ExitCode {
+fn halt(persona: &Persona, reason: Halt) -> u8 {
     let word = |text: &str, rest: &str| persona.word(text, Path::new(""), rest);
     let (text, status) = match (reason, persona.tool.syntax) {
         (Halt::Help, Some(syntax)) if syntax.offers_help => (word(syntax.help, ""), 0),
@@ -58,17 +57,17 @@ fn halt(persona: &Persona, reason: Halt) -> ExitCode {
             return halt(persona, Halt::Print(word(syntax.map_or(args::HELP, |syntax| syntax.help), "")));
         }
         (Halt::Print(text), _) => match print(&text).and_then(|()| close_standard_output()) {
-            Ok(()) => return ExitCode::SUCCESS,
+            Ok(()) => return 0,
             Err(error) => (word("{program}: cannot write to standard output: {}\n", &error.to_string()), 1),
         },
         (Halt::Usage(problem), _) => (word(persona.tool.usage_error, &problem), persona.tool.usage_status),
         (Halt::Failure(text), _) => (word(&text, ""), persona.tool.usage_status),
     };
     print_error(&text);
-    status.into()
+    status
 }
 
-fn execute(persona: &Persona, mut invocation: Invocation) -> ExitCode {
+fn execute(persona: &Persona, mut invocation: Invocation) -> u8 {
     let (tool, is_quiet) = (persona.tool, invocation.verbosity == Verbosity::Quiet);
     invocation.notes.iter().for_each(|note| print_error(&persona.word(note, Path::new(""), "")));
     if let Some(problem) = terminal_problem(persona, &invocation) {
@@ -84,9 +83,9 @@ fn execute(persona: &Persona, mut invocation: Invocation) -> ExitCode {
         && (invocation.presumes_terminal || io::stdin().is_terminal())
         && !signals::is_ignored(libc::SIGINT);
     // A worker's panic comes back as that file's error, which is the one message wanted.
-    let usual_hook = std::panic::take_hook();
+    let (usual_hook, main) = (std::panic::take_hook(), std::thread::current().id());
     std::panic::set_hook(Box::new(move |panic| {
-        if std::thread::current().name() == Some("main") || std::env::var_os("RUST_BACKTRACE").is_some() {
+        if std::thread::current().id() == main || std::env::var_os("RUST_BACKTRACE").is_some() {
             usual_hook(panic);
         }
     }));

@@ -1,7 +1,6 @@
 //! Signals: no temporary file outlives the process, and a failed mapping is an error.
 #![allow(unsafe_code)]
 
-use super::before_main::caller_ignores_sigpipe;
 use crate::cli::files::{abandon_outputs, absorb_bus_error};
 use libc::{c_int, c_void, siginfo_t};
 use std::ptr::{null, null_mut};
@@ -11,6 +10,7 @@ const FATAL: &[c_int] = &[
     libc::SIGINT,
     libc::SIGTERM,
     libc::SIGHUP,
+    libc::SIGPIPE,
     libc::SIGQUIT,
     libc::SIGXCPU,
     libc::SIGABRT,
@@ -81,8 +81,7 @@ pub fn is_ignored(signal: c_int) -> bool {
 /// A signal that the caller ignores, as under nohup, stays ignored.
 pub fn install() {
     IGNORES_SIGBUS.store(is_ignored(libc::SIGBUS), Ordering::Relaxed);
-    let caught = FATAL.iter().copied().filter(|&signal| !is_ignored(signal));
-    let caught = caught.chain((!caller_ignores_sigpipe()).then_some(libc::SIGPIPE)).chain([libc::SIGBUS]);
+    let caught = FATAL.iter().copied().filter(|&signal| !is_ignored(signal)).chain([libc::SIGBUS]);
     // SAFETY: all zeros is a valid `sigaction`, each call gets live structures or null where that
     // is allowed, and the handler does only what is async-signal-safe.
     unsafe {

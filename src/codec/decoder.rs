@@ -26,7 +26,7 @@ impl Decoder {
                 state
             }
             (Codec::Native, _) => State::Native(Box::default()),
-            (Codec::Miniz, _) => State::Miniz(Box::default()),
+            (Codec::Miniz, _) => State::Miniz(miniz::Decoder::boxed()),
         });
         this.reset();
         this

@@ -10,10 +10,12 @@ use miniz_oxide::inflate::core::{DecompressorOxide, decompress, inflate_flags};
 
 #[derive(Default)]
 pub struct Encoder {
-    state: Option<(Tuning, CompressorOxide)>,
+    state: Option<(Tuning, Box<CompressorOxide>)>,
 }
 
 impl Encode for Encoder {
+    // Inlined, its large stack frame would be touched for the native codec too.
+    #[inline(never)]
     fn encode(&mut self, tuning: Tuning, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize> {
         const RAW_DEFLATE: i32 = -15;
         let state = match &mut self.state {
@@ -29,7 +31,7 @@ impl Encode for Encoder {
                     Strategy::Huffman => (2, CompressionStrategy::HuffmanOnly),
                 };
                 let flags = create_comp_flags_from_zip_params(level, RAW_DEFLATE, strategy as i32);
-                &mut other.insert((tuning, CompressorOxide::new(flags))).1
+                &mut other.insert((tuning, Box::new(CompressorOxide::new(flags)))).1
             }
         };
         let (flush, expected) = match ending {
@@ -48,6 +50,12 @@ pub struct Decoder {
 }
 
 impl Decoder {
+    /// Not inlined, for the same reason.
+    #[inline(never)]
+    pub fn boxed() -> Box<Self> {
+        Box::default()
+    }
+
     pub fn reset(&mut self) {
         self.state.init();
     }

@@ -143,7 +143,7 @@ impl<S: Sink> Compressor<S> {
     /// Compresses the only block on this thread, and returns the length of what follows it.
     fn write_alone(&mut self, block: Chunk) -> Result<usize> {
         /// Up to this size, a copy costs less than two more writes.
-        const WORTH_JOINING: usize = 64 << 10;
+        const WORTH_JOINING: usize = 32 << 10;
         let framing =
             if self.options.format == Format::Bgzf { Framing::Members } else { Framing::Bare(Ending::Final) };
         let (summary, data) =

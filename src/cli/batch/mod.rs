@@ -89,8 +89,12 @@ impl Run {
 /// told to `observer`; an error here means that the run could not start or go on.
 ///
 /// Files are mapped, so the caller must pass SIGBUS to `absorb_bus_error`.
-pub fn run(paths: &[PathBuf], settings: Settings, observer: Arc<dyn Observer>) -> Result<()> {
+pub fn run(paths: &[PathBuf], mut settings: Settings, observer: Arc<dyn Observer>) -> Result<()> {
     settings.options.validate()?;
+    if settings.is_tiny_job(paths) {
+        // Counting the cores would take longer than a second thread could save.
+        settings.options = settings.options.threads(1);
+    }
     let buffers = BufferPool::default();
     let committer = Committer::new(settings.force);
     let checker =

@@ -2,7 +2,7 @@
 
 use super::names::{is_standard_stream, without_suffix};
 use super::rules::Rules;
-use crate::cli::files::{Place, WriteMode};
+use crate::cli::files::{Place, Stat, WriteMode};
 use crate::container::MAX_BLOCK;
 use crate::options::{DEFAULT_BLOCK, MIN_BLOCK, Options};
 use crate::pipeline::{Accepts, Request};
@@ -96,15 +96,15 @@ pub struct Settings {
 impl Settings {
     /// The block size for an input of `size` bytes, before any memory limit.
     pub(super) fn block_size(&self, size: Option<u64>) -> usize {
-        let threads = self.options.threads as u64;
+        let threads = || self.options.thread_count() as u64;
         let Some(size) = size.filter(|&size| size > 0) else { return self.options.block_len() };
         let block = match self.block_policy {
             BlockPolicy::Fixed => return self.options.block_len(),
             // 64 to 128 blocks keep any common machine busy to the end.
             BlockPolicy::Auto => 1 << (size / 64).clamp(32 << 10, 4 << 20).ilog2(),
-            BlockPolicy::PerThread => size.div_ceil(threads),
+            BlockPolicy::PerThread => size.div_ceil(threads()),
             BlockPolicy::TwicePerThread => {
-                size.div_ceil(size.div_ceil(DEFAULT_BLOCK as u64).min(2 * threads))
+                size.div_ceil(size.div_ceil(DEFAULT_BLOCK as u64).min(2 * threads()))
             }
         };
         block.clamp(MIN_BLOCK as u64, MAX_BLOCK as u64) as usize
@@ -129,8 +129,22 @@ impl Settings {
 
     /// What to decode, where nothing more is asked.
     pub(super) fn request(&self) -> Request {
-        let accepts = if self.rules.reads_zlib { self.options.format.into() } else { Accepts::AllButZlib };
+        let accepts = if self.rules.reads_zlib { self.options.format.into() } else { Accepts::LikeGzip };
         Request { accepts, ..Request::everything(self.options.codec) }
+    }
+
+    /// Whether the run is one small file, whose output does not depend on the threads.
+    pub(super) fn is_tiny_job(&self, paths: &[PathBuf]) -> bool {
+        const TINY: u64 = 16 << 10;
+        let is_tiny = |path: &Path| {
+            let found = if is_standard_stream(path) {
+                Stat::of(&std::io::stdin())
+            } else {
+                Place::named(path).stat(true)
+            };
+            found.is_ok_and(|about| about.is_file() && about.len <= TINY)
+        };
+        !self.dry_run && self.block_policy == BlockPolicy::Fixed && matches!(paths, [path] if is_tiny(path))
     }
 
     pub fn is_one_file(&self, paths: &[PathBuf]) -> bool {

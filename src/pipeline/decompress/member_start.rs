@@ -71,13 +71,15 @@ impl MemberStart {
             Signature::Zip if is_expected || request.pass_through => zip::start(cx)?,
             Signature::Zlib
                 if is_expected
-                    && request.accepts != Accepts::AllButZlib
+                    && request.accepts != Accepts::LikeGzip
                     && is_zlib(cx.input, request.codec)? =>
             {
                 cx.input.consume(zlib::HEADER_LEN);
                 Plain::start(Wrapper::Zlib, offset, cx)?
             }
-            Signature::Obsolete if request.pass_through => return Err(not_gzip(cx.input.held())),
+            Signature::Obsolete if request.pass_through || request.accepts == Accepts::LikeGzip => {
+                return Err(not_gzip(cx.input.held()));
+            }
             _ if request.pass_through => Next::to(PassThrough),
             _ if self.is_first => return Ok(None),
             _ => Next::to(Padding { start: offset }),

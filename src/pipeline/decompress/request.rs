@@ -14,8 +14,8 @@ pub const EVERYTHING: Range<u64> = 0..u64::MAX;
 pub enum Accepts {
     /// Whatever can be recognised.
     All,
-    /// What gzip reads.
-    AllButZlib,
+    /// No zlib, and an old format is refused even after a member.
+    LikeGzip,
     Raw,
 }
 

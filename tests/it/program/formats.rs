@@ -21,7 +21,7 @@ fn every_format_is_verified_listed_checked_and_removed() {
                 "mkdir d; cp f d/a; : > d/e
                 pargz {flags} --engine {engine} -r --rm --verify --manifest m d; test ! -e d/a
                 pargz {reading} -rt --check m d
-                pargz {reading} -l d/a.{suffix} | grep -q \" $(stat -c %s d/a.{suffix}) *1600000 .* d/a$\"
+                pargz {reading} -l d/a.{suffix} | grep \" $(stat -c %s d/a.{suffix}) *1600000 .* d/a$\"
                 pargz {reading} -d --range 1M:9 d/a.{suffix} | cmp - <(tail -c +1048577 f | head -c 9)
                 pargz {reading} --engine {engine} -dr --rm --verify d; cmp d/a f; test \"$(ls d | xargs)\" = 'a e'; rm -r d m"
             ))
@@ -34,7 +34,7 @@ fn every_format_is_verified_listed_checked_and_removed() {
 fn zip_goes_both_ways_with_info_zip() {
     let scratch = scratch();
     if scratch.can("command -v zip unzip") {
-        scratch.ok("touch -d @1000000001 f; pargz -K --comment hello f; unzip -v f.zip | grep -qx hello
+        scratch.ok("touch -d @1000000001 f; pargz -K --comment hello f; unzip -v f.zip | grep -x hello
             unzip -q f.zip -d out; cmp out/f f; test $(stat -c %Y out/f) = 1000000001; gzip -d < f.zip | cmp - f
             cat f | pargz -K | cat > piped.zip; unzip -p piped.zip - | cmp - f
             for flags in -6 -0 -fz; do zip -q $flags - f | cat | pargz -d | cmp - f; zip -q $flags x.zip f; pargz -dc x.zip | cmp - f; done

@@ -84,7 +84,7 @@ impl Plan {
         let engine = settings.options.engine;
         let mut plan = Self {
             engine,
-            threads: if engine == Engine::Seq { 1 } else { settings.options.threads },
+            threads: if engine == Engine::Seq { 1 } else { settings.options.thread_count() },
             nesting: settings.nesting,
             write: settings.write.unwrap_or(match engine {
                 Engine::Arena => WriteMode::Mmap,

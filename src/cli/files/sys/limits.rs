@@ -50,13 +50,15 @@ pub fn share_one_heap() {
     }
 }
 
-/// Keeps glibc giving each buffer a mapping of its own, which takes no memory until it is written
+/// Keeps glibc giving each buffer and table a mapping of its own, which takes no memory until it is written
 /// and is returned when freed. By default it stops once the first such buffer has been freed.
+/// It would also clear a table that fits the spare room of its heap, so this comes before any allocation.
 pub fn map_large_allocations() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: takes no pointer.
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 48 << 10);
+        libc::mallopt(libc::M_TOP_PAD, 32 << 10);
     }
 }
 

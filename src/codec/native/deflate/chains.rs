@@ -96,7 +96,9 @@ impl Chains {
     /// Only the heads are cleared, and only as many as the input needs. No other entry is read
     /// before this input has written it, so the output does not depend on earlier inputs.
     pub fn restart(&mut self, input_len: usize, position: usize, has_long_chain: bool) {
-        self.hash_bits = MAX_HASH_BITS.min(input_len.max(BATCH).ilog2() + 3);
+        // For a few KiB, clearing the heads is much of the work.
+        let spare_bits = if input_len < 8 << 10 { 2 } else { 3 };
+        self.hash_bits = MAX_HASH_BITS.min(input_len.max(BATCH).ilog2() + spare_bits);
         self.short_heads[..1 << self.hash_bits].fill(0);
         if has_long_chain {
             self.long_heads[..1 << self.hash_bits].fill(0);

@@ -55,7 +55,7 @@ pub struct Encoder {
     tokens: Tokens,
     prices: Prices,
     /// Made when a level first needs it.
-    optimizer: Option<Optimizer>,
+    optimizer: Option<Box<Optimizer>>,
 }
 
 impl Default for Encoder {
@@ -104,7 +104,7 @@ impl Encoder {
                 write_run(cpu, input, &mut out, is_final)?
             }
             Some(row) => {
-                let optimizer = self.optimizer.get_or_insert_with(Optimizer::new);
+                let optimizer = self.optimizer.get_or_insert_with(Optimizer::boxed);
                 optimizer.encode(cpu, &mut self.ring, &SEARCHES[row], input, &mut out, is_final)?
             }
             None => {

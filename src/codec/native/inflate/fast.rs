@@ -280,3 +280,9 @@ unsafe fn copy_match<T: Item>(to: *mut u8, distance: usize, len: usize) {
         }
     }
 }
+
+/// Unlike a vector of them, these take no memory until they are written. A short stream uses few.
+pub fn blank_entries<const N: usize>() -> Box<[Entry; N]> {
+    // SAFETY: an entry is one integer, for which zero is a valid value.
+    unsafe { Box::new_zeroed().assume_init() }
+}

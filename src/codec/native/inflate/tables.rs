@@ -7,7 +7,6 @@ use super::canonical::Canonical;
 use super::combine::Combiner;
 use super::entry::Entry;
 use crate::codec::cells::Cell;
-use crate::codec::native::cpu::table;
 use crate::codec::native::format::{
     DISTANCES, END_OF_BLOCK, FIRST_LENGTH, FIXED_DISTANCE_SYMBOLS, FIXED_LENS, FIXED_LITLEN_SYMBOLS, LENGTHS,
     MAX_PRECODE_LEN, PRECODE_ORDER, REPEATS, Span,
@@ -71,7 +70,7 @@ pub struct Codes {
 impl Codes {
     pub fn new() -> Self {
         Self {
-            tables: table(),
+            tables: super::fast::blank_entries(),
             root_bits: 0,
             is_mostly_literals: false,
             precode: [Entry::default(); _],

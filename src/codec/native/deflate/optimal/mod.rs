@@ -54,7 +54,13 @@ struct Waiting {
 }
 
 impl Optimizer {
-    pub fn new() -> Self {
+    /// Inlined, its size would be that of the caller's stack frame at every level.
+    #[inline(never)]
+    pub fn boxed() -> Box<Self> {
+        Box::new(Self::new())
+    }
+
+    fn new() -> Self {
         let (matches, scratch, steps, refined, tokens) = Default::default();
         Self { trees: Trees::new(), matches, scratch, steps, refined, tokens }
     }
