@@ -33,6 +33,9 @@ fuzz:
 
 report:
 	./bench.sh all --corpus --report REPORT.md
+	$(CARGO) bench --quiet --locked --bench small_buffers > bench-out/small.md
+	sed -e '/<!-- begin small/,/<!-- end small/{//!d;}' REPORT.md | sed -e '/<!-- begin small/r bench-out/small.md' > bench-out/REPORT.md
+	mv bench-out/REPORT.md REPORT.md
 
 install: all
 	mkdir -p "$(BIN)" "$(SHARE)/man/man1" "$(SHARE)/bash-completion/completions" \

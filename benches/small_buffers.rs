@@ -62,7 +62,7 @@ fn main() -> io::Result<()> {
         .concat()
         .into(),
     };
-    println!("| bytes | call | pargz, µs | flate2, µs | our speed |\n|---|---|---|---|---|");
+    println!("| bytes | call | pargz, µs | flate2, µs | our speed |\n|--:|---|--:|--:|--:|");
     for len in [200, 4 << 10, 64 << 10] {
         let message = |index: usize| {
             text.iter().cycle().skip(index * text.len() / MESSAGES).take(len).copied().collect()

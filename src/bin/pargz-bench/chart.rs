@@ -62,32 +62,40 @@ fn both_directions(height: usize, setup: &str, panel: impl Fn(usize) -> String) 
     format!("{}{setup}set multiplot layout 1,2\n{panels}unset multiplot\n", preamble(height))
 }
 
+fn bar_setup(count: usize) -> String {
+    format!(
+        "unset key\nset xlabel 'MB/s'\nset xrange [0:*]\nset yrange [{count}-0.4:-0.6]\nset ytics scale 0\nset grid noytics\nset xtics rotate by -40\n"
+    )
+}
+
 /// A bar for each trial, with its spread.
-pub fn bars(all: &[Measured]) -> String {
-    let trials: Vec<&Measured> = all.iter().collect();
+fn bar_panel(all: &[&Measured], direction: usize) -> String {
     let has_one_workload =
         all.iter().all(|measured| measured.trial.workload.name == all[0].trial.workload.name);
-    let setup = format!(
-        "unset key\nset xlabel 'MB/s'\nset xrange [0:*]\nset yrange [{}-0.4:-0.6]\nset ytics scale 0\nset grid noytics\nset xtics rotate by -40\n",
-        all.len()
-    );
-    both_directions(130 + 26 * all.len(), &setup, |direction| {
-        let styles = [
-            "using ($2/2):1:($2/2):(0.36):ytic(4) with boxxyerror fs solid 0.8 lc COLOUR",
-            "using 2:1:3 with xerrorbars pt 0 lc 'black'",
-        ];
-        plot(&trials, &styles, |measured| {
-            let row = all.iter().position(|other| std::ptr::eq(other, measured)).unwrap_or(0);
-            let (speed, trial) = (measured.speeds()[direction], &measured.trial);
-            let workload =
-                if has_one_workload { String::new() } else { format!("{}: ", trial.workload.name) };
-            format!(
-                "{row} {speed} {} \"{workload}{}\"",
-                speed * measured.runs[direction].spread(),
-                trial.label
-            )
-        })
+    let styles = [
+        "using ($2/2):1:($2/2):(0.36):ytic(4) with boxxyerror fs solid 0.8 lc COLOUR",
+        "using 2:1:3 with xerrorbars pt 0 lc 'black'",
+    ];
+    plot(all, &styles, |measured| {
+        let row = all.iter().position(|other| std::ptr::eq(*other, measured)).unwrap_or(0);
+        let (speed, trial) = (measured.speeds()[direction], &measured.trial);
+        let workload = if has_one_workload { String::new() } else { format!("{}: ", trial.workload.name) };
+        format!("{row} {speed} {} \"{workload}{}\"", speed * measured.runs[direction].spread(), trial.label)
     })
+}
+
+pub fn bars(all: &[Measured]) -> String {
+    let trials: Vec<&Measured> = all.iter().collect();
+    both_directions(130 + 26 * all.len(), &bar_setup(all.len()), |direction| bar_panel(&trials, direction))
+}
+
+pub fn decompression(all: &[&Measured]) -> String {
+    format!(
+        "{}{}set title 'Decompress'\n{}",
+        preamble(130 + 26 * all.len()),
+        bar_setup(all.len()),
+        bar_panel(all, 1)
+    )
 }
 
 /// Speed against each trial's `x`, on a scale of powers of two.

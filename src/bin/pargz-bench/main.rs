@@ -5,6 +5,7 @@ mod material;
 mod measure;
 mod process;
 mod report;
+mod rounds;
 #[path = "../../size.rs"]
 mod size;
 mod studies;
@@ -15,6 +16,7 @@ use argh::FromArgs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Duration;
 use std::{env, fs};
 use studies::{Bench, STUDIES};
 use workload::{Origin, Workloads};
@@ -29,9 +31,12 @@ struct Arguments {
     /// a file or folder to measure on, which is only read; without it, data is generated
     #[argh(positional)]
     path: Option<PathBuf>,
-    /// less data and fewer repeats
+    /// less data, and three rounds
     #[argh(switch)]
     quick: bool,
+    /// how long a study may go on to steady its figures (default: 100; peers and levels take longer)
+    #[argh(option)]
+    seconds: Option<u32>,
     /// real data from scripts/fetch-corpus, as `bench.sh --corpus` passes it
     #[argh(option)]
     corpus_dir: Option<PathBuf>,
@@ -90,17 +95,23 @@ fn run(arguments: Arguments) -> io::Result<()> {
     let scratch = tempfile::Builder::new().prefix("scratch-").tempdir_in(&out).map_err(about(&out))?;
     let workloads = Workloads::new(origin, scratch.path(), arguments.quick)?;
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let bench = Bench { workloads, scratch: scratch.path().to_owned(), cores, quick: arguments.quick };
+    let limit =
+        Duration::from_secs(arguments.seconds.unwrap_or(if arguments.quick { 0 } else { 100 }).into());
+    let rounds = rounds::Rounds { least: 3, limit, cores, lent: Default::default() };
+    let bench =
+        Bench { workloads, scratch: scratch.path().to_owned(), cores, quick: arguments.quick, rounds };
 
     let mut sections = vec![("machine", report::machine(&bench))];
     let mut lacks_gnuplot = false;
     for (name, study) in chosen {
-        let findings = study(&bench)?;
+        let mut findings = study(&bench)?;
+        findings.remarks.push(bench.rounds.summary());
         writeln!(io::stdout(), "== {name} ==\n{}", findings.text())?;
         let csv = out.join(format!("{name}.csv"));
         fs::write(&csv, &findings.csv).map_err(about(&csv))?;
         let mut section = findings.markdown();
-        if let Some(script) = &findings.chart {
+        for (suffix, script) in &findings.charts {
+            let name = &format!("{name}{suffix}");
             let svg = out.join(format!("{name}.svg"));
             match (chart::draw(script, &svg)?, &arguments.report) {
                 (false, _) => lacks_gnuplot = true,

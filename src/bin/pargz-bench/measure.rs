@@ -1,6 +1,7 @@
 //! The method: a warm-up, then interleaved round trips from a clean state, each one checked.
 
 use crate::process::{self, Usage};
+use crate::rounds::{Rounds, Runs};
 use crate::workload::Workload;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, IsTerminal, Write};
@@ -22,37 +23,6 @@ pub struct Trial {
     pub x: f64,
 }
 
-/// The timed runs of one direction.
-#[derive(Clone, Default)]
-pub struct Runs(pub Vec<Usage>);
-
-impl Runs {
-    /// The run that the machine disturbed least.
-    pub fn fastest(&self) -> Usage {
-        self.0.iter().copied().min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap_or_default()
-    }
-
-    pub fn seconds(&self) -> f64 {
-        median(self.0.iter().map(|usage| usage.seconds).collect())
-    }
-
-    /// Half the distance from the fastest run to the slowest, as a share of the median.
-    pub fn spread(&self) -> f64 {
-        let times = || self.0.iter().map(|usage| usage.seconds);
-        (times().fold(f64::NAN, f64::max) - times().fold(f64::NAN, f64::min)) / 2.0 / self.seconds()
-    }
-
-    pub fn peak_mib(&self) -> f64 {
-        self.0.iter().map(|usage| usage.peak_bytes).fold(f64::NAN, f64::max) / f64::from(1 << 20)
-    }
-}
-
-/// NaN for no values.
-pub fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).map_or(f64::NAN, |upper| (upper + values[(values.len() - 1) / 2]) / 2.0)
-}
-
 pub struct Measured {
     pub trial: Trial,
     pub packed_bytes: u64,
@@ -71,20 +41,36 @@ impl Measured {
     }
 }
 
-pub fn measure(study: &str, trials: Vec<Trial>, repeats: usize, scratch: &Path) -> io::Result<Vec<Measured>> {
+/// A round trip that takes longer needs no warm-up, and only the least number of rounds.
+const SLOW_SECONDS: f64 = 8.0;
+
+/// `length` is how many times the usual time it may take.
+pub fn measure(
+    study: &str,
+    trials: Vec<Trial>,
+    rounds: &Rounds,
+    length: u32,
+    scratch: &Path,
+) -> io::Result<Vec<Measured>> {
     let mut all: Vec<Measured> = trials
         .into_iter()
         .map(|trial| Measured { trial, packed_bytes: 0, runs: Default::default() })
         .collect();
     let (count, on_terminal) = (all.len(), io::stderr().is_terminal());
-    for round in 0..=repeats {
-        let stage = if round == 0 { "warm-up".into() } else { format!("round {round} of {repeats}") };
+    let has_had_enough = |measured: &Measured| {
+        measured.runs[0].0.len() >= rounds.least && measured.runs[0].seconds() > SLOW_SECONDS
+    };
+    rounds.repeat(length, |round| {
+        let stage = if round == 0 { "warm-up".into() } else { format!("round {round}") };
         if !on_terminal {
             eprintln!("{study}: {stage}");
         }
         for step in 0..count {
             // Each round starts elsewhere, so that no trial always follows the same one.
-            let measured = &mut all[(step + round * (count / repeats).max(1)) % count];
+            let measured = &mut all[(step + round * (count / rounds.least + 1)) % count];
+            if has_had_enough(measured) {
+                continue;
+            }
             let Trial { workload, label, .. } = &measured.trial;
             if on_terminal {
                 eprint!("\r\x1b[K{study}: {stage}, {}/{count}: {label}", step + 1);
@@ -94,11 +80,12 @@ pub fn measure(study: &str, trials: Vec<Trial>, repeats: usize, scratch: &Path) 
             let (packed_bytes, usages) =
                 round_trip(&measured.trial, &scratch.join("trial")).map_err(failed)?;
             measured.packed_bytes = packed_bytes;
-            if round > 0 {
+            if round > 0 || usages[0].is_some_and(|usage| usage.seconds > SLOW_SECONDS) {
                 measured.runs.iter_mut().zip(usages).for_each(|(runs, usage)| runs.0.extend(usage));
             }
         }
-    }
+        Ok(all.iter().all(|measured| has_had_enough(measured) || measured.runs.iter().all(Runs::is_steady)))
+    })?;
     if on_terminal {
         eprint!("\r\x1b[K");
     }
@@ -188,17 +175,13 @@ mod tests {
                 series: String::new(),
                 x: 0.0,
             };
-            match measure("test", vec![trial], 3, scratch.path()) {
+            let rounds = Rounds { least: 3, limit: Default::default(), cores: 1, lent: Default::default() };
+            match measure("test", vec![trial], &rounds, 1, scratch.path()) {
                 Ok(all) => {
                     assert!(error.is_none() && all[0].runs[1].0.len() == 3 && all[0].percent() == 100.0)
                 }
                 Err(found) => assert!(found.to_string().contains(error.unwrap())),
             }
         }
-    }
-
-    #[test]
-    fn the_median_is_the_middle() {
-        assert_eq!([median(vec![9.0, 1.0, 2.0]), median(vec![4.0, 1.0])], [2.0, 2.5]);
     }
 }

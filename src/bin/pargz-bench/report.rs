@@ -18,14 +18,12 @@ pub fn machine(bench: &Bench) -> String {
     };
     let scratch = bench.scratch.to_string_lossy().replace('\'', "'\\''");
     format!(
-        "- Processor: {}, {} cores.\n- System: {}, output on {}; built with {}.\n- Data: {data}.\n- Timed rounds: {}, or {} for levels and peers.\n",
+        "- Processor: {}, {} cores.\n- System: {}, output on {}; built with {}.\n- Data: {data}.\n",
         ask("sed -n 's/^model name.*: //p' /proc/cpuinfo | head -1"),
         bench.cores,
         ask("uname -sr | cut -d. -f1,2"),
         ask(&format!("df --output=fstype '{scratch}' | tail -1")),
         ask("rustc --version | cut -d' ' -f1,2"),
-        bench.repeats(),
-        bench.few_repeats(),
     )
 }
 
@@ -35,7 +33,7 @@ pub fn adopt_chart(report: &Path, svg: &Path, study: &str) -> io::Result<String>
     fs::create_dir_all(&folder)
         .and_then(|()| fs::copy(svg, folder.join(format!("{study}.svg"))))
         .map_err(about(&folder))?;
-    Ok(format!("\n![Chart of the {study} study]({CHARTS}/{study}.svg)\n"))
+    Ok(format!("\n![Chart: {study}]({CHARTS}/{study}.svg)\n"))
 }
 
 pub fn update(report: &Path, sections: &[(&str, String)]) -> io::Result<()> {

@@ -1,6 +1,7 @@
 //! A study's findings as text, Markdown and CSV.
 
 use crate::measure::Measured;
+use crate::rounds::Runs;
 
 pub struct Table {
     pub head: Vec<String>,
@@ -12,13 +13,19 @@ pub struct Findings {
     /// Sentences after the table.
     pub remarks: Vec<String>,
     pub csv: String,
-    /// A gnuplot script.
-    pub chart: Option<String>,
+    /// Gnuplot scripts, each with what is added to the study's name for it.
+    pub charts: Vec<(&'static str, String)>,
 }
 
 /// A figure, or a dash for one that was not measured.
 pub fn figure(value: f64, decimals: usize, unit: &str) -> String {
     if value.is_nan() { "-".into() } else { format!("{value:.decimals$}{unit}") }
+}
+
+/// With its spread, and its mark if it is too noisy to rank.
+pub fn speed_cell(speed: f64, runs: &Runs) -> String {
+    let decimals = if speed < 1.0 { 2 } else { usize::from(speed < 20.0) };
+    runs.mark().to_owned() + &figure(speed, decimals, &format!(" ±{:.0}%", 100.0 * runs.spread()))
 }
 
 impl Table {
@@ -81,10 +88,7 @@ impl Findings {
             ];
             fields.extend([trial.workload.bytes, measured.packed_bytes].map(|bytes| bytes.to_string()));
             for (runs, speed) in measured.runs.iter().zip(measured.speeds()) {
-                row.extend([
-                    figure(speed, 0, &format!(" ±{:.0}%", 100.0 * runs.spread())),
-                    figure(runs.peak_mib(), 0, ""),
-                ]);
+                row.extend([speed_cell(speed, runs), figure(runs.peak_mib(), 0, "")]);
                 fields.extend(
                     [runs.seconds(), runs.spread(), runs.peak_mib()]
                         .map(|value| if value.is_nan() { String::new() } else { format!("{value:.4}") }),
@@ -93,7 +97,7 @@ impl Findings {
             table.rows.push(row);
             raw.rows.push(fields);
         }
-        Self { table, remarks: Vec::new(), csv: raw.csv(), chart: Some(chart) }
+        Self { table, remarks: Vec::new(), csv: raw.csv(), charts: vec![("", chart)] }
     }
 
     pub fn text(&self) -> String {

@@ -3,7 +3,7 @@
 use crate::about;
 use crate::material::{Cycle, Invented, Random};
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 const MIB: u64 = 1 << 20;
@@ -122,6 +122,18 @@ impl Workloads {
 
     pub fn one_large(&self) -> io::Result<Workload> {
         self.file("one large", self.size)
+    }
+
+    /// Up to eight MiB from all over the large file, for the slowest tools.
+    pub fn sample(&self) -> io::Result<Workload> {
+        const PIECES: u64 = 8;
+        let (large, path) = (self.one_large()?, self.folder.join("sample"));
+        let (mut from, mut to, mut bytes) = (File::open(&large.path)?, File::create(&path)?, 0);
+        for piece in 0..PIECES {
+            from.seek(SeekFrom::Start(piece * (large.bytes / PIECES)))?;
+            bytes += io::copy(&mut (&from).take(MIB.min(large.bytes.div_ceil(8 * PIECES))), &mut to)?;
+        }
+        Ok(Workload { name: "sample".into(), path, files: None, bytes })
     }
 
     fn users_tree(&self) -> Option<io::Result<Workload>> {

@@ -5,8 +5,10 @@ mod peers;
 mod projection;
 mod scaling;
 mod strategies;
+mod tools;
 
 use crate::measure::{Measured, Trial, measure};
+use crate::rounds::Rounds;
 use crate::table::Findings;
 use crate::workload::{Workload, Workloads};
 use std::io;
@@ -35,20 +37,16 @@ pub struct Bench {
     pub scratch: PathBuf,
     pub cores: usize,
     pub quick: bool,
+    pub rounds: Rounds,
 }
 
 impl Bench {
-    pub fn repeats(&self) -> usize {
-        if self.quick { 3 } else { 5 }
-    }
-
-    /// For studies with slow trials.
-    pub fn few_repeats(&self) -> usize {
-        if self.quick { 2 } else { 3 }
-    }
-
     fn measure(&self, study: &str, trials: Vec<Trial>) -> io::Result<Vec<Measured>> {
-        measure(study, trials, self.repeats(), &self.scratch)
+        self.measure_longer(study, trials, 1)
+    }
+
+    fn measure_longer(&self, study: &str, trials: Vec<Trial>, length: u32) -> io::Result<Vec<Measured>> {
+        measure(study, trials, &self.rounds, length, &self.scratch)
     }
 }
 

@@ -3,13 +3,13 @@
 //! The first thread of pargz does the serial steps: it finds the blocks, orders them, and with
 //! `--write stream` writes them. Its processor time is the serial time; the rest is block work.
 
-use super::{Bench, pargz};
-use crate::measure::{Measured, measure};
+use super::{Bench, ordinary, pargz};
+use crate::measure::Measured;
 use crate::process::Usage;
 use crate::table::{Findings, Table, figure};
 use std::io;
 
-const PROJECTED_THREADS: f64 = 32.0;
+pub const PROJECTED_THREADS: usize = 32;
 const BLOCK: f64 = (1 << 20) as f64;
 
 /// Seconds, for a whole file.
@@ -17,7 +17,7 @@ const BLOCK: f64 = (1 << 20) as f64;
 struct Model {
     work: f64,
     serial: f64,
-    /// Time under a lock of the file system, which the workers take in turn. Part of `work`.
+    /// Time that the workers spend in turn: under the file's lock, or handing on a window. Part of `work`.
     locked: f64,
 }
 
@@ -54,12 +54,7 @@ pub fn projection(bench: &Bench) -> io::Result<Findings> {
     let threads = bench.cores.min(2);
     let trial = |mode: &str| pargz(&workload, mode, mode, threads, &format!("--threshold 0 --write {mode}"));
     let start_up = pargz(&bench.workloads.file("one byte", 1)?, "start-up", "", threads, "");
-    let all = measure(
-        "projection",
-        vec![trial("stream"), trial("pwrite"), start_up],
-        3 * bench.repeats(),
-        &bench.scratch,
-    )?;
+    let all = bench.measure("projection", vec![trial("stream"), trial("pwrite"), start_up])?;
 
     let (model_title, measured_title) =
         (format!("model MB/s at {threads}"), format!("measured MB/s at {threads}"));
@@ -76,6 +71,15 @@ pub fn projection(bench: &Bench) -> io::Result<Findings> {
     let mut table = Table { head: head.map(String::from).into(), rows: Vec::new() };
     let per_block = |seconds: f64| figure(1e3 * seconds * BLOCK / workload.bytes as f64, 3, " ms");
     let speed = |seconds: f64| figure(workload.bytes as f64 / 1e6 / seconds, 0, "");
+    // `alone` is the time of one thread, and `measured` that of `threads`.
+    let mut add = |names: [&str; 2], model: Model, alone: f64, measured: f64| {
+        let costs = [model.work, model.serial, model.locked].map(per_block);
+        let check = [model.seconds(threads as f64), measured].map(speed);
+        let projected = figure(alone / model.seconds(PROJECTED_THREADS as f64), 1, "x");
+        table
+            .rows
+            .push(names.map(String::from).into_iter().chain(costs).chain(check).chain([projected]).collect());
+    };
     for (direction, name) in ["compress", "decompress"].into_iter().enumerate() {
         let [streamed, placed] = [0, 1].map(|index| net(&all[index], &all[2], direction));
         let (stream, pwrite) = (Model::of(streamed), Model::of(placed));
@@ -86,21 +90,17 @@ pub fn projection(bench: &Bench) -> io::Result<Findings> {
             ("pwrite, one writer at a time", locked, placed),
             ("pwrite, writers side by side", pwrite, placed),
         ] {
-            let costs = [model.work, model.serial, model.locked].map(per_block);
-            let check = [model.seconds(threads as f64), usage.seconds].map(speed);
-            let projected = figure(model.seconds(1.0) / model.seconds(PROJECTED_THREADS), 1, "x");
-            table.rows.push(
-                [name.into(), writing.into()]
-                    .into_iter()
-                    .chain(costs)
-                    .chain(check)
-                    .chain([projected])
-                    .collect(),
-            );
+            add([name, writing], model, model.seconds(1.0), usage.seconds);
         }
     }
+    // With many threads nearly all of ordinary gzip goes through cells, so that is the work to share.
+    let flags = ["--engine seq".into(), format!("-p{threads}"), format!("-p{PROJECTED_THREADS}")];
+    let (runs, bytes) = ordinary::time_tests(bench, &flags)?;
+    let [seq, few, many] = runs.map(|runs| runs.fastest());
+    let model = Model { locked: ordinary::hand_over() * bytes / ordinary::JOB, ..Model::of(many) };
+    add(["test gzip's file", "none"], model, seq.seconds, few.seconds);
     let remark = "The last column is a projection, not a measurement: the speed-up of 32 threads over one, on a file of many blocks, with memory and disk fast enough.";
-    Ok(Findings { csv: table.csv(), table, remarks: vec![remark.into()], chart: None })
+    Ok(Findings { csv: table.csv(), table, remarks: vec![remark.into()], charts: Vec::new() })
 }
 
 #[cfg(test)]

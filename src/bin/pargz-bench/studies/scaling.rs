@@ -9,26 +9,30 @@ use std::io;
 
 /// Adds each trial's speed over that of the nearest `seq` trial before it.
 fn with_speed_ups(mut findings: Findings, all: &[Measured]) -> Findings {
-    let gains: Vec<[f64; 2]> = (0..all.len())
-        .map(|index| {
-            let base =
-                all[..=index].iter().rfind(|measured| measured.trial.series == "seq").unwrap_or(&all[0]);
-            [0, 1].map(|direction| all[index].speeds()[direction] / base.speeds()[direction])
-        })
-        .collect();
+    let cell = |index: usize, show: &dyn Fn(f64) -> String| {
+        let base = all[..=index].iter().rfind(|measured| measured.trial.series == "seq").unwrap_or(&all[0]);
+        let half = |direction: usize| {
+            let mark = [base, &all[index]].map(|measured| measured.runs[direction].mark()).into_iter().max();
+            mark.unwrap_or_default().to_owned()
+                + &show(all[index].speeds()[direction] / base.speeds()[direction])
+        };
+        [0, 1].map(half).join(" / ")
+    };
     findings.table.add_column(
         "speed-up in / out",
-        gains.iter().map(|gain| gain.map(|gain| figure(gain, 2, "x")).join(" / ")),
+        (0..all.len()).map(|index| cell(index, &|gain| figure(gain, 2, "x"))),
     );
-    let efficiency = |(gain, measured): (&[f64; 2], &Measured)| {
-        gain.map(|gain| figure(100.0 * gain / measured.trial.threads as f64, 0, "%")).join(" / ")
-    };
-    findings.table.add_column("efficiency", gains.iter().zip(all).map(efficiency));
+    let efficiency =
+        |index: usize| cell(index, &|gain| figure(100.0 * gain / all[index].trial.threads as f64, 0, "%"));
+    findings.table.add_column("efficiency", (0..all.len()).map(efficiency));
     findings
 }
 
 fn seq(workload: &Workload) -> Trial {
-    Trial { x: 1.0, ..pargz(workload, "seq", "seq", 1, "--engine seq") }
+    let [stream, placed] =
+        ["", "--write pwrite"].map(|mode| pargz(workload, "seq", "seq", 1, &format!("--engine seq {mode}")));
+    // It writes as `threads` does, or the better way to write would pass for a gain from threads.
+    Trial { x: 1.0, decompress: placed.decompress, ..stream }
 }
 
 pub fn engines(bench: &Bench) -> io::Result<Findings> {

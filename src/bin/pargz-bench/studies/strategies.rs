@@ -2,7 +2,8 @@
 
 use super::{Bench, PARALLEL_ENGINES, pargz};
 use crate::chart;
-use crate::measure::{Measured, Trial, measure, median};
+use crate::measure::{Measured, Trial};
+use crate::rounds::median;
 use crate::size::exact_size;
 use crate::table::Findings;
 use crate::workload::Workload;
@@ -112,7 +113,7 @@ pub fn levels(bench: &Bench) -> io::Result<Findings> {
         .into_iter()
         .flat_map(|codec| (1..=9).map(move |level| (codec, level)))
         .map(|(codec, level)| trial(codec, level));
-    let all = measure("levels", trials.collect(), bench.few_repeats(), &bench.scratch)?;
+    let all = bench.measure_longer("levels", trials.collect(), 2)?;
     Ok(Findings::of(&all, bench.cores, chart::trade_off(&all.iter().collect::<Vec<_>>())))
 }
 
