@@ -190,7 +190,7 @@ fn is_answered_yes() -> bool {
     let Ok(mut input) = Descriptor::standard_input() else { return false };
     let (mut byte, mut first): ([u8; 1], Option<u8>) = ([0], None);
     while input.read_exact(&mut byte).is_ok() && byte != *b"\n" {
-        first = first.or((!byte[0].is_ascii_whitespace()).then_some(byte[0]));
+        first = first.or(Some(byte[0]));
     }
     matches!(first, Some(b'y' | b'Y'))
 }

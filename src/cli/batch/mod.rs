@@ -39,7 +39,7 @@ struct Run {
     observer: Arc<dyn Observer>,
     buffers: BufferPool,
     committer: Committer,
-    /// With `-f`, the files named as inputs.
+    /// The inputs that were named, if an output could replace one.
     named: HashSet<FileId>,
     manifest: Option<ManifestWriter>,
     checker: Option<ManifestChecker>,
@@ -69,8 +69,7 @@ impl Run {
 
     fn may_start(&self, item: &admit::Item) -> bool {
         let admit::Target::File(target) = &item.target else { return true };
-        let is_name_final = self.settings.action == Action::Compress || !self.settings.uses_name;
-        !(self.settings.asks && is_name_final) || self.ask(item.path(), target) != Some(false)
+        !self.settings.asks || self.settings.restores_names() || self.ask(item.path(), target) != Some(false)
     }
 
     /// Adds a file whose output is in place to the manifest.
@@ -115,9 +114,7 @@ pub fn run(paths: &[PathBuf], mut settings: Settings, observer: Arc<dyn Observer
     }
     let manifest = settings.manifest.as_deref().map(|path| ManifestWriter::create(path, paths, &committer));
     let manifest = manifest.transpose()?;
-    let named = paths.iter().filter(|_| settings.force);
-    let named = named.filter_map(|path| admit::look_up(Place::named(path), &settings, true).1.ok());
-    let named = named.filter(|about| about.is_file()).map(|about| about.id).collect();
+    let named = if settings.may_replace() { admit::guarded(paths, &settings) } else { HashSet::new() };
     let run = Arc::new(Run {
         settings,
         plan,

@@ -27,7 +27,7 @@ fn is_another_input(run: &Run, target: &Place) -> bool {
         && settings.action != Action::Compress
         && settings.destination == Destination::Beside
         && settings.without_suffix(&target.path).is_some();
-    settings.force
+    settings.may_replace()
         && (is_walked || !run.named.is_empty())
         && target.stat(false).is_ok_and(|found| is_walked || run.named.contains(&found.id))
 }

@@ -1,5 +1,7 @@
 //! The points on which gzip, pigz and pargz treat files differently.
 
+use crate::pipeline::Accepts;
+
 /// A suffix, and what takes its place.
 pub type Suffix = (&'static str, &'static str);
 
@@ -19,11 +21,14 @@ pub struct Rules {
     pub walks_as_named: bool,
     /// Whether `-t` and `-l` take every file of a walk, whatever its suffix.
     pub reads_whole_walk: bool,
+    /// Whether a file that is named is safe from being replaced even if it is not going to be read.
+    pub guards_every_operand: bool,
     pub special_files: SpecialFiles,
     pub hard_links: HardLinks,
     /// Whether a file with a set-ID or sticky bit is passed over.
     pub minds_mode: bool,
-    pub reads_zlib: bool,
+    /// Unless raw input is named.
+    pub accepts: Accepts,
     /// Whether BGZF without its end marker is a warning.
     pub checks_bgzf_end: bool,
     /// Whether one byte after the last member is a cut member, and not garbage.
@@ -38,7 +43,7 @@ pub struct Rules {
 pub enum SpecialFiles {
     /// With `-f`, or unless the output is named after it.
     IfForced,
-    /// Unless the output is named after it.
+    /// If it is named, and the output is not named after it.
     ToStreams,
     /// A pipe always, and a device never.
     PipesOnly,
@@ -77,10 +82,11 @@ impl Rules {
         tried_suffixes: &[],
         walks_as_named: false,
         reads_whole_walk: false,
+        guards_every_operand: true,
         special_files: SpecialFiles::IfForced,
         hard_links: HardLinks::SkipIfRemoving,
         minds_mode: false,
-        reads_zlib: true,
+        accepts: Accepts::All,
         checks_bgzf_end: true,
         stray_byte_is_cut: false,
         forced_test_passes: false,

@@ -3,7 +3,7 @@
 use super::names::{is_standard_stream, without_suffix};
 use super::rules::Rules;
 use crate::cli::files::{Place, Stat, WriteMode};
-use crate::container::MAX_BLOCK;
+use crate::container::{Format, MAX_BLOCK};
 use crate::options::{DEFAULT_BLOCK, MIN_BLOCK, Options};
 use crate::pipeline::{Accepts, Request};
 use std::ffi::{OsStr, OsString};
@@ -129,7 +129,7 @@ impl Settings {
 
     /// What to decode, where nothing more is asked.
     pub(super) fn request(&self) -> Request {
-        let accepts = if self.rules.reads_zlib { self.options.format.into() } else { Accepts::LikeGzip };
+        let accepts = if self.options.format == Format::Raw { Accepts::Raw } else { self.rules.accepts };
         Request { accepts, ..Request::everything(self.options.codec) }
     }
 
@@ -154,6 +154,15 @@ impl Settings {
 
     pub fn makes_output(&self) -> bool {
         !matches!(self.action, Action::Test | Action::List | Action::ListBlocks)
+    }
+
+    pub(super) fn restores_names(&self) -> bool {
+        self.uses_name && self.action != Action::Compress
+    }
+
+    /// Whether an output may take the place of a file that exists.
+    pub(super) fn may_replace(&self) -> bool {
+        self.force || self.asks
     }
 
     /// Whether each output is a file named after its source.

@@ -80,8 +80,8 @@ pub struct Committer {
     /// Kept when `may_replace`, so that one output never replaces another. Its lock also keeps a
     /// replacement from coming between the last look at a source and its deletion.
     outputs: RwLock<HashSet<FileId>>,
-    /// Files that may be replaced in any case.
-    released: Mutex<HashSet<FileId>>,
+    /// Files that may be replaced in any case, once for each of their names.
+    released: Mutex<Vec<FileId>>,
     syncing: durability::Syncing,
 }
 
@@ -96,11 +96,16 @@ impl Committer {
     }
 
     pub fn allow_replacing(&self, file: FileId) {
-        lock(&self.released).insert(file);
+        lock(&self.released).push(file);
     }
 
     fn may_replace(&self, file: FileId) -> bool {
         self.may_replace || lock(&self.released).contains(&file)
+    }
+
+    fn use_release(&self, file: FileId) -> bool {
+        let mut released = lock(&self.released);
+        released.iter().position(|&one| one == file).map(|index| released.swap_remove(index)).is_some()
     }
 
     /// Whether `target` may be written; false if it exists and may not be replaced.
@@ -158,7 +163,7 @@ impl Committer {
                 let outputs = outputs.get_or_insert_with(|| self.outputs());
                 let is_earlier = earlier.is_some_and(Published::is_in_place);
                 // Its number may be that of another file next.
-                let is_released = to.stat(false).is_ok_and(|found| lock(&self.released).remove(&found.id));
+                let is_released = to.stat(false).is_ok_and(|found| self.use_release(found.id));
                 if !is_earlier && !is_released && !self.may_replace {
                     return Err(cannot("create", &target.path, cause));
                 } else if !is_earlier && to.stat(false).is_ok_and(|found| outputs.contains(&found.id)) {

@@ -2,7 +2,7 @@
 
 #[derive(Clone, Copy)]
 pub enum Effect {
-    /// That flag of ours.
+    /// Those flags of ours.
     Is(&'static str),
     /// The same, and it takes a value.
     Takes(&'static str),

@@ -129,7 +129,7 @@ impl Translator<'_> {
                 return Err(self.refusal("option '{}' doesn't allow an argument", spelling.as_bytes()));
             }
             Effect::Is("--help") => return Err(Halt::Help),
-            Effect::Is(ours) => self.done.flags.push(ours.into()),
+            Effect::Is(ours) => self.done.flags.extend(ours.split(' ').map(OsString::from)),
             Effect::Prints(text) => {
                 return Err(Halt::Print(self.persona.word(text, Path::new(""), super::LICENCE)));
             }

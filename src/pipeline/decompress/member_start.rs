@@ -65,7 +65,8 @@ impl MemberStart {
 
     fn other_format(&self, signature: Signature, cx: &mut Context) -> Result<Option<Next>> {
         let (offset, request) = (cx.input.position(), &cx.state.request);
-        let is_expected = self.is_first || self.previous == Some(signature);
+        let is_expected =
+            self.is_first || self.previous == Some(signature) || request.accepts == Accepts::Mixed;
         let next = match signature {
             Signature::Lzw => LzwStream::start(cx)?,
             Signature::Zip if is_expected || request.pass_through => zip::start(cx)?,

@@ -12,8 +12,10 @@ pub const EVERYTHING: Range<u64> = 0..u64::MAX;
 /// What the input may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Accepts {
-    /// Whatever can be recognised.
+    /// Whatever can be recognised, but zlib and zip only at the start or after their own kind.
     All,
+    /// The same in any order.
+    Mixed,
     /// No zlib, and an old format is refused even after a member.
     LikeGzip,
     Raw,

@@ -58,6 +58,16 @@ fn a_zip_of_several_entries_is_never_removed() {
 }
 
 #[test]
+fn a_walk_leaves_zips_alone_that_are_not_the_archive_of_their_name() {
+    let scratch = scratch();
+    scratch
+        .ok("pargz -K f -o other.zip; pargz -K --rm f; echo text > text.zip; pargz -rt .; pargz -rd --rm .")
+        .silently();
+    assert_eq!(scratch.names(), "f other.zip text.zip");
+    scratch.ok("rm text.zip; pargz -rdK --rm .; cmp other f");
+}
+
+#[test]
 fn what_compress_writes_is_read_at_every_width() {
     let scratch = scratch();
     if scratch.can("command -v compress") {

@@ -1,15 +1,14 @@
 //! Which files are taken, and what their outputs are called.
 
+use super::glance::{index_suffix, is_foreign_zip};
 use super::{Item, Target, look_up};
 use crate::cli::batch::names::{is_standard_stream, with_suffix};
 use crate::cli::batch::rules::{HardLinks, SpecialFiles};
 use crate::cli::batch::walk::{Entry, NamedFolder, Visitor, walk};
 use crate::cli::batch::{Action, Case, Destination, Event, Observer, Settings};
-use crate::cli::files::{FileId, Place, Source, Stat};
+use crate::cli::files::{FileId, Place, Stat};
 use crate::cli::text::printable;
 use crate::error::{Error, ErrorKind};
-use crate::io::BufferPool;
-use crate::pipeline::is_bgzf;
 use std::io;
 use std::path::Path;
 
@@ -77,13 +76,6 @@ impl Visitor for InputFilter<'_> {
     }
 }
 
-/// An archive that cannot be read is reported when it is opened for the work.
-fn index_suffix(archive: &Place) -> &'static str {
-    let source = Source::open(archive, true, true);
-    let found = source.and_then(|source| is_bgzf(&mut *source.random_access(&BufferPool::default())));
-    if found.unwrap_or(false) { ".gzi" } else { ".gzindex" }
-}
-
 impl InputFilter<'_> {
     fn report(&self, path: &Path, case: Case) {
         self.observer.notice(path, Event::Found(case, ""));
@@ -136,12 +128,12 @@ impl InputFilter<'_> {
     }
 
     /// What its kind or mode has against a file.
-    fn objection(&self, about: &Stat) -> Option<Case> {
+    fn objection(&self, Candidate { about, is_walked, .. }: &Candidate<'_>) -> Option<Case> {
         let Settings { rules, force, .. } = self.settings;
         let derives_name = self.settings.derives_names();
         let reads_special = match rules.special_files {
             SpecialFiles::IfForced => *force || !derives_name,
-            SpecialFiles::ToStreams => !derives_name,
+            SpecialFiles::ToStreams => !derives_name && !is_walked,
             SpecialFiles::PipesOnly => about.is_pipe(),
         };
         let bars = |&(bit, _, yields): &(u32, Case, bool)| about.mode & bit != 0 && !(yields && *force);
@@ -159,7 +151,7 @@ impl InputFilter<'_> {
 
     fn take(&mut self, found: Candidate<'_>) {
         let (settings, about, path) = (self.settings, found.about, &found.place.path);
-        if let Some(case) = self.objection(&about) {
+        if let Some(case) = self.objection(&found) {
             return self.report(path, case);
         }
         let Some(target) = self.target(&found) else { return };
@@ -196,6 +188,10 @@ impl InputFilter<'_> {
                 return None;
             }
         }
+        // A zip in a tree is more likely one of its files than the archive of one.
+        let is_cautious =
+            found.is_walked && !rules.walks_as_named && !settings.suffix.eq_ignore_ascii_case(".zip");
+        let stripped = stripped.filter(|_| !is_cautious || !is_foreign_zip(&found.place));
         let beside =
             |suffix: &std::ffi::OsStr| Some(Target::File(base.sibling(with_suffix(&base.path, suffix))));
         let is_choosy = settings.recursive && !settings.makes_output() && !rules.reads_whole_walk;

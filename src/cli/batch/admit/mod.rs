@@ -1,13 +1,15 @@
 //! Turns the paths given into the files to work on, and passes over the rest as the rules say.
 
 mod filter;
+mod glance;
 
 use super::names::{is_standard_stream, with_suffix};
 use super::walk::NamedFolder;
 use super::{Action, Destination, Observer, Settings};
-use crate::cli::files::{Place, Source, Stat};
+use crate::cli::files::{FileId, Place, Source, Stat};
 use crate::error::Result;
 use filter::InputFilter;
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -54,14 +56,46 @@ pub fn each(paths: &[PathBuf], settings: &Settings, observer: &dyn Observer, adm
     };
     let mut gate = InputFilter { settings, observer, admitted, own_files, manifest, output_folder };
     let mut place = Place::named(Path::new(""));
-    for path in paths {
+    for (path, is_superseded) in paths.iter().zip(superseded(paths, settings)) {
         place = place.named_after(path);
-        gate.named(place.clone());
+        if !is_superseded {
+            gate.named(place.clone());
+        }
     }
 }
 
+/// For each path, whether it is the output of an earlier one, as `x.gz` is in `gzip -kf *`. gzip
+/// would compress the new archive once more.
+fn superseded<'a>(paths: &'a [PathBuf], settings: &'a Settings) -> impl Iterator<Item = bool> + 'a {
+    let applies = settings.action == Action::Compress
+        && settings.force
+        && settings.destination == Destination::Beside
+        && !settings.rules.guards_every_operand;
+    let mut outputs: HashSet<PathBuf> = HashSet::new();
+    paths.iter().map(move |path| {
+        let is_output = outputs.contains(path);
+        if applies && !is_output && Place::named(path).stat(true).is_ok_and(|about| about.is_file()) {
+            outputs.insert(with_suffix(path, &settings.suffix));
+        }
+        is_output
+    })
+}
+
+/// The files that are named, and that no output may replace.
+pub fn guarded(paths: &[PathBuf], settings: &Settings) -> HashSet<FileId> {
+    let is_read = |place: &Place| match (&settings.action, settings.without_suffix(&place.path)) {
+        _ if settings.rules.guards_every_operand || !settings.derives_names() => true,
+        (Action::Compress, suffix) => suffix.is_none() || settings.force,
+        (_, suffix) => suffix.is_some(),
+    };
+    let kept = paths.iter().zip(superseded(paths, settings)).filter(|(_, is_superseded)| !is_superseded);
+    let found =
+        kept.map(|(path, _)| look_up(Place::named(path), settings, true)).filter(|(place, _)| is_read(place));
+    found.filter_map(|(_, about)| about.ok().filter(Stat::is_file)).map(|about| about.id).collect()
+}
+
 /// The file that a name on the command line means: an archive may be named without its suffix.
-pub fn look_up(place: Place, settings: &Settings, follows_link: bool) -> (Place, io::Result<Stat>) {
+fn look_up(place: Place, settings: &Settings, follows_link: bool) -> (Place, io::Result<Stat>) {
     let found = place.stat(follows_link);
     if settings.action != Action::Compress
         && found.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound)

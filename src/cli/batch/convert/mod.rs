@@ -102,8 +102,7 @@ impl Conversion<'_> {
         }
         if let Target::File(target) = &self.target
             && settings.asks
-            && settings.uses_name
-            && !compresses
+            && settings.restores_names()
             && run.ask(self.item.path(), target) == Some(false)
         {
             return Ok(());

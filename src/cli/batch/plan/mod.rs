@@ -61,6 +61,7 @@ impl Plan {
             Action::Test => false,
             _ => !settings.derives_names(),
         } || settings.keeps_order
+            || (settings.asks && settings.restores_names())
             || paths.iter().filter(|path| is_standard_stream(path)).count() > 1;
         let mut plan = Self::unlimited(settings, !is_one_file && !needs_order);
         plan.fit_process_limits(settings.search_memory());

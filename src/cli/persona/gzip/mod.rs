@@ -7,9 +7,10 @@ use super::syntax::{Flag, Syntax, Variable};
 use super::{Reply, Terminal, Tool};
 use crate::cli::batch::Case;
 use crate::cli::batch::rules::{HardLinks, Lists, Rules, SpecialFiles};
+use crate::pipeline::Accepts;
 
-/// Scripts take the last word of the first line for gzip's version.
-const VERSION: &str = "{program} (pargz {version}), standing in for GNU gzip 1.12
+/// Scripts take the second or the last word of the first line for gzip's version.
+const VERSION: &str = "{program} 1.12 compatible: this is pargz {version}, standing in for GNU gzip 1.12
 Copyright (c) the pargz authors, under the MIT License. This is not GNU gzip.
 ";
 
@@ -22,7 +23,11 @@ const FLAGS: &[Flag] = &[
     ("hH", "help", Is("--help")),
     ("k", "keep", Is("--keep")),
     ("l", "list", Is("--list")),
-    ("L", "license", Prints("{program} (pargz {version}), standing in for GNU gzip 1.12\n{}")),
+    (
+        "L",
+        "license",
+        Prints("{program} 1.12 compatible: this is pargz {version}, standing in for GNU gzip 1.12\n{}"),
+    ),
     ("m", "", Is("--no-time")),
     ("M", "", Is("--time")),
     ("n", "no-name", Is("--no-name")),
@@ -125,7 +130,8 @@ pub const GZIP: Tool = Tool {
         special_files: SpecialFiles::ToStreams,
         hard_links: HardLinks::Skip,
         minds_mode: true,
-        reads_zlib: false,
+        guards_every_operand: false,
+        accepts: Accepts::LikeGzip,
         checks_bgzf_end: false,
         stray_byte_is_cut: true,
         forced_test_passes: true,

@@ -8,6 +8,7 @@ use super::{Reply, Terminal, Tool};
 use crate::cli::batch::Case;
 use crate::cli::batch::rules::{HardLinks, Lists, Rules, SpecialFiles, Suffix};
 use crate::container::MAX_BLOCK;
+use crate::pipeline::Accepts;
 
 const FLAGS: &[Flag] = &[
     ("a", "ascii", Refused("invalid option: no ascii conversion: -a")),
@@ -24,9 +25,9 @@ const FLAGS: &[Flag] = &[
     ("I", "iterations", Takes("--iterations")),
     ("J", "maxsplits", Takes("--maxsplits")),
     ("k", "keep", Is("--keep")),
-    ("K", "zip", Is("--zip")),
+    ("K", "zip", Is("--zip --suffix=.zip")),
     ("l", "list", Is("--list")),
-    ("L", "license", Prints("{program} (pargz {version}), standing in for pigz 2.8\n{}")),
+    ("L", "license", Prints("pigz 2.8 compatible: this is pargz {version}\n{}")),
     ("mT", "no-time", Is("--no-time")),
     ("M", "time", Is("--time")),
     ("n", "no-name", Is("--no-name")),
@@ -40,9 +41,9 @@ const FLAGS: &[Flag] = &[
     ("t", "test", Is("--test")),
     ("U", "rle", Is("--rle")),
     ("v", "verbose", Is("--verbose")),
-    ("V", "version", Prints("{program} (pargz {version}), standing in for pigz 2.8\n")),
+    ("V", "version", Prints("pigz 2.8 compatible: this is pargz {version}\n")),
     ("Y", "synchronous", Is("--synchronous")),
-    ("z", "zlib", Is("--zlib")),
+    ("z", "zlib", Is("--zlib --suffix=.zz")),
     ("Z", "lzw LZW bits", Refused("invalid option: LZW output not supported: -Z")),
     ("", "fast", Is("--fast")),
     ("", "best", Is("--best")),
@@ -144,6 +145,8 @@ pub const PIGZ: Tool = Tool {
         reads_whole_walk: true,
         special_files: SpecialFiles::PipesOnly,
         hard_links: HardLinks::Keep,
+        guards_every_operand: false,
+        accepts: Accepts::Mixed,
         checks_bgzf_end: false,
         lists: Lists::Trailer,
         ..Rules::PARGZ

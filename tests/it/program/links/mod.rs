@@ -73,8 +73,22 @@ fn the_deliberate_differences_and_the_newer_rules_hold() {
         ("echo junk >> b.gz; unpigz b.gz", 0, "b.gz is kept", "a b b.gz c.gz"),
         ("cut 99 > d.gz; gunzip d.gz b.gz", 1, "gunzip: d.gz: unexpected end of file", "a b c.gz d.gz"),
         ("ln a l; pigz a", 1, "a has hard links -- not unlinking", "a a.gz b.gz c.gz l"),
+        (
+            "real -c b.gz > b.gz.gz; echo y | gunzip -k ---presume-input-tty b.gz b.gz.gz",
+            1,
+            "b.gz is also an input",
+            "a b b.gz b.gz.gz c.gz",
+        ),
+        ("echo old > a.gz; gzip -kf a a.gz && zcat a.gz | cmp - a", 0, "", "a a.gz b.gz c.gz"),
+        ("real -k a; gzip -f a.gz a", 1, "a.gz is also an input", "a a.gz.gz b.gz c.gz"),
+        (
+            "mkdir d; mkfifo d/p; zcat -r d; status=$?; rm -r d; exit $status",
+            2,
+            "not a directory or a regular file",
+            "a b.gz c.gz",
+        ),
         ("pigz -q missing", 1, "", "a b.gz c.gz"),
-        ("gzip -V >&2; pigz -V >&2", 0, "gzip (pargz 0.1.0), standing in for GNU gzip 1.12", "a b.gz c.gz"),
+        ("gzip -V >&2; pigz -V >&2", 0, "this is pargz 0.1.0", "a b.gz c.gz"),
         ("gzip --threads 1 --engine=seq --verify a", 0, "", "a.gz b.gz c.gz"),
         ("PIGZ=--rm GZIP=-0 pargz a; test $(stat -c %s a.gz) -lt 99999", 0, "", "a a.gz b.gz c.gz"),
     ] {
