@@ -91,9 +91,9 @@ fn no_change_to_an_index_gives_wrong_bytes() {
 
 #[test]
 fn windows_may_lack_the_bytes_that_no_match_needs() {
-    let gzip = pack(&DATA, &Options::new());
+    // The blocks of raw output refer to nothing before them, and every point is at one.
+    let gzip = [&HEADER[..], &pack(&DATA, &Options::new().format(Format::Raw)), &trailer(&DATA)].concat();
     let mut index = foreign_index_of(&gzip);
-    // Every point is at one of our blocks, which refer to nothing before them.
     let windows = HEADER_LEN + ROW * usize::from(index[31]);
     index[windows..].fill(0);
     assert_eq!(read_at(&gzip, &index, 4 << 20, 50).unwrap(), DATA[4 << 20..][..50]);
@@ -108,6 +108,14 @@ fn the_index_of_another_file_is_refused_even_at_the_same_size() {
         assert!(refusal.contains(cause), "{refusal}");
     }
     assert!(read_at(&bgzf(&other, 60_000), &index_of(&bgzf(&DATA, 50_000)), 4 << 20, 1).is_err());
+}
+
+#[test]
+fn marks_still_vouch_for_their_blocks() {
+    let mut gzip = pack(&DATA, &Options::new().level(0));
+    let index = index_of(&gzip);
+    spoil(&mut gzip, 3);
+    assert!(read_at(&gzip, &index, 3 << 20, 1).unwrap_err().to_string().contains("block 3"));
 }
 
 #[test]

@@ -40,6 +40,10 @@ pub fn check(settings: &Settings, paths: &[PathBuf]) -> Result<(), &'static str>
             "--index goes with -d or -t, on one file",
         ),
         (
+            settings.index.is_some() && settings.memory_limit.is_some(),
+            "--index holds all points of the index, and cannot keep to a --memory-limit",
+        ),
+        (
             options.format == Format::Raw && (settings.index.is_some() || *action == Action::MakeIndex),
             "only gzip can have an index",
         ),

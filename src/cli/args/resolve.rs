@@ -85,6 +85,13 @@ fn options(typed: &Typed, line: &Line) -> (Options, BlockPolicy) {
 pub fn resolve(typed: Typed, line: Line, tool: &Tool) -> Result<Invocation, &'static str> {
     let path = |index: Option<NameIndex>| index.map(|index| PathBuf::from(&line.names[index]));
     let action = action(&typed, tool)?;
+    if tool.is_native
+        && action == Action::Compress
+        && typed.alias.is_some()
+        && typed.format != Some(Format::Zip)
+    {
+        return Err("--alias names the entry of a zip, so it goes with -K");
+    }
     let is_range = matches!(action, Action::Extract(_));
     let destination = match (path(typed.output), path(typed.output_dir), typed.stdout) {
         (None, None, false) if !is_range => Destination::Beside,

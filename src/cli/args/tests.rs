@@ -114,6 +114,8 @@ fn a_wrong_line_is_refused_with_its_cause() {
         ("pargz -c --verify a", "--verify reads an output file"),
         ("pargz --check m a", "--check goes with"),
         ("pargz -T4", "-p sets the number"),
+        ("pargz -A x", "goes with -K"),
+        ("pargz -d --index i --memory-limit 1G a", "cannot keep to"),
         ("pargz -zN a", "only gzip and zip"),
         ("pargz -R --block-size auto a", "--rsyncable needs"),
         ("pargz --index i a", "--index goes with"),

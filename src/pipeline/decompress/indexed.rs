@@ -10,7 +10,9 @@ use super::{Context, MemberStart, Method, Next};
 use crate::codec::WINDOW;
 use crate::container::index::Point;
 use crate::error::{Error, Result};
+use crate::io::Input;
 use crate::pipeline::index::{Index, Walker, stale};
+use crate::pipeline::{has_mark, read_header};
 use std::sync::Arc;
 
 /// After so much of a range, the rest is left to the workers if it is as long again.
@@ -99,8 +101,20 @@ impl Indexed {
     }
 }
 
+/// Leaves the input at its start.
+fn has_marks(input: &mut Input) -> Result<bool> {
+    input.seek(0);
+    let found = read_header(input).and_then(|_| has_mark(input));
+    input.seek(0);
+    found
+}
+
 impl Method for Indexed {
     fn step(&mut self, cx: &mut Context) -> Result<Next> {
+        if self.walker.is_none() && has_marks(cx.input)? {
+            // They lead there as quickly, and have a CRC for each block.
+            return Ok(Next::to(MemberStart::first()));
+        }
         let mut walker = self.walker.take().map_or_else(|| self.start(cx), Ok)?;
         let next = self.advance(&mut walker, cx);
         self.walker = Some(walker);

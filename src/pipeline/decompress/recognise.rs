@@ -6,12 +6,16 @@ use crate::container::{Trailer, zlib};
 use crate::error::Result;
 use crate::io::Input;
 
-/// Compressed data has a control character long before this.
+/// Compressed data shows that it is no text long before this.
 const LOOK: usize = 512;
 
+/// Whether `bytes` start UTF-8 without a zero, or text in an 8-bit encoding.
 fn is_text(bytes: &[u8]) -> bool {
-    // The last is the second byte of most zlib data, and cannot follow ASCII in UTF-8.
-    !bytes.iter().any(|byte| matches!(byte, 0..=6 | 14..=26 | 28..=31)) && bytes.get(1) != Some(&0x9c)
+    let is_utf_8 = str::from_utf8(bytes).err().is_none_or(|error| error.error_len().is_none());
+    // 0x9c is the second byte of most zlib data, and a control character in Latin-1.
+    let has_control =
+        || bytes.iter().any(|byte| matches!(byte, 1..=6 | 14..=26 | 28..=31)) || bytes.get(1) == Some(&0x9c);
+    !bytes.contains(&0) && (is_utf_8 || !has_control())
 }
 
 /// A live stream is not waited for beyond its first flush, which has zeros.

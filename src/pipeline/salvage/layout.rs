@@ -228,11 +228,10 @@ fn marked_member(member: &[Found], ending: Option<(u64, [u8; Trailer::LEN])>, se
     } else if missing.iter().all(|&count| count == 0)
         && !(is_confirmed && matches!(member[member.len() - 1].kind, Kind::Ending(_)))
     {
-        // Links do not show that one of several equal blocks has been cut out.
+        // Links do not show that a stretch which repeats has been cut out.
         let is_short = is_linked
-            && !is_confirmed
             && all_holes != Some(0)
-            && blocks.windows(2).any(|pair| pair[0].1.crc == pair[1].1.crc);
+            && ending.is_some_and(|(_, trailer)| trailer[..4] != known.encode()[..4]);
         segments.push(if is_short { Segment::Hole(None) } else { Segment::Harmless(last.end) });
     }
 }

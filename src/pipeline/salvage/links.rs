@@ -1,6 +1,6 @@
 //! Gives numbers to the blocks of version 2, whose marks tell only which block came before.
 
-use super::search::{Found, Health, Kind, MARK_LEN};
+use super::search::{Found, Kind, MARK_LEN};
 use crate::container::Mark;
 
 fn linked_mark(find: &Found) -> Option<Mark> {
@@ -33,10 +33,10 @@ fn drop_nested(finds: &[Found]) -> Vec<Found> {
 /// Neighbours get numbers in a row, and one number is left out for a hole of any size.
 pub fn number_blocks(finds: &[Found]) -> Vec<Found> {
     let mut finds = drop_nested(finds);
-    // The block before, and where it ends if that is known.
-    let mut before: Option<(Mark, Option<u64>)> = None;
+    // The block before, and where it should end.
+    let mut before: Option<(Mark, u64)> = None;
     for find in &mut finds {
-        let Kind::Block(mark, health) = &mut find.kind else {
+        let Kind::Block(mark, _) = &mut find.kind else {
             before = None;
             continue;
         };
@@ -44,8 +44,7 @@ pub fn number_blocks(finds: &[Found]) -> Vec<Found> {
             mark.number = match before {
                 // Content may repeat, so a link proves nothing across room for another block.
                 Some((last, end))
-                    if last.crc % Mark::NUMBERS == mark.number
-                        && end.is_none_or(|end| find.start < end + MARK_LEN) =>
+                    if last.crc % Mark::NUMBERS == mark.number && find.start < end + MARK_LEN =>
                 {
                     last.number + 1
                 }
@@ -54,7 +53,7 @@ pub fn number_blocks(finds: &[Found]) -> Vec<Found> {
                 None => 1,
             } % Mark::NUMBERS;
         }
-        before = Some((*mark, (*health != Health::Damaged).then_some(find.end)));
+        before = Some((*mark, find.end));
     }
     finds
 }

@@ -92,7 +92,19 @@ fn htslib_takes_our_bgzf() {
 #[test]
 fn only_what_is_not_compressed_passes_through() {
     let scratch = scratch();
-    for start in ["x^2 + y^2", "x^", "HK$ 100", "x = 1", "8O", "(S", "PK", "\x1f", "BZh9"] {
+    for start in [
+        "x^2 + y^2",
+        "x^",
+        "x^2+y^2=z^2\r\n\x1a",
+        "x\x01y\x01z",
+        "HK$ 100",
+        "x = 1",
+        "8O",
+        "(S",
+        "PK",
+        "\x1f",
+        "BZh9",
+    ] {
         for content in [start.as_bytes().to_vec(), [start.as_bytes(), &text(100_000, 2)].concat()] {
             scratch.write("t", &content);
             scratch.ok("pargz -dcf t | cmp - t; cat t | pargz -dcf | cmp - t; exits 1 pargz -dc t");
@@ -142,6 +154,17 @@ fn rsyncable_blocks_are_salvaged_into_their_places() {
         scratch.run("pargz -d --salvage b.gz").exits(2).says("lost");
         scratch.assert_holds("b", if data[0] == 1 { &data[2 * (32 << 10)..] } else { &expected });
     }
+}
+
+#[test]
+fn salvage_believes_no_link_across_a_hole_in_content_that_repeats() {
+    let data = vec![1; 10 << 15];
+    let mut gzip = pack(&data, &pargz::Options::new().rsyncable(true).block_size(1 << 15));
+    let found = marks(&gzip);
+    gzip[found[2].0 + Mark::LEN + 5..found[6].0].fill(0xff);
+    let scratch = Scratch::with(&[("a.gz", &gzip)]);
+    scratch.run("pargz -d --salvage a.gz").exits(2).says("from 65536 to 196608");
+    scratch.assert_holds("a", &[&data[..2 << 15], &[0; 4 << 15], &data[6 << 15..]].concat());
 }
 
 #[test]
