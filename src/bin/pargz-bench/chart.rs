@@ -8,9 +8,9 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 const DIRECTIONS: [&str; 2] = ["Compress", "Decompress"];
-const COLOURS: [&str; 10] = [
+const COLOURS: [&str; 12] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888", "#7b3294",
-    "#8c510a",
+    "#8c510a", "#b2df1a", "#e7298a",
 ];
 
 fn preamble(height: usize) -> String {

@@ -10,6 +10,9 @@ use std::time::{Duration, Instant};
 const STEADY: f64 = 0.03;
 /// A figure that is less certain than this is marked.
 const RANKABLE: f64 = 0.05;
+/// A round waits, for some tries, until the machine lends this share of its cores.
+const QUIET: f64 = 0.9;
+const TRIES_FOR_QUIET: usize = 20;
 
 /// The timed runs of one direction.
 #[derive(Clone, Default)]
@@ -75,6 +78,11 @@ fn lent_cores(cores: usize) -> f64 {
     (cores as f64 * time(1) / time(cores)).min(cores as f64)
 }
 
+/// The first of `lent` that is nearly all `cores`, or else the last one tried.
+fn when_quiet(cores: usize, mut lent: impl FnMut() -> f64) -> f64 {
+    (1..TRIES_FOR_QUIET).map(|_| lent()).find(|&now| now >= QUIET * cores as f64).unwrap_or_else(lent)
+}
+
 pub struct Rounds {
     pub least: usize,
     /// No further round is begun after so long, for a study of usual length.
@@ -91,7 +99,8 @@ impl Rounds {
         let start = Instant::now();
         round(0)?;
         for number in 1.. {
-            self.lent.borrow_mut().push(median((0..5).map(|_| lent_cores(self.cores)).collect()));
+            let lent = || median((0..5).map(|_| lent_cores(self.cores)).collect());
+            self.lent.borrow_mut().push(when_quiet(self.cores, lent));
             let is_steady = round(number)? && number >= 2 * self.least;
             if number >= self.least && (is_steady || start.elapsed() >= length * self.limit) {
                 break;
@@ -130,6 +139,13 @@ mod tests {
             [9, 60, 300].map(|count| (runs(count).mark(), runs(count).is_steady())),
             [("?", false), ("", false), ("", true)]
         );
+    }
+
+    #[test]
+    fn a_round_waits_for_its_cores_but_not_for_ever() {
+        let mut lent = [1.0, 1.7, 1.9, 2.0].into_iter();
+        assert_eq!(when_quiet(2, || lent.next().unwrap()), 1.9);
+        assert_eq!(when_quiet(2, || 1.1), 1.1);
     }
 
     #[test]

@@ -15,15 +15,18 @@ pub fn threshold(bench: &Bench) -> io::Result<Findings> {
         let flag = format!("--threshold {}", exact_size(bytes));
         Trial { x: bytes as f64, ..pargz(&workload, &flag, "threads", bench.cores, &flag) }
     };
-    let all = bench.measure("threshold", (0..6).map(|step| trial(64 << 10 << (2 * step))).collect())?;
+    let auto = pargz(&workload, "--threshold auto", "threads", bench.cores, "");
+    let trials = (0..6).map(|step| trial(64 << 10 << (2 * step))).chain([auto]);
+    let all = bench.measure("threshold", trials.collect())?;
+    let fixed = &all[..all.len() - 1];
     let round_trips = |measured: &Measured| {
         measured.runs[0].0.iter().zip(&measured.runs[1].0).map(|(a, b)| a.seconds + b.seconds).collect()
     };
     let times: Vec<(&str, Vec<f64>)> =
-        all.iter().map(|measured| (&*measured.trial.label, round_trips(measured))).collect();
-    let (remarks, chart) = (vec![verdict(&times)], chart::lines(&all, "threshold, bytes"));
+        fixed.iter().map(|measured| (&*measured.trial.label, round_trips(measured))).collect();
+    let (remarks, chart) = (vec![verdict(&times)], chart::lines(fixed, "threshold, bytes"));
 
-    let mut others = vec![pargz(&workload, "--threshold auto", "threads", bench.cores, "")];
+    let mut others: Vec<Trial> = Vec::new();
     for mib in [1, 2, 3, 4, 8, 16] {
         let lone = bench.workloads.file(&format!("lone {mib} MiB"), mib << 20)?;
         let flags = ["--threshold 32M", "--threshold auto"];
