@@ -50,6 +50,11 @@ impl Runs {
         if self.spread() > RANKABLE { "?" } else { "" }
     }
 
+    /// What stands before a ratio of these runs and `base`: it is noisy if either is.
+    pub fn mark_against(&self, base: &Self) -> &'static str {
+        self.mark().max(base.mark())
+    }
+
     pub fn peak_mib(&self) -> f64 {
         self.0.iter().map(|usage| usage.peak_bytes).fold(f64::NAN, f64::max) / f64::from(1 << 20)
     }

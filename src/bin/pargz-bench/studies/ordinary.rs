@@ -65,7 +65,7 @@ pub fn ordinary(bench: &Bench) -> io::Result<Findings> {
             "gzip's file".into(),
             flags.clone(),
             speed_cell(bytes / 1e6 / runs.seconds(), runs),
-            all[0].mark().max(runs.mark()).to_owned() + &figure(all[0].seconds() / runs.seconds(), 2, "x"),
+            runs.mark_against(&all[0]).to_owned() + &figure(all[0].seconds() / runs.seconds(), 2, "x"),
             figure(runs.fastest().cpu_seconds / all[0].fastest().cpu_seconds, 2, "x"),
             figure(runs.peak_mib(), 0, ""),
         ]

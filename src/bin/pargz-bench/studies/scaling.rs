@@ -12,8 +12,7 @@ fn with_speed_ups(mut findings: Findings, all: &[Measured]) -> Findings {
     let cell = |index: usize, show: &dyn Fn(f64) -> String| {
         let base = all[..=index].iter().rfind(|measured| measured.trial.series == "seq").unwrap_or(&all[0]);
         let half = |direction: usize| {
-            let mark = [base, &all[index]].map(|measured| measured.runs[direction].mark()).into_iter().max();
-            mark.unwrap_or_default().to_owned()
+            all[index].runs[direction].mark_against(&base.runs[direction]).to_owned()
                 + &show(all[index].speeds()[direction] / base.speeds()[direction])
         };
         [0, 1].map(half).join(" / ")
