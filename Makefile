@@ -3,10 +3,15 @@ CARGO ?= cargo
 FUZZ_SECONDS ?= 300
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs)))
 
-BIN = $(DESTDIR)$(PREFIX)/bin
-LINKS = $(DESTDIR)$(PREFIX)/libexec/pargz
+# zsh and dash pass on the ~ of PREFIX=~/.local as it is.
+with_home = $(if $(filter ~ ~/%,$(firstword $1)),$(HOME)$(patsubst ~%,%,$1),$1)
+ROOT = $(call with_home,$(DESTDIR))$(call with_home,$(PREFIX))
+
+BIN = $(ROOT)/bin
+OWN_NAMES = unpargz pargzcat
+LINKS = $(ROOT)/libexec/pargz
 LINK_NAMES = gzip gunzip zcat pigz unpigz
-SHARE = $(DESTDIR)$(PREFIX)/share
+SHARE = $(ROOT)/share
 RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 
 .PHONY: all test test-huge cross fuzz report install install-links uninstall clean
@@ -41,8 +46,10 @@ install: all
 	mkdir -p "$(BIN)" "$(SHARE)/man/man1" "$(SHARE)/bash-completion/completions" \
 		"$(SHARE)/zsh/site-functions" "$(SHARE)/fish/vendor_completions.d"
 	install -m 755 "$(RELEASE)/pargz" "$(BIN)/pargz"
-	ln -sf pargz "$(BIN)/unpargz"
 	install -m 644 docs/pargz.1 "$(SHARE)/man/man1/pargz.1"
+	set -e; for name in $(OWN_NAMES); do \
+		ln -sf pargz "$(BIN)/$$name"; ln -sf pargz.1 "$(SHARE)/man/man1/$$name.1"; \
+	done
 	install -m 644 completions/pargz.bash "$(SHARE)/bash-completion/completions/pargz"
 	install -m 644 completions/_pargz "$(SHARE)/zsh/site-functions/_pargz"
 	install -m 644 completions/pargz.fish "$(SHARE)/fish/vendor_completions.d/pargz.fish"
@@ -51,12 +58,13 @@ install: all
 install-links: install
 	mkdir -p "$(LINKS)"
 	set -e; for name in $(LINK_NAMES); do ln -sf ../../bin/pargz "$(LINKS)/$$name"; done
-	@echo 'To use them: export PATH="$(PREFIX)/libexec/pargz:$$PATH"'
+	@echo 'To use them: export PATH="$(call with_home,$(PREFIX))/libexec/pargz:$$PATH"'
 
 uninstall:
 	for name in $(LINK_NAMES); do rm -f "$(LINKS)/$$name"; done
 	[ ! -d "$(LINKS)" ] || rmdir "$(LINKS)"
-	rm -f "$(BIN)/pargz" "$(BIN)/unpargz" "$(SHARE)/man/man1/pargz.1" \
+	for name in $(OWN_NAMES); do rm -f "$(BIN)/$$name" "$(SHARE)/man/man1/$$name.1"; done
+	rm -f "$(BIN)/pargz" "$(SHARE)/man/man1/pargz.1" \
 		"$(SHARE)/bash-completion/completions/pargz" "$(SHARE)/zsh/site-functions/_pargz" \
 		"$(SHARE)/fish/vendor_completions.d/pargz.fish"
 

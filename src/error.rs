@@ -11,6 +11,8 @@ pub(crate) enum Detail {
     None,
     Stall,
     MoreEntries,
+    /// The format is one that is read, but this input uses a part of it that is not.
+    Unsupported,
     WrongChecksum,
     WrongLength,
 }
@@ -91,6 +93,14 @@ impl Error {
 
     pub(crate) fn refused(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Refused, message)
+    }
+
+    pub(crate) fn unsupported(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::NotGzip, message).with_detail(Detail::Unsupported)
+    }
+
+    pub(crate) fn too_large(limit: u64) -> Self {
+        Self::new(ErrorKind::TooLarge, format!("the content is longer than {limit} bytes"))
     }
 
     pub(crate) fn truncated() -> Self {

@@ -38,6 +38,9 @@ pub struct Options {
     pub(crate) rsyncable: bool,
     pub(crate) header: Header,
     pub(crate) single_member: bool,
+    pub(crate) size_hint: Option<u64>,
+    /// That of the MS-DOS time in a zip.
+    pub(crate) time_zone: zip::TimeZone,
 }
 
 impl Default for Options {
@@ -61,6 +64,8 @@ impl Options {
             rsyncable: false,
             header: Header::new(),
             single_member: false,
+            size_hint: None,
+            time_zone: zip::TimeZone::UTC,
         }
     }
 
@@ -127,6 +132,18 @@ impl Options {
     #[must_use]
     pub fn single_member(self, single_member: bool) -> Self {
         Self { single_member, ..self }
+    }
+
+    /// The length of the content that will be compressed. Only [`Format::Zip`] uses it.
+    ///
+    /// A zip must say at its start whether its sizes pass 4 GiB. Without this hint, its output is
+    /// held in memory until that is known. After 64 MiB it says that they may, and then gunzip and
+    /// the `ZipInputStream` of Java before version 23 refuse it if they do not. After a flush it
+    /// says that they will not, and then bsdtar and pigz cannot read it from a pipe if they do.
+    /// Readers that seek, such as unzip, take all of these.
+    #[must_use]
+    pub fn size_hint(self, len: u64) -> Self {
+        Self { size_hint: Some(len), ..self }
     }
 
     pub(crate) fn thread_count(&self) -> usize {

@@ -1,5 +1,6 @@
 //! A `Read` that decompresses.
 
+use super::failure::Health;
 use super::{request, workers};
 use crate::container::Header;
 use crate::error::{Error, Result};
@@ -17,7 +18,8 @@ use std::io::{self, BufRead, Read};
 ///
 /// The content before a fault is returned first, then the error, and then the error again. Only
 /// [`WouldBlock`](io::ErrorKind::WouldBlock) and [`TimedOut`](io::ErrorKind::TimedOut) from the
-/// reader are not repeated: the next read goes on where that one stopped.
+/// reader are not repeated: the next read goes on where that one stopped. After the reader has
+/// panicked, every read that needs it fails.
 ///
 /// ```
 /// use std::io::Read;
@@ -36,6 +38,7 @@ pub struct Decoder<R> {
     content: WriterSink<VecDeque<u8>>,
     /// It comes after `content`.
     error: Option<Error>,
+    health: Health,
 }
 
 impl<R> Decoder<R> {
@@ -49,11 +52,17 @@ impl<R> Decoder<R> {
         &mut self.input.source.0
     }
 
+    /// Once a read has returned 0: whether the input was BGZF that does not end in its marker.
+    /// See [`Summary::lacks_end_marker`](crate::Summary::lacks_end_marker).
+    pub fn lacks_end_marker(&self) -> bool {
+        self.decompressor.lacks_bgzf_end()
+    }
+
     /// The reader, and the bytes that were read from it ahead of need.
     ///
-    /// Once a read has returned 0 under [`Options::single_member`], or has failed with
+    /// Once a read has returned 0, or has failed with
     /// [`TrailingData`](crate::ErrorKind::TrailingData), these two hold all that follows the gzip
-    /// data. Before that, what the decoder has at work is lost.
+    /// data, zeros too. Before that, what the decoder has at work is lost.
     ///
     /// ```
     /// use std::io::Read;
@@ -68,7 +77,9 @@ impl<R> Decoder<R> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn into_inner(self) -> (R, Vec<u8>) {
-        let ahead = self.input.held().to_vec();
+        // Zeros after the last member have been passed over as padding.
+        let mut ahead = vec![0; self.decompressor.overview().padding_len as usize];
+        ahead.extend(self.input.held());
         (self.input.source.0, ahead)
     }
 }
@@ -82,6 +93,7 @@ impl<R: Read> Decoder<R> {
             input: Buffered::new(Reader(reader), &workers.buffers),
             content: WriterSink(VecDeque::new()),
             error: None,
+            health: Health::default(),
         })
     }
 
@@ -98,7 +110,7 @@ impl<R: Read> Decoder<R> {
                 self.error = (!error.is_transient()).then(|| error.repeat());
                 return Err(error);
             }
-            match self.decompressor.step(&mut self.input, &mut self.content) {
+            match self.health.unless_failed(|| self.decompressor.step(&mut self.input, &mut self.content))? {
                 Ok(true) => {}
                 Ok(false) => break,
                 Err(error) => self.error = Some(error),

@@ -1,8 +1,10 @@
 //! A `Write` that compresses in parallel.
 
+use super::failure::Health;
+use super::open_ended::OpenEnded;
 use super::{AutoFinishEncoder, workers};
 use crate::error::{Error, Result};
-use crate::io::{Buffer, BufferPool, Chunk, WriterSink};
+use crate::io::{Buffer, BufferPool, Chunk};
 use crate::options::Options;
 use crate::pipeline::{Compressor, Cutter};
 use std::fmt;
@@ -11,7 +13,11 @@ use std::io::{self, Write};
 /// Compresses what is written to it, in parallel, and writes the result in order on your thread.
 ///
 /// Call [`finish`](Self::finish) at the end. An encoder that is dropped after a write leaves a
-/// stream without its trailer, which every reader refuses. See also [`auto_finish`](Self::auto_finish).
+/// stream that is visibly cut, in BGZF too. See also [`auto_finish`](Self::auto_finish).
+///
+/// After the writer has failed or panicked, every later call fails. It does not resume after
+/// [`WouldBlock`](io::ErrorKind::WouldBlock) or [`TimedOut`](io::ErrorKind::TimedOut) either, and
+/// its later errors are then of the kind [`Other`](io::ErrorKind::Other).
 ///
 /// [`flush`](Write::flush) ends the current block early, so that all data so far can be decoded.
 /// Without it, the bytes are those of [`compress`](crate::compress).
@@ -29,23 +35,9 @@ use std::io::{self, Write};
 /// ```
 #[must_use = "the stream is complete only after `finish`"]
 pub struct Encoder<W> {
-    compressor: Compressor<WriterSink<W>>,
+    compressor: Compressor<OpenEnded<W>>,
     block: PendingBlock,
-    failure: StickyError,
-}
-
-/// Keeps a stream failing once it has failed, so that no later call can report success over a
-/// gap in the data.
-#[derive(Default)]
-struct StickyError(Option<Error>);
-
-impl StickyError {
-    fn guard<T>(&mut self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        match &self.0 {
-            Some(error) => Err(error.repeat()),
-            None => work().inspect_err(|error| self.0 = Some(error.repeat())),
-        }
-    }
+    health: Health,
 }
 
 /// The block being filled.
@@ -89,12 +81,12 @@ impl PendingBlock {
 impl<W> Encoder<W> {
     /// The writer.
     pub fn get_ref(&self) -> &W {
-        &self.compressor.sink().0
+        &self.compressor.sink().writer
     }
 
     /// The writer. Writing to it breaks the stream.
     pub fn get_mut(&mut self) -> &mut W {
-        &mut self.compressor.sink_mut().0
+        &mut self.compressor.sink_mut().writer
     }
 }
 
@@ -104,9 +96,9 @@ impl<W: Write> Encoder<W> {
         let workers = workers(options)?;
         let (cutter, buffers) = (Cutter::new(options), workers.buffers.clone());
         Ok(Self {
-            compressor: Compressor::new(WriterSink(writer), &workers, options, None),
+            compressor: Compressor::new(OpenEnded::new(writer, options.format), &workers, options, None),
             block: PendingBlock { buffer: Buffer::default(), filled: 0, cutter, is_full: false, buffers },
-            failure: StickyError::default(),
+            health: Health::default(),
         })
     }
 
@@ -117,16 +109,16 @@ impl<W: Write> Encoder<W> {
 
     /// Writes the rest and the trailer, flushes the writer, and returns it.
     pub fn finish(mut self) -> Result<W> {
-        self.failure.guard(|| self.compressor.finish(self.block.take()))?;
-        let WriterSink(mut writer) = self.compressor.into_sink();
+        self.health.guard(|| self.compressor.finish(self.block.take()))?;
+        let mut writer = self.compressor.into_sink().writer;
         writer.flush().map_err(Error::write).map(|()| writer)
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let Self { compressor, block, failure } = self;
-        Ok(failure.guard(|| {
+        let Self { compressor, block, health } = self;
+        Ok(health.guard(|| {
             // Without a header, a stream that is cut short would be an empty file, which some
             // readers take for empty content.
             compressor.start()?;
@@ -141,15 +133,15 @@ impl<W: Write> Write for Encoder<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        let Self { compressor, block, failure } = self;
-        failure.guard(|| {
+        let Self { compressor, block, health } = self;
+        health.guard(|| {
             compressor.start()?;
             if block.filled > 0 {
                 compressor.push(block.take())?;
             }
             compressor.flush()
         })?;
-        self.get_mut().flush()
+        health.unless_failed(|| compressor.sink_mut().writer.flush())?
     }
 }
 

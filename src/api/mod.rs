@@ -4,6 +4,8 @@ mod archive;
 mod auto_finish;
 mod decoder;
 mod encoder;
+mod failure;
+mod open_ended;
 
 pub use archive::Archive;
 pub use auto_finish::AutoFinishEncoder;
@@ -28,8 +30,8 @@ fn workers(options: &Options) -> Result<Workers> {
 }
 
 fn request(options: &Options) -> Request {
-    let accepts = options.format.into();
-    Request { single_member: options.single_member, accepts, ..Request::everything(options.codec) }
+    Request { single_member: options.single_member, ..Request::everything(options.codec) }
+        .expecting(options.format)
 }
 
 /// `Read` by way of `BufRead`.
@@ -62,6 +64,7 @@ pub fn compress(reader: impl Read, mut writer: impl Write, options: &Options) ->
 ///
 /// After an error, `writer` has the content up to the fault. Zeros after the last member are
 /// ignored; other bytes give [`TrailingData`](crate::ErrorKind::TrailingData), after all content.
+/// BGZF without its end marker is no error, but [`Summary::lacks_end_marker`] tells of it.
 ///
 /// ```
 /// let result = pargz::decompress(&b"plain text"[..], Vec::new(), &pargz::Options::new());
@@ -71,6 +74,11 @@ pub fn decompress(reader: impl Read, mut writer: impl Write, options: &Options) 
     let workers = workers(options)?;
     let mut input = Buffered::new(Reader(reader), &workers.buffers);
     let result = Decompressor::new(&workers, request(options)).run(&mut input, &mut WriterSink(&mut writer));
+    flush_after(result, writer)
+}
+
+/// Flushes `writer` whatever the `result` of writing to it, and returns the graver error.
+fn flush_after(result: Result<Summary>, mut writer: impl Write) -> Result<Summary> {
     let flushed = writer.flush().map_err(Error::write);
     match result {
         Err(error) if error.kind() != ErrorKind::TrailingData => Err(error),
@@ -81,11 +89,11 @@ pub fn decompress(reader: impl Read, mut writer: impl Write, options: &Options) 
 /// Compresses `content` into one gzip member.
 pub fn compress_to_vec(content: &[u8], options: &Options) -> Result<Vec<u8>> {
     let mut gzip = Vec::new();
-    compress(content, &mut gzip, options).map(|_| gzip)
+    compress(content, &mut gzip, &options.clone().size_hint(content.len() as u64)).map(|_| gzip)
 }
 
 /// Decompresses every member in `gzip`, unless that gives more than `limit` bytes. It stops as soon
-/// as it does, so a small input cannot claim much memory.
+/// as it does, and the memory that it works in is in proportion to `limit` too.
 ///
 /// ```
 /// let options = pargz::Options::new();
@@ -99,18 +107,29 @@ pub fn compress_to_vec(content: &[u8], options: &Options) -> Result<Vec<u8>> {
 pub fn decompress_to_vec(gzip: &[u8], limit: usize, options: &Options) -> Result<Vec<u8>> {
     let (workers, mut sink) = (workers(options)?, LimitedVec { content: Vec::new(), limit });
     let mut input = Buffered::new(Seekable::new(Cursor::new(gzip))?, &workers.buffers);
-    Decompressor::new(&workers, request(options)).run(&mut input, &mut sink).map(|_| sink.content)
+    let request = Request { max_len: limit as u64, ..request(options) };
+    Decompressor::new(&workers, request).run(&mut input, &mut sink).map(|_| sink.content)
 }
 
 /// Checks the gzip data that starts where `reader` stands, and writes an index for
 /// [`Archive::with_index`]: htslib's `.gzi` for BGZF, and otherwise GZIDX, which indexed_gzip and
 /// rapidgzip read too. The second has 3% of the size of the content.
+///
+/// The result is that of [`decompress`]. After [`TrailingData`](crate::ErrorKind::TrailingData),
+/// the index is whole for all that comes before that data.
 pub fn make_index(reader: impl Read + Seek, mut writer: impl Write, options: &Options) -> Result<Summary> {
     let workers = workers(options)?;
     let (mut input, request) =
         (Buffered::new(Seekable::new(reader)?, &workers.buffers), Request::everything(options.codec));
-    let summary = crate::pipeline::make_index(&mut input, &mut WriterSink(&mut writer), &workers, request)?;
-    writer.flush().map_err(Error::write).map(|()| summary)
+    let mut checker = Decompressor::new(&workers, request.clone());
+    let result = crate::pipeline::make_index(
+        &mut input,
+        &mut WriterSink(&mut writer),
+        &workers,
+        request,
+        &mut checker,
+    );
+    flush_after(result, writer)
 }
 
 struct LimitedVec {
@@ -123,7 +142,7 @@ impl Sink for LimitedVec {
         let Self { content, limit } = self;
         let room = *limit - content.len();
         if bytes.len() > room {
-            return Err(Error::new(ErrorKind::TooLarge, format!("the content is longer than {limit} bytes")));
+            return Err(Error::too_large(*limit as u64));
         } else if bytes.len() > content.capacity() - content.len() {
             content
                 .try_reserve_exact(bytes.len().max(content.len()).min(room))

@@ -53,6 +53,7 @@ fn case_of(error: &Error) -> Option<Case> {
     Some(match (error.kind(), error.detail()) {
         (ErrorKind::Read, _) if error.io_error().is_some() => Case::Unreadable,
         (ErrorKind::Write, _) if error.io_error().is_some() => Case::Unwritable,
+        (ErrorKind::NotGzip, Detail::Unsupported) => Case::Unsupported,
         (ErrorKind::NotGzip, _) => Case::NotGzip,
         (ErrorKind::Truncated, _) => Case::Truncated,
         (ErrorKind::Damaged, Detail::WrongChecksum) => Case::WrongChecksum,

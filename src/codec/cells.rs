@@ -156,8 +156,16 @@ fn runs_repeats_and_lone_markers_are_resolved_in_place() {
     let cells: Vec<Cell> = (0..3000).flat_map(stretch).map(|number| (number as u16).to_le_bytes()).collect();
     let (range, expected) =
         (5..cells.len(), cells[5..].iter().map(|cell| table[number(cell)]).collect::<Vec<u8>>());
-    let (mut portable, mut fastest, end) = (cells.concat(), cells.concat(), 2 * cells.len());
+    let (mut portable, end) = (cells.concat(), 2 * cells.len());
     resolve_on(Portable, &mut portable, range.clone(), end, &table);
-    resolve(&mut fastest, range, end, &table);
-    assert!(portable.ends_with(&expected) && fastest.ends_with(&expected));
+    assert!(portable.ends_with(&expected));
+    for cpu in super::native::vector_cpus() {
+        let mut memory = cells.concat();
+        cpu.run(
+            loops::ResolveCells,
+            #[inline(always)]
+            || resolve_on(cpu, &mut memory, range.clone(), end, &table),
+        );
+        assert!(memory.ends_with(&expected));
+    }
 }

@@ -96,8 +96,10 @@ impl Lzw {
     }
 
     /// Whether the input so far ends as a whole file can. Nothing else shows a cut.
+    ///
+    /// Less than a byte is left of a whole file, unless a tape or bsdtar has padded it with zeros.
     pub fn may_end(&self) -> bool {
-        self.count < 8
+        self.count < 8 || self.bits >> (self.count - 8) == 0
     }
 
     fn change_width(&mut self, width: u32) {

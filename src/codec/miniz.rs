@@ -1,6 +1,6 @@
 //! The `miniz` codec: miniz_oxide behind the block codec interface.
 
-use super::{DecodeError, Encode, Ending, Step, Stop, Strategy, Tuning};
+use super::{DecodeError, Encode, Ending, Report, Step, Stop, Strategy, Tuning};
 use miniz_oxide::deflate::core::{
     CompressionStrategy, CompressorOxide, TDEFLFlush, TDEFLStatus, compress,
     create_comp_flags_from_zip_params,
@@ -16,7 +16,14 @@ pub struct Encoder {
 impl Encode for Encoder {
     // Inlined, its large stack frame would be touched for the native codec too.
     #[inline(never)]
-    fn encode(&mut self, tuning: Tuning, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize> {
+    fn encode(
+        &mut self,
+        tuning: Tuning,
+        input: &[u8],
+        output: &mut [u8],
+        ending: Ending,
+        _: Report<'_>,
+    ) -> Option<usize> {
         const RAW_DEFLATE: i32 = -15;
         let state = match &mut self.state {
             Some((kept, state)) if *kept == tuning => {

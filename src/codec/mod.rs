@@ -64,10 +64,20 @@ pub enum Ending {
     Final,
 }
 
+/// Told now and then, at the slow levels, how many bytes' worth of an input's work is done.
+pub type Report<'a> = &'a mut dyn FnMut(usize);
+
 trait Encode: Send {
     /// Compresses `input`, with no history, and returns the length; `None` if `output` is too
     /// small. The bytes do not depend on earlier calls.
-    fn encode(&mut self, tuning: Tuning, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize>;
+    fn encode(
+        &mut self,
+        tuning: Tuning,
+        input: &[u8],
+        output: &mut [u8],
+        ending: Ending,
+        report: Report<'_>,
+    ) -> Option<usize>;
 }
 
 /// The result of one call to [`Decoder::decode`].
@@ -112,7 +122,7 @@ pub const fn bound(len: usize) -> usize {
 
 /// Compresses `input` into `output`, which has at least [`bound`] bytes, and returns the length.
 /// What does not compress is stored.
-pub fn encode(tuning: Tuning, input: &[u8], output: &mut [u8], ending: Ending) -> usize {
+pub fn encode(tuning: Tuning, input: &[u8], output: &mut [u8], ending: Ending, report: Report<'_>) -> usize {
     let (Tuning { codec, level, .. }, output) = (tuning, &mut output[..bound(input.len())]);
     if level == 0 {
         return stored::write(input, output, ending);
@@ -124,7 +134,7 @@ pub fn encode(tuning: Tuning, input: &[u8], output: &mut [u8], ending: Ending) -
             Codec::Miniz => Box::new(miniz::Encoder::default()),
         },
     };
-    let len = encoder.encode(tuning, input, output, ending);
+    let len = encoder.encode(tuning, input, output, ending, report);
     ENCODER.set(Some((codec, encoder)));
     len.filter(|&len| len <= stored::size(input.len()))
         .unwrap_or_else(|| stored::write(input, output, ending))

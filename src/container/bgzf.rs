@@ -13,3 +13,12 @@ pub fn header(len: usize) -> [u8; HEADER_LEN] {
     header[HEADER_LEN - 2..].copy_from_slice(&size.to_le_bytes());
     header
 }
+
+/// What every member starts with. A writer that has not finished sends these bytes of the next
+/// member ahead, so that its output so far is not taken for a whole file.
+pub const SENT_AHEAD: [u8; 2] = [END_MARKER[0], END_MARKER[1]];
+
+/// Whether a writer may have stopped for now, having sent `bytes` after a whole member or block.
+pub fn may_pause_after(bytes: &[u8]) -> bool {
+    SENT_AHEAD.starts_with(bytes)
+}

@@ -1,11 +1,12 @@
 //! The wrappers that DEFLATE data can have.
 
-use super::{END_BLOCK, Header, Trailer, bgzf, zip, zlib};
+use super::{END_BLOCK, Trailer};
 
 /// What is written around the compressed data.
 ///
 /// Input is recognised by its content whatever is chosen here, except that [`Raw`](Self::Raw) has
-/// nothing to be recognised by. The `.Z` files of compress are read too.
+/// nothing to be recognised by, and that under [`Zlib`](Self::Zlib) whatever starts like zlib is
+/// zlib. Otherwise that is decided by decoding its start. The `.Z` files of compress are read too.
 ///
 /// ```
 /// let options = pargz::Options::new();
@@ -23,7 +24,8 @@ pub enum Format {
     Bgzf,
     /// RFC 1950.
     Zlib,
-    /// A zip archive of one entry, which has the name in the [`Header`], or else `-`.
+    /// A zip archive of one entry, which has the name in the [`Header`](crate::Header), or else `-`.
+    /// Its MS-DOS time is written and read as UTC. See also [`Options::size_hint`](crate::Options::size_hint).
     Zip,
     /// DEFLATE alone, with no checksum.
     Raw,
@@ -40,29 +42,8 @@ impl Format {
         if self == Self::Zlib { Trailer::adler() } else { Trailer::default() }
     }
 
-    /// What comes before the blocks.
-    pub(crate) fn opening(self, header: &Header, level: u32) -> Vec<u8> {
-        match self {
-            Self::Gzip => header.encode(level),
-            Self::Zlib => zlib::header(level).into(),
-            Self::Zip => zip::opening(header),
-            Self::Bgzf | Self::Raw => Vec::new(),
-        }
-    }
-
     /// What ends blocks of which none is final.
     pub(crate) fn end_block(self) -> &'static [u8] {
         if self == Self::Bgzf { &[] } else { &END_BLOCK }
-    }
-
-    /// What comes after `packed_len` bytes of DEFLATE data.
-    pub(crate) fn closing(self, header: &Header, content: &Trailer, packed_len: u64) -> Vec<u8> {
-        match self {
-            Self::Gzip => content.encode().into(),
-            Self::Bgzf => bgzf::END_MARKER.into(),
-            Self::Zlib => content.checksum().to_be_bytes().into(),
-            Self::Zip => zip::closing(header, content, packed_len),
-            Self::Raw => Vec::new(),
-        }
     }
 }

@@ -35,7 +35,8 @@ pub const MAX_TEXT: usize = 64 << 10;
 pub struct Header {
     pub(crate) name: Option<Vec<u8>>,
     pub(crate) comment: Option<Vec<u8>>,
-    pub(crate) mtime: u32,
+    /// In seconds since 1970. A zip can hold times that gzip cannot.
+    pub(crate) mtime: i64,
 }
 
 impl Header {
@@ -59,7 +60,7 @@ impl Header {
     /// With the time of the original's last change, in seconds since 1970. Zero means none.
     #[must_use]
     pub fn with_mtime(self, mtime: u32) -> Self {
-        Self { mtime, ..self }
+        Self { mtime: mtime.into(), ..self }
     }
 
     /// The name of the original file.
@@ -72,9 +73,10 @@ impl Header {
         self.comment.as_deref()
     }
 
-    /// The time of the original's last change, in seconds since 1970. Zero means none.
+    /// The time of the original's last change, in seconds since 1970. Zero means none, or a time
+    /// in a zip that is before 1970 or after 2106.
     pub fn mtime(&self) -> u32 {
-        self.mtime
+        self.mtime.try_into().unwrap_or(0)
     }
 
     pub(crate) fn can_be_encoded(&self, longest: usize) -> bool {
@@ -88,7 +90,7 @@ impl Header {
             _ => 0,
         };
         let flags = (FNAME * u8::from(self.name.is_some())) | (FCOMMENT * u8::from(self.comment.is_some()));
-        let mut bytes = [&MAGIC[..], &[flags], &self.mtime.to_le_bytes(), &[effort, OS_UNIX]].concat();
+        let mut bytes = [&MAGIC[..], &[flags], &self.mtime().to_le_bytes(), &[effort, OS_UNIX]].concat();
         for text in self.name.iter().chain(&self.comment) {
             bytes.extend(text);
             bytes.push(0);

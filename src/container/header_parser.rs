@@ -82,7 +82,7 @@ impl HeaderParser {
         }
         (self.has_fixed_part, self.fields) = (true, flags & (FEXTRA | FNAME | FCOMMENT | FHCRC));
         self.crc = (flags & FHCRC != 0).then(Hasher::new);
-        self.header.mtime = u32::from_le_bytes([fixed[4], fixed[5], fixed[6], fixed[7]]);
+        self.header.mtime = u32::from_le_bytes([fixed[4], fixed[5], fixed[6], fixed[7]]).into();
         Ok(())
     }
 

@@ -95,7 +95,11 @@ impl Threads {
     /// Waits for the next block in order and gives its output its place.
     fn order(&mut self, to: &mut dyn Consumer) {
         let number = self.ordered;
-        let placed = self.collect(number).and_then(|(summary, output)| {
+        let index = (number - self.retired) as usize;
+        let collected = self.collect(number);
+        // No worker has it now, so nothing may wait for it if the caller's writer panics.
+        self.jobs[index].outcome = Some(Ok(JobSummary::default()));
+        let placed = collected.and_then(|(summary, output)| {
             let Some(mut output) = output else { return Ok(Some(summary)) };
             let summary = to.admit(summary);
             output.truncate(summary.produced);
@@ -107,7 +111,7 @@ impl Threads {
             self.workers.pool().submit_urgent(move || ring.fill(number, copy));
             Ok(None)
         });
-        self.jobs[(number - self.retired) as usize].outcome = placed.transpose();
+        self.jobs[index].outcome = placed.transpose();
         self.ordered += 1;
     }
 

@@ -1,8 +1,10 @@
 //! Writes one stream from blocks of input.
 
+use super::envelope::{Envelope, Spool};
 use super::pack::{Framing, Pack};
 use super::{Cutter, ProgressFn, Summary};
 use crate::codec::Ending;
+use crate::container::zip::Width;
 use crate::container::{Format, Trailer};
 use crate::engine::{Consumer, Job, JobQueue, JobSummary, Workers};
 use crate::error::Result;
@@ -14,23 +16,26 @@ use std::time::Duration;
 
 /// The blocks as written so far.
 struct Body<S> {
-    sink: S,
+    envelope: Envelope<S>,
     content: Trailer,
     len: u64,
-    progress: Option<ProgressFn>,
+}
+
+impl<S: Sink> Body<S> {
+    /// The width that a zip's sizes would need if it ended here.
+    fn width(&self) -> Width {
+        Width::of(self.content.content_len(), self.len)
+    }
 }
 
 impl<S: Sink> Consumer for Body<S> {
     fn sink(&mut self) -> &mut dyn Sink {
-        &mut self.sink
+        &mut self.envelope
     }
 
     fn accept(&mut self, summary: JobSummary) {
         self.content.add_block(summary.checksum, summary.consumed as u64);
         self.len += summary.produced as u64;
-        if let Some(progress) = &self.progress {
-            progress(summary.consumed as u64);
-        }
     }
 }
 
@@ -39,8 +44,7 @@ pub struct Compressor<S> {
     body: Body<S>,
     buffers: BufferPool,
     options: Options,
-    /// What comes before the blocks.
-    opening: Vec<u8>,
+    progress: Option<ProgressFn>,
     has_started: bool,
     blocks: u64,
     /// Where the last linked block sends its CRC.
@@ -49,15 +53,15 @@ pub struct Compressor<S> {
 
 impl<S> Compressor<S> {
     pub fn sink(&self) -> &S {
-        &self.body.sink
+        &self.body.envelope.sink
     }
 
     pub fn sink_mut(&mut self) -> &mut S {
-        &mut self.body.sink
+        &mut self.body.envelope.sink
     }
 
     pub fn into_sink(self) -> S {
-        self.body.sink
+        self.body.envelope.sink
     }
 }
 
@@ -65,18 +69,34 @@ impl<S: Sink> Compressor<S> {
     pub fn new(sink: S, workers: &Workers, options: &Options, progress: Option<ProgressFn>) -> Self {
         Self {
             queue: JobQueue::new(workers),
-            body: Body { sink, content: options.format.empty_trailer(), len: 0, progress },
+            body: Body {
+                envelope: Envelope::new(sink, options),
+                content: options.format.empty_trailer(),
+                len: 0,
+            },
             buffers: workers.buffers.clone(),
             options: options.clone(),
-            opening: options.format.opening(&options.header, options.level),
+            progress,
             has_started: false,
             blocks: 0,
             last_crc: None,
         }
     }
 
+    /// With `spool` to hold the blocks of a zip whose length is not known.
+    pub fn with_spool(mut self, spool: impl Spool + 'static) -> Self {
+        self.body.envelope.use_spool(Box::new(spool));
+        self
+    }
+
+    /// The length of what comes before the blocks.
+    pub fn opening_len(&self) -> u64 {
+        self.body.envelope.opening().len() as u64
+    }
+
     fn pack(&self, raw_len: usize, framing: Framing) -> Pack {
-        Pack { tuning: self.options.tuning(), format: self.options.format, raw_len, framing }
+        let progress = self.progress.clone();
+        Pack { tuning: self.options.tuning(), format: self.options.format, raw_len, framing, progress }
     }
 
     fn next_framing(&mut self) -> Framing {
@@ -98,11 +118,7 @@ impl<S: Sink> Compressor<S> {
 
     /// Writes the header, unless that has been done.
     pub fn start(&mut self) -> Result<()> {
-        if std::mem::replace(&mut self.has_started, true) {
-            Ok(())
-        } else {
-            self.body.sink.append(&self.opening)
-        }
+        if std::mem::replace(&mut self.has_started, true) { Ok(()) } else { self.body.envelope.open() }
     }
 
     /// Adds a block, which is not empty.
@@ -110,34 +126,45 @@ impl<S: Sink> Compressor<S> {
         self.start()?;
         let framing = self.next_framing();
         self.blocks += 1;
-        self.queue.push(Job { task: self.pack(block.len(), framing), input: block }, &mut self.body)
+        self.queue.push(Job { task: self.pack(block.len(), framing), input: block }, &mut self.body)?;
+        if self.body.width() == Width::Wide { self.body.envelope.settle(Width::Wide) } else { Ok(()) }
+    }
+
+    /// Waits for the workers to finish every block pushed so far.
+    fn drain(&mut self) -> Result<()> {
+        self.queue.flush(&mut self.body)
     }
 
     /// Writes every block pushed so far.
     pub fn flush(&mut self) -> Result<()> {
-        self.queue.flush(&mut self.body)
+        self.drain()?;
+        self.body.envelope.settle(self.body.width())
     }
 
     /// Ends the stream with the block `last`, which may be empty.
     pub fn finish(&mut self, last: Chunk) -> Result<Summary> {
-        let format = self.options.format;
+        let end_block = self.options.format.end_block();
         let closing_len = if self.blocks == 0 {
             self.write_alone(last)?
         } else {
             if last.len() > 0 {
                 self.push(last)?;
             }
-            self.flush()?;
-            self.body.len += format.end_block().len() as u64;
-            let closing = self.closing();
-            self.body.sink.append(&[format.end_block(), &closing].concat()).map(|()| closing.len())?
+            self.drain()?;
+            self.body.len += end_block.len() as u64;
+            let closing = self.closing()?;
+            self.sink_mut().append(&[end_block, &closing].concat()).map(|()| closing.len())?
         };
-        let compressed = (self.opening.len() + closing_len) as u64 + self.body.len;
-        Ok(Summary { uncompressed: self.body.content.content_len(), compressed })
+        Ok(Summary::new(
+            self.body.content.content_len(),
+            self.opening_len() + self.body.len + closing_len as u64,
+        ))
     }
 
-    fn closing(&self) -> Vec<u8> {
-        self.options.format.closing(&self.options.header, &self.body.content, self.body.len)
+    /// What comes after the blocks, now that they are all counted.
+    fn closing(&mut self) -> Result<Vec<u8>> {
+        self.body.envelope.settle(self.body.width())?;
+        Ok(self.body.envelope.closing(&self.body.content, self.body.len))
     }
 
     /// Compresses the only block on this thread, and returns the length of what follows it.
@@ -149,12 +176,12 @@ impl<S: Sink> Compressor<S> {
         let (summary, data) =
             Job { task: self.pack(block.len(), framing), input: block }.run_buffered(&self.buffers)?;
         self.body.accept(summary);
-        let closing = self.closing();
-        let parts: [&[u8]; 3] = [if self.has_started { &[] } else { &self.opening }, &data, &closing];
+        let closing = self.closing()?;
+        let parts: [&[u8]; 3] = [&self.body.envelope.take_opening(), &data, &closing];
         if data.len() <= WORTH_JOINING {
-            self.body.sink.append(&parts.concat())?;
+            self.sink_mut().append(&parts.concat())?;
         } else {
-            parts.into_iter().try_for_each(|part| self.body.sink.append(part))?;
+            parts.into_iter().try_for_each(|part| self.sink_mut().append(part))?;
         }
         Ok(closing.len())
     }
@@ -166,7 +193,7 @@ impl<S: Sink> Compressor<S> {
             let (block, end) = match next_block(input, &mut cutter, flush_after) {
                 Err(error) if error.is_stall() => {
                     input.set_caution(Caution::None);
-                    self.flush()?;
+                    self.drain()?;
                     continue;
                 }
                 result => result?,

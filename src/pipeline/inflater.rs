@@ -63,14 +63,28 @@ impl Inflater {
     /// Decodes some more and hands it to `deliver`. Returns true once the input stands at the
     /// member's trailer. It reads only when all that it could make has been delivered.
     pub fn step(&mut self, input: &mut Input, deliver: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<bool> {
-        if matches!(self.stop, Stop::NeedsInput | Stop::BetweenBlocks) && input.peek_some()?.is_empty() {
+        self.step_until(u64::MAX, input, deliver)
+    }
+
+    /// Like [`step`](Self::step), for an input that counts as ending at the offset `end`.
+    pub fn step_until(
+        &mut self,
+        end: u64,
+        input: &mut Input,
+        deliver: &mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<bool> {
+        let left = end.saturating_sub(input.position());
+        if matches!(self.stop, Stop::NeedsInput | Stop::BetweenBlocks)
+            && (left == 0 || input.peek_some()?.is_empty())
+        {
             return Err(Error::truncated());
         }
         if self.filled == self.window.len() {
             self.window.copy_within(self.filled - WINDOW.., 0);
             self.filled = WINDOW;
         }
-        let step = self.decoder.decode(input.held(), &mut self.window, self.filled);
+        let data = &input.held()[..left.min(input.held().len() as u64) as usize];
+        let step = self.decoder.decode(data, &mut self.window, self.filled);
         input.consume(step.consumed);
         let content = &self.window[std::mem::replace(&mut self.filled, step.filled)..step.filled];
         self.stop = step.stop;

@@ -4,7 +4,7 @@
 //! they do not, the input is read again as ordinary gzip.
 
 use super::LastMember;
-use crate::container::{MAGIC, MAX_EXPANSION, StatedSize, Trailer};
+use crate::container::{MAGIC, MAX_EXPANSION, StatedSize, Trailer, bgzf};
 use crate::error::Result;
 use crate::io::{Caution, Input};
 
@@ -57,7 +57,9 @@ impl Members {
         let Some(mut all) = Self::next(input, limit)? else { return Ok(None) };
         loop {
             let room = Self::JOB_SIZE.min(limit).saturating_sub(all.packed_len.max(all.raw_len));
-            input.set_caution(Caution::after_blocks(input.held().len() == all.packed_len));
+            input.set_caution(Caution::after_blocks(
+                input.held().get(all.packed_len..).is_some_and(bgzf::may_pause_after),
+            ));
             let next = if room > 0 { Self::one(input, all.packed_len, room) } else { Ok(None) };
             let Some(Some(next)) = input.or_postpone(next) else { return Ok(Some(all)) };
             all.packed_len += next.packed_len;

@@ -4,6 +4,7 @@ mod budget;
 mod compress;
 mod cutter;
 mod decompress;
+mod envelope;
 mod history;
 #[cfg(debug_assertions)]
 pub mod hook;
@@ -21,6 +22,7 @@ pub use cutter::Cutter;
 #[cfg(fuzzing)]
 pub use decompress::comparison;
 pub use decompress::{Accepts, Decompressor, Extent, ExtentKind, LastMember, Limits, Overview, Request};
+pub use envelope::Spool;
 pub use history::History;
 pub use index::{Index, is_bgzf, make_index};
 pub use members::{MAX_SIZED, Members};
@@ -40,4 +42,13 @@ pub struct Summary {
     pub uncompressed: u64,
     /// Bytes of gzip data.
     pub compressed: u64,
+    /// Whether the input was BGZF that does not end in its marker. It has then probably been cut
+    /// between two members, though Illumina's bcl2fastq writes whole files that way.
+    pub lacks_end_marker: bool,
+}
+
+impl Summary {
+    pub(crate) fn new(uncompressed: u64, compressed: u64) -> Self {
+        Self { uncompressed, compressed, lacks_end_marker: false }
+    }
 }

@@ -1,5 +1,6 @@
 //! The task that compresses one block.
 
+use super::ProgressFn;
 use crate::codec::{self, Ending, Tuning};
 use crate::container::{Format, Mark, Trailer, bgzf};
 use crate::engine::{JobSummary, Task, abandoned};
@@ -25,16 +26,29 @@ pub struct Pack {
     pub format: Format,
     pub raw_len: usize,
     pub framing: Framing,
+    pub progress: Option<ProgressFn>,
 }
 
 impl Pack {
-    /// Returns the length, like the next.
+    /// Compresses `input` into `output`, and returns the length of the DEFLATE data.
+    fn encode(&self, input: &[u8], output: &mut [u8], ending: Ending) -> usize {
+        let mut reported = 0;
+        let mut report = |done: usize| {
+            let more = done - std::mem::replace(&mut reported, done);
+            self.progress.iter().for_each(|progress| progress(more as u64));
+        };
+        let len = codec::encode(self.tuning, input, output, ending, &mut report);
+        report(input.len());
+        len
+    }
+
+    /// Writes a mark and its block, and returns their length.
     fn marked(&self, input: &[u8], crc: u32, output: &mut [u8]) -> Result<usize> {
         if let Framing::Linked { next, .. } = &self.framing {
             _ = next.send(crc);
         }
         let (head, body) = output.split_at_mut(Mark::LEN);
-        let len = codec::encode(self.tuning, input, body, Ending::Sync);
+        let len = self.encode(input, body, Ending::Sync);
         let (is_linked, number) = match &self.framing {
             Framing::Linked { previous, .. } => (true, lock(previous).recv().map_err(|_| abandoned())?),
             Framing::Numbered(number) => (false, *number),
@@ -46,9 +60,9 @@ impl Pack {
         Ok(Mark::LEN + len)
     }
 
+    /// Writes a member of BGZF, and returns its length.
     fn member(&self, input: &[u8], content: &Trailer, output: &mut [u8]) -> usize {
-        let end = bgzf::HEADER_LEN
-            + codec::encode(self.tuning, input, &mut output[bgzf::HEADER_LEN..], Ending::Final);
+        let end = bgzf::HEADER_LEN + self.encode(input, &mut output[bgzf::HEADER_LEN..], Ending::Final);
         output[..bgzf::HEADER_LEN].copy_from_slice(&bgzf::header(end + Trailer::LEN));
         output[end..][..Trailer::LEN].copy_from_slice(&content.encode());
         end + Trailer::LEN
@@ -77,7 +91,7 @@ impl Task for Pack {
             #[cfg(debug_assertions)]
             let part = &*super::hook::before_job(part);
             summary.produced += match self.framing {
-                Framing::Bare(ending) => codec::encode(self.tuning, part, output, ending),
+                Framing::Bare(ending) => self.encode(part, output, ending),
                 Framing::Members => self.member(part, &content, output),
                 _ => self.marked(part, content.checksum(), output)?,
             };

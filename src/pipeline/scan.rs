@@ -4,6 +4,9 @@ use crate::container::{END_BLOCK, Header, HeaderParser, Mark, Trailer, zip};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::Input;
 
+/// What follows the last block of a marked member: the end block and the trailer.
+pub const ENDING_LEN: u64 = (END_BLOCK.len() + Trailer::LEN) as u64;
+
 /// Reads the rest of a header. After a failed read it can be called again.
 pub fn finish_header(input: &mut Input, parser: &mut HeaderParser) -> Result<()> {
     while let Some(len) = parser.needs() {
@@ -19,7 +22,7 @@ pub fn read_header(input: &mut Input) -> Result<Header> {
     finish_header(input, &mut parser).map(|()| parser.header)
 }
 
-pub fn read_zip_header(input: &mut Input) -> Result<(zip::Entry, Header)> {
+pub fn read_zip_header(input: &mut Input, zone: zip::TimeZone) -> Result<(zip::Entry, Header)> {
     let cut = || {
         Error::new(
             ErrorKind::NotGzip,
@@ -27,7 +30,7 @@ pub fn read_zip_header(input: &mut Input) -> Result<(zip::Entry, Header)> {
         )
     };
     let len = zip::Entry::header_len(input.peek(zip::Entry::FIXED_LEN)?);
-    let found = zip::Entry::decode(input.peek(len)?.get(..len).ok_or_else(cut)?)?;
+    let found = zip::Entry::decode(input.peek(len)?.get(..len).ok_or_else(cut)?, zone)?;
     input.consume(len);
     Ok(found)
 }
@@ -79,6 +82,14 @@ pub struct Unmarked {
     /// Of the blocks before it.
     pub crc: u32,
     pub raw_len: u64,
+}
+
+impl Unmarked {
+    /// Whether input that ends at `end` may be this data cut short. If what is there has just the
+    /// length of a member's ending, it is that ending with damage.
+    pub fn may_be_cut_at(&self, end: u64) -> bool {
+        end - self.offset != ENDING_LEN
+    }
 }
 
 pub enum Piece {

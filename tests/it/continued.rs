@@ -2,30 +2,7 @@
 
 use crate::support::*;
 use pargz::{Archive, ErrorKind};
-use std::io::{Cursor, Read, Seek, SeekFrom, Write};
-
-/// The last `tail` bytes of `data` as DEFLATE that refers to those before them.
-fn tail_after_history(data: &[u8], tail: usize) -> Vec<u8> {
-    use miniz_oxide::deflate::core::{
-        CompressorOxide, TDEFLFlush, compress, create_comp_flags_from_zip_params,
-    };
-    let (head, tail) = data.split_at(data.len() - tail);
-    let mut state = CompressorOxide::new(create_comp_flags_from_zip_params(6, -15, 0));
-    let mut out = vec![0; data.len() + 1000];
-    compress(&mut state, head, &mut out, TDEFLFlush::Sync);
-    let (_, _, len) = compress(&mut state, tail, &mut out, TDEFLFlush::Finish);
-    out[..len].to_vec()
-}
-
-/// `data` in marked blocks of `block` bytes, but for its last `tail` bytes.
-fn continued(data: &[u8], block: usize, tail: usize) -> Vec<u8> {
-    let mut encoder = pargz::Encoder::new(Vec::new(), &pargz::Options::new()).unwrap();
-    for part in data[..data.len() - tail].chunks(block) {
-        encoder.write_all(part).and_then(|()| encoder.flush()).unwrap();
-    }
-    let ours = encoder.finish().unwrap();
-    [&ours[..ours.len() - 10], &tail_after_history(data, tail), &trailer(data)].concat()
-}
+use std::io::{Cursor, Read, Seek, SeekFrom};
 
 /// Noise with a period of nearly the whole window, so that all of the history is needed.
 fn echoing(len: usize) -> Vec<u8> {

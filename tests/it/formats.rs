@@ -5,8 +5,6 @@ use pargz::{Archive, Codec, Encoder, ErrorKind, Format, Header, Options, Strateg
 use proptest::prelude::{any, prop, proptest};
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
-const FORMATS: [Format; 5] = [Format::Gzip, Format::Bgzf, Format::Zlib, Format::Zip, Format::Raw];
-
 /// By flate2, which shares no code with us.
 fn by_another(format: Format, packed: &[u8]) -> Vec<u8> {
     let mut reader: Box<dyn Read> = match format {
@@ -167,4 +165,19 @@ fn lzw_follows_the_rules_of_compress() {
         assert_eq!(decoded(flags, codes), Err(ErrorKind::Damaged));
     }
     assert_eq!(unpack(&lzw(0x90, &[97])[..4], &Options::new()).unwrap_err().kind(), ErrorKind::Truncated);
+}
+
+#[test]
+fn lzw_that_is_padded_with_zeros_is_whole() {
+    for codes in 1..9 {
+        for padding in 1..12 {
+            let padded = [lzw(0x90, &vec![97; codes]), vec![0; padding]].concat();
+            // As in gzip, zeros that make up a code give a zero byte.
+            let zeros = (8 * (padded.len() - 3)) / 9 - codes;
+            assert_eq!(
+                unpack(&padded, &Options::new()).unwrap(),
+                [vec![b'a'; codes], vec![0; zeros]].concat()
+            );
+        }
+    }
 }

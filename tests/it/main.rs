@@ -3,7 +3,9 @@
 
 mod accessors;
 mod archive;
+mod callers;
 mod continued;
+mod cut;
 mod damage;
 mod foreign;
 mod formats;
@@ -12,6 +14,8 @@ mod library;
 mod live;
 #[cfg(all(unix, feature = "cli"))]
 mod program;
+mod recognition;
 mod round_trips;
 mod rsyncable;
 mod support;
+mod zips;

@@ -7,7 +7,7 @@ use crate::container::Header;
 use crate::error::{Error, Result};
 use crate::io::{Buffered, Seekable, WriterSink};
 use crate::options::Options;
-use crate::pipeline::{Decompressor, Index, Request, read_header};
+use crate::pipeline::{Decompressor, Index, Request, Summary, read_header};
 use cursor::{Cursor, MappedFile};
 use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
@@ -42,6 +42,7 @@ pub struct Archive<R> {
     input: Buffered<Seekable<R>>,
     header: Header,
     len: u64,
+    lacks_end_marker: bool,
     position: u64,
     /// Content that has been decoded, and its offset.
     held: Vec<u8>,
@@ -57,6 +58,11 @@ impl<R> Archive<R> {
     /// Whether there is no content.
     pub fn is_empty(&self) -> bool {
         self.len == 0
+    }
+
+    /// Whether the file is BGZF that does not end in its marker. See [`Summary::lacks_end_marker`].
+    pub fn lacks_end_marker(&self) -> bool {
+        self.lacks_end_marker
     }
 
     /// The header of the first member.
@@ -87,9 +93,9 @@ impl<R: Read + Seek> Archive<R> {
         let mut input = Buffered::new(Seekable::new(reader)?, &workers.buffers);
         let request = super::request(options);
         let mut indexer = Decompressor::new(&workers, request.clone().sizes(true));
-        let len = indexer.run(&mut input, &mut WriterSink(io::sink()))?.uncompressed;
+        let summary = indexer.run(&mut input, &mut WriterSink(io::sink()))?;
         let file = MappedFile { extents: indexer.take_extents(), workers, request };
-        Ok(Self::open(file, input, indexer.header().cloned().unwrap_or_default(), len))
+        Ok(Self::open(file, input, indexer.header().cloned().unwrap_or_default(), summary))
     }
 
     /// Like [`new`](Self::new), but goes by a GZIDX or `.gzi` index, which is read as it is needed.
@@ -120,18 +126,19 @@ impl<R: Read + Seek> Archive<R> {
         let header = read_header(&mut input)?;
         let request = Request { index: Some(index.into()), ..Request::everything(options.codec) };
         let mut measurer = Decompressor::new(&workers, request.clone().sizes(false));
-        let len = measurer.run(&mut input, &mut WriterSink(io::sink()))?.uncompressed;
-        Ok(Self::open(MappedFile { extents: Vec::new(), workers, request }, input, header, len))
+        let summary = measurer.run(&mut input, &mut WriterSink(io::sink()))?;
+        Ok(Self::open(MappedFile { extents: Vec::new(), workers, request }, input, header, summary))
     }
 
-    fn open(file: MappedFile, input: Buffered<Seekable<R>>, header: Header, len: u64) -> Self {
+    fn open(file: MappedFile, input: Buffered<Seekable<R>>, header: Header, summary: Summary) -> Self {
         Self {
             cursor: None,
             reading: None,
             file,
             input,
             header,
-            len,
+            len: summary.uncompressed,
+            lacks_end_marker: summary.lacks_end_marker,
             position: 0,
             held: Vec::new(),
             held_at: 0,

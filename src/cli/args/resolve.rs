@@ -140,7 +140,8 @@ pub fn resolve(typed: Typed, line: Line, tool: &Tool) -> Result<Invocation, &'st
         // Scripts read the lines of gzip and pigz in the order of the files.
         keeps_order: typed.verbose && !tool.is_native,
         dry_run: typed.dry_run,
-        rules: Rules { lists, ..tool.rules },
+        // Some sequencers write whole BGZF without the marker, so -q takes that for whole.
+        rules: Rules { lists, checks_bgzf_end: tool.rules.checks_bgzf_end && !typed.quiet, ..tool.rules },
     };
     let paths = if line.paths.is_empty() { vec!["-".into()] } else { line.paths };
     check(&settings, &paths)?;

@@ -55,10 +55,15 @@ pub enum Case {
     KeptUnread,
     TrailingZeros,
     SeveralEntries,
+    /// These three with a whole sentence.
+    GarbageCopied,
+    NotAFile,
+    MetadataLost,
     /// The rest are errors of the work, with their causes.
     Unreadable,
     Unwritable,
     NotGzip,
+    Unsupported,
     Truncated,
     WrongChecksum,
     WrongLength,

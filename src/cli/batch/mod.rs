@@ -4,6 +4,7 @@ mod admit;
 mod convert;
 mod dry_run;
 mod event;
+mod guard;
 mod manifest;
 mod names;
 mod output;
@@ -22,13 +23,13 @@ pub use names::is_standard_stream;
 pub use plan::Plan;
 pub use settings::{Action, BlockPolicy, Destination, Nesting, Settings, Threshold};
 
-use crate::cli::files::{Committer, FileId, Place};
+use crate::cli::files::{Committer, Place};
 use crate::cli::text::printable;
 use crate::error::{Error, Result};
 use crate::io::BufferPool;
+use guard::Guard;
 use manifest::{ManifestChecker, ManifestWriter};
 use removal::Removals;
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -39,8 +40,7 @@ struct Run {
     observer: Arc<dyn Observer>,
     buffers: BufferPool,
     committer: Committer,
-    /// The inputs that were named, if an output could replace one.
-    named: HashSet<FileId>,
+    guard: Guard,
     manifest: Option<ManifestWriter>,
     checker: Option<ManifestChecker>,
     removals: Removals,
@@ -101,7 +101,8 @@ pub fn run(paths: &[PathBuf], mut settings: Settings, observer: Arc<dyn Observer
     let plan = Plan::make(
         paths,
         &settings,
-        checker.as_ref().map_or(0, |checker| checker.footprint),
+        checker.as_ref().map_or(0, |checker| checker.footprint)
+            + settings.manifest.as_deref().map_or(0, ManifestWriter::footprint),
         &*observer,
         &buffers,
     )?;
@@ -112,16 +113,17 @@ pub fn run(paths: &[PathBuf], mut settings: Settings, observer: Arc<dyn Observer
         });
         return Ok(());
     }
-    let manifest = settings.manifest.as_deref().map(|path| ManifestWriter::create(path, paths, &committer));
+    let guard = Guard::new(paths, &settings);
+    let manifest =
+        settings.manifest.as_deref().map(|path| ManifestWriter::create(path, &settings, &guard, &committer));
     let manifest = manifest.transpose()?;
-    let named = if settings.may_replace() { admit::guarded(paths, &settings) } else { HashSet::new() };
     let run = Arc::new(Run {
         settings,
         plan,
         observer,
         buffers,
         committer,
-        named,
+        guard,
         manifest,
         checker,
         removals: Removals::default(),
@@ -145,5 +147,7 @@ pub fn run(paths: &[PathBuf], mut settings: Settings, observer: Arc<dyn Observer
     if let Some(checker) = &run.checker {
         checker.report_missing(&*run.observer);
     }
-    run.manifest.as_ref().map_or(Ok(()), |manifest| manifest.finish(&run.committer, run.settings.remove))
+    run.manifest.as_ref().map_or(Ok(()), |manifest| {
+        manifest.finish(&run.committer, run.settings.remove || run.settings.synchronous)
+    })
 }

@@ -19,19 +19,6 @@ pub struct Output {
     pub digest: Option<Md5>,
 }
 
-/// Whether `target` exists and the run may have yet to read it. Files are not done in the order
-/// given, so not even `-f` replaces one of those.
-fn is_another_input(run: &Run, target: &Place) -> bool {
-    let settings = &run.settings;
-    let is_walked = settings.recursive
-        && settings.action != Action::Compress
-        && settings.destination == Destination::Beside
-        && settings.without_suffix(&target.path).is_some();
-    settings.may_replace()
-        && (is_walked || !run.named.is_empty())
-        && target.stat(false).is_ok_and(|found| is_walked || run.named.contains(&found.id))
-}
-
 impl Output {
     /// `None` if the target exists and may not be replaced.
     pub fn open(run: &Run, target: &Target, source: &Source) -> Result<Option<Self>> {
@@ -60,14 +47,13 @@ impl Output {
         if !run.committer.is_vacant(target, Some(source.about.id))? {
             return Ok(None);
         }
-        if is_another_input(run, target) {
-            return Err(Error::refused(format!("the output {} is also an input", printable(&target.path))));
-        }
-        if run.checker.as_ref().is_some_and(|checker| checker.is_at(target)) {
-            return Err(Error::refused(format!(
-                "the output {} is the manifest being checked",
-                printable(&target.path)
-            )));
+        if run.settings.may_replace() {
+            let is_manifest = run.manifest.as_ref().is_some_and(|manifest| manifest.is_at(target));
+            let role =
+                if is_manifest { Some("the manifest") } else { run.guard.role_of(target, &run.settings) };
+            if let Some(role) = role {
+                return Err(Error::refused(format!("the output {} is {role}", printable(&target.path))));
+            }
         }
         let is_readable = run.settings.verify || run.plan.write == WriteMode::Mmap;
         let temp = TempOutput::create(target, Access { is_private: source.snapshot.is_some(), is_readable })?;
@@ -88,8 +74,8 @@ impl Output {
     }
 
     /// Ends the writing.
-    pub fn finish(&mut self) -> Result<()> {
-        self.sink.take().map_or(Ok(()), FileSink::finish)
+    pub fn finish(&mut self, is_durable: bool) -> Result<()> {
+        self.sink.take().map_or(Ok(()), |sink| sink.finish(is_durable))
     }
 }
 

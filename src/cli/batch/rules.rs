@@ -33,6 +33,10 @@ pub struct Rules {
     pub checks_bgzf_end: bool,
     /// Whether one byte after the last member is a cut member, and not garbage.
     pub stray_byte_is_cut: bool,
+    /// Whether bytes after the end of a zip are spoken of.
+    pub looks_past_zip: bool,
+    /// Whether a source stays, without `-f`, when its output cannot take its mode or time.
+    pub needs_mode_and_time: bool,
     /// Whether `-tf` takes what is not compressed, as `-dcf` does.
     pub forced_test_passes: bool,
     pub lists: Lists,
@@ -69,14 +73,15 @@ pub enum Lists {
     Trailer,
 }
 
-const GZIP_SUFFIXES: &[Suffix] =
+pub const GZIP_SUFFIXES: &[Suffix] =
     &[(".gz", ""), (".z", ""), (".tgz", ".tar"), (".taz", ".tar"), ("-gz", ""), ("-z", ""), ("_z", "")];
+const BGZF_SUFFIXES: &[Suffix] = &[(".bgz", ""), (".bgzf", "")];
 
 impl Rules {
     pub const PARGZ: Self = Self {
-        suffixes: &[GZIP_SUFFIXES, &[(".zz", ""), (".zip", "")]],
+        suffixes: &[GZIP_SUFFIXES, BGZF_SUFFIXES, &[(".zz", ""), (".zip", ""), (".deflate", "")]],
         decodes_own_suffix: true,
-        final_suffixes: &[GZIP_SUFFIXES],
+        final_suffixes: &[GZIP_SUFFIXES, BGZF_SUFFIXES],
         minds_suffix_for_streams: false,
         ignores_case: true,
         tried_suffixes: &[],
@@ -89,6 +94,8 @@ impl Rules {
         accepts: Accepts::All,
         checks_bgzf_end: true,
         stray_byte_is_cut: false,
+        looks_past_zip: true,
+        needs_mode_and_time: true,
         forced_test_passes: false,
         lists: Lists::Sizes,
     };

@@ -2,8 +2,8 @@
 
 use super::names::{is_standard_stream, without_suffix};
 use super::rules::Rules;
-use crate::cli::files::{Place, Stat, WriteMode};
-use crate::container::{Format, MAX_BLOCK};
+use crate::cli::files::{LOCAL_ZONE, Place, Stat, WriteMode};
+use crate::container::MAX_BLOCK;
 use crate::options::{DEFAULT_BLOCK, MIN_BLOCK, Options};
 use crate::pipeline::{Accepts, Request};
 use std::ffi::{OsStr, OsString};
@@ -127,10 +127,19 @@ impl Settings {
         )
     }
 
-    /// What to decode, where nothing more is asked.
-    pub(super) fn request(&self) -> Request {
-        let accepts = if self.options.format == Format::Raw { Accepts::Raw } else { self.rules.accepts };
-        Request { accepts, ..Request::everything(self.options.codec) }
+    /// How to decode the archive at `path`, where nothing more is asked.
+    pub(super) fn request(&self, path: &Path) -> Request {
+        let has_suffix = |suffix: &str| {
+            self.without_suffix(path).is_some_and(|(_, found)| found.eq_ignore_ascii_case(suffix))
+        };
+        let accepts = match self.rules.accepts {
+            // Hadoop gives zlib this suffix.
+            Accepts::All if has_suffix(".deflate") => Accepts::RawOrAll,
+            accepts => accepts,
+        };
+        let expects_zlib = has_suffix(".zz") || has_suffix("-zz");
+        Request { accepts, expects_zlib, time_zone: LOCAL_ZONE, ..Request::everything(self.options.codec) }
+            .expecting(self.options.format)
     }
 
     /// Whether the run is one small file, whose output does not depend on the threads.

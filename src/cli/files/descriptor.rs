@@ -75,6 +75,11 @@ impl Descriptor {
         }
     }
 
+    /// For standard output this is left to [`sync_standard_output`].
+    pub fn sync(&self) -> io::Result<()> {
+        if self.is_standard_output { Ok(()) } else { super::temp_output::sync_file(&self.file) }
+    }
+
     /// Reports the write errors that show only now, as a full quota does on NFS. For standard
     /// output that is left to [`close_standard_output`].
     pub fn close(self) -> io::Result<()> {

@@ -100,7 +100,8 @@ impl FileSink {
     }
 
     /// Cuts the file to the length of the output. An inherited one is closed, with its offset there.
-    pub fn finish(mut self) -> Result<()> {
+    /// With `is_durable` it is synced first, as a fresh one is by whoever publishes it.
+    pub fn finish(mut self, is_durable: bool) -> Result<()> {
         let file = &*self.output.file;
         if self.has_holes() && self.len > 0 && Stat::of(file).map_err(Error::write)?.len < self.len {
             // It ends in a hole. Unlike a new length, a last byte works wherever holes do.
@@ -110,6 +111,9 @@ impl FileSink {
         }
         if self.uses_offsets && self.is_inherited {
             self.output.file.seek(SeekFrom::Start(self.base + self.len)).map_err(Error::write)?;
+        }
+        if self.is_inherited && is_durable {
+            self.output.sync().map_err(Error::write)?;
         }
         if self.is_inherited { self.output.close().map_err(Error::write) } else { Ok(()) }
     }

@@ -39,28 +39,54 @@ pub struct Ownership {
 }
 
 impl Ownership {
-    /// Only some users may give a file away, so a failure is not reported.
-    pub fn apply(&self, file: &File) {
-        if fchown(file, Some(self.owner), None).is_ok() {
+    /// Only some users may give a file away, so the one failure that is reported is lack of space.
+    pub fn apply(&self, file: &File) -> io::Result<()> {
+        let applied = fchown(file, Some(self.owner), None).and_then(|()| {
             if self.mode & (SET_UID | SET_GID) != 0 {
                 _ = file.set_permissions(Permissions::from_mode(self.mode));
             }
-            if let Some(capabilities) = &self.capabilities {
-                _ = attributes::set(file, CAPABILITIES, capabilities);
-            }
+            self.capabilities.iter().try_for_each(|value| attributes::set(file, CAPABILITIES, value))
+        });
+        applied.or_else(|error| if sys::is_out_of_space(&error) { Err(error) } else { Ok(()) })
+    }
+}
+
+/// Why an output lacks some of its source's metadata, in order of gravity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Shortfall {
+    ModeOrTime,
+    Attribute,
+    /// ext4 also says this of attributes that are too large for it together.
+    NoSpace,
+}
+
+/// The gravest failure so far.
+#[derive(Default)]
+struct Failures(Option<(Shortfall, io::Error)>);
+
+impl Failures {
+    fn note(&mut self, shortfall: Shortfall, result: io::Result<()>) {
+        let Err(cause) = result else { return };
+        let shortfall = if sys::is_out_of_space(&cause) { Shortfall::NoSpace } else { shortfall };
+        if self.0.as_ref().is_none_or(|(gravest, _)| *gravest < shortfall) {
+            self.0 = Some((shortfall, cause));
         }
+    }
+
+    fn note_attribute(&mut self, result: io::Result<()>) {
+        self.note(Shortfall::Attribute, unless_unavailable(result));
     }
 }
 
 /// An attribute that a file system does not take, that this user may not touch, or that has gone,
-/// is no failure. For one that is too large, ext4 says ENOSPC.
+/// is no failure.
 fn unless_unavailable<T: Default>(result: io::Result<T>) -> io::Result<T> {
     #[cfg(not(target_os = "linux"))]
     use libc::ENOATTR;
     #[cfg(target_os = "linux")]
     use libc::ENODATA as ENOATTR;
     result.or_else(|error| {
-        let is_declined = sys::is_any_of(&error, &[libc::E2BIG, libc::ERANGE, libc::ENOSPC, ENOATTR]);
+        let is_declined = sys::is_any_of(&error, &[libc::E2BIG, libc::ERANGE, ENOATTR]);
         if is_declined || sys::is_unavailable(&error) { Ok(T::default()) } else { Err(error) }
     })
 }
@@ -100,14 +126,13 @@ fn least_rights(acl: &mut [u8], tag: u8) -> u32 {
 }
 
 impl TempOutput {
-    /// Sets all that it can, and reports the first failure.
-    pub fn inherit(&mut self, source: &Source, modified: Option<Time>) -> io::Result<()> {
+    /// Sets all that it can, and reports the gravest failure.
+    pub fn inherit(&mut self, source: &Source, modified: Option<Time>) -> Result<(), (Shortfall, io::Error)> {
         let (file, about) = (&*self.file, &source.about);
         let has_group = self.about.group == about.group || fchown(file, None, Some(about.group)).is_ok();
-        let (mut attributes, mut result) = match read_attributes(&source.file) {
-            Ok(attributes) => (attributes, Ok(())),
-            Err(error) => (Vec::new(), Err(error)),
-        };
+        let mut failures = Failures::default();
+        let mut attributes = Vec::new();
+        failures.note_attribute(read_attributes(&source.file).map(|found| attributes = found));
         let (acl, capabilities) = (take(&mut attributes, ACL), take(&mut attributes, CAPABILITIES));
         // They need the right to write, which the source's mode, or the umask, may deny.
         let needs_right = !attributes.is_empty() && self.about.mode & 0o200 == 0;
@@ -115,9 +140,9 @@ impl TempOutput {
             _ = file.set_permissions(Permissions::from_mode(0o600));
         }
         for (name, value) in &attributes {
-            result = result.and(unless_unavailable(attributes::set(file, name, value)));
+            failures.note_attribute(attributes::set(file, name, value));
         }
-        result = result.and(unless_unavailable(attributes::copy_separate_acl(&source.file, file)));
+        failures.note_attribute(attributes::copy_separate_acl(&source.file, file));
 
         let (mut mode, mut acl) = (about.mode, acl.unwrap_or_default());
         // With an ACL the group's bits are a mask, which may allow more than the group has.
@@ -133,7 +158,7 @@ impl TempOutput {
         if !acl.is_empty() {
             let set = attributes::set(file, ACL, &acl);
             has_acl = set.is_ok();
-            result = result.and(unless_unavailable(set));
+            failures.note_attribute(set);
             if !has_acl {
                 // Whoever it names falls back on the rights of the group or of others.
                 for_group &= least_rights(&mut acl, NAMED_USER);
@@ -144,7 +169,7 @@ impl TempOutput {
         if !has_acl {
             mode &= !GROUP_BITS | for_group << 3;
             if self.traits.passes_on_acl {
-                result = result.and(unless_unavailable(attributes::remove(file, ACL)));
+                failures.note_attribute(attributes::remove(file, ACL));
             }
         }
 
@@ -152,20 +177,23 @@ impl TempOutput {
         let mode_for_now = if is_ours { mode } else { mode & !SET_UID };
         // FAT gives all files one mode, and refuses to be told even that.
         if mode_for_now != self.about.mode || has_acl || needs_right {
-            result = result.and(file.set_permissions(Permissions::from_mode(mode_for_now)));
+            failures.note(Shortfall::ModeOrTime, file.set_permissions(Permissions::from_mode(mode_for_now)));
         }
-        result = result.and(sys::set_times(file, about.accessed, modified.unwrap_or(about.modified)));
+        failures.note(
+            Shortfall::ModeOrTime,
+            sys::set_times(file, about.accessed, modified.unwrap_or(about.modified)),
+        );
 
         if !is_ours {
             let ownership = Ownership { owner: about.owner, mode, capabilities };
             if self.traits.is_guarded {
                 self.late_ownership = Some(ownership);
             } else {
-                ownership.apply(file);
+                failures.note_attribute(ownership.apply(file));
             }
         } else if let Some(capabilities) = capabilities {
-            result = result.and(unless_unavailable(attributes::set(file, CAPABILITIES, &capabilities)));
+            failures.note_attribute(attributes::set(file, CAPABILITIES, &capabilities));
         }
-        result
+        failures.0.map_or(Ok(()), Err)
     }
 }

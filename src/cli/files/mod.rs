@@ -18,6 +18,7 @@ mod region;
 mod registry;
 mod replacement;
 mod source;
+mod spool;
 mod stream;
 mod sys;
 mod temp_name;
@@ -27,6 +28,7 @@ pub use budget::DescriptorBudget;
 pub use descriptor::{Descriptor, close_standard_output, print, print_error, sync_standard_output};
 pub use file_sink::{FileSink, WriteMode};
 pub use folder::Folder;
+pub use inherit::Shortfall;
 pub use inputs::SharedFile;
 pub use mapping::{MAP_STEP, absorb_bus_error};
 pub use place::Place;
@@ -34,8 +36,9 @@ pub use record::Record;
 pub use registry::{abandon_outputs, halt_if_abandoned};
 pub use replacement::{Replacement, SyncPlan};
 pub use source::{Snapshot, Source};
+pub use spool::FileSpool;
 pub use stream::{named_stream, standard_output};
-pub use sys::{FileId, LocalTime, Stat, Time, limits};
+pub use sys::{FileId, LOCAL_ZONE, LocalTime, Stat, Time, is_out_of_space, limits};
 pub use temp_name::is_temporary_name;
 pub use temp_output::{Access, ClosedOutput, TempOutput};
 
@@ -185,7 +188,9 @@ impl Committer {
         // After a link, the temporary name must go while the file is still ours.
         drop(name);
         if let Some((ownership, file)) = late_ownership {
-            ownership.apply(&file);
+            ownership
+                .apply(&file)
+                .map_err(|cause| cannot("set the owner and attributes of", &target.path, cause))?;
         }
         Ok(Published { place: target, id })
     }

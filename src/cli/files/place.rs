@@ -65,8 +65,14 @@ impl Place {
         self.name() == other.name() && self.folder_id().is_some_and(|id| other.folder_id() == Some(id))
     }
 
-    /// Where it leads, if it is a symbolic link.
-    pub fn follow_link(&self) -> Option<Self> {
+    /// This place and, while it is a symbolic link, where it leads.
+    pub fn chain_of_links(&self) -> impl Iterator<Item = Self> {
+        /// As many as Linux follows.
+        const MOST_LINKS: usize = 40;
+        std::iter::successors(Some(self.clone()), Self::follow_link).take(MOST_LINKS + 1)
+    }
+
+    fn follow_link(&self) -> Option<Self> {
         let path = PathBuf::from(self.at().and_then(|at| at.read_link()).ok()?);
         Some(Self { folder: self.folder.join(split(&path).0), path })
     }

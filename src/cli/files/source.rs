@@ -109,6 +109,11 @@ impl Source {
         SharedFile { file: self.file.clone(), base: self.base, has_holes: false, may_grow: false }
     }
 
+    /// The input from where it stands, without a buffer.
+    pub fn reader(&self) -> impl Read + use<> {
+        Descriptor::new(self.file.clone())
+    }
+
     /// A regular file by offset, without a buffer.
     pub fn into_shared(self) -> Box<dyn crate::io::Source + Send> {
         Box::new(self.shared().source(self.size))

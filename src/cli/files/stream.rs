@@ -12,12 +12,10 @@ pub fn standard_output() -> Result<Descriptor> {
 
 /// Whether `place` leads, through any links, to an entry of `/dev/fd`.
 fn is_descriptor(place: &Place) -> bool {
-    const MOST_LINKS: usize = 40;
-    let mut chain = std::iter::successors(Some(place.clone()), Place::follow_link).take(MOST_LINKS);
     // Held open, since /proc numbers a folder anew once it has forgotten it.
     let descriptors = Place::named(Path::new("/dev/fd/0"));
     let id = descriptors.folder.open().and_then(|open| Ok((open.stat()?.id, open)));
-    id.is_ok_and(|(id, _open)| chain.any(|link| link.folder_id() == Some(id)))
+    id.is_ok_and(|(id, _open)| place.chain_of_links().any(|link| link.folder_id() == Some(id)))
 }
 
 /// Opens the device, pipe or open descriptor that an output's name stands for, if it does.

@@ -5,6 +5,8 @@ mod deflate;
 mod format;
 mod inflate;
 
+#[cfg(test)]
+pub use cpu::vector_cpus;
 pub use cpu::{Cpu, LANES, Portable, Vector, loops};
 pub use deflate::{Encoder, SEARCHES};
 pub use inflate::{Decoder, Seam};

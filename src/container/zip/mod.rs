@@ -4,8 +4,9 @@ mod read;
 mod time;
 mod write;
 
-pub use read::{Entry, Record};
-pub use write::{MAX_TEXT, closing, opening};
+pub use read::{Entry, LONGEST_END, Record, ends_archive, holds_entry};
+pub use time::TimeZone;
+pub use write::{Layout, MAX_TEXT, Width};
 
 pub const ENTRY: [u8; 4] = *b"PK\x03\x04";
 const DESCRIPTOR: [u8; 4] = *b"PK\x07\x08";
@@ -16,11 +17,11 @@ const END: [u8; 4] = *b"PK\x05\x06";
 
 const IS_ENCRYPTED: u64 = 1;
 const HAS_DESCRIPTOR: u64 = 1 << 3;
+const IS_STRONGLY_ENCRYPTED: u64 = 1 << 6;
 const IS_UTF_8: u64 = 1 << 11;
 const STORED: u64 = 0;
 const DEFLATE: u64 = 8;
 
 const SIZES_64: [u8; 2] = [1, 0];
-const UNIX_TIME: [u8; 2] = *b"UT";
 /// Stands in a field of 32 bits for a number that is in one of 64.
 const TOO_LARGE: u64 = 0xffff_ffff;

@@ -1,10 +1,9 @@
 //! An archive as it is met from its start, which needs no seeking.
 
-use super::time::from_dos;
 use super::*;
 use crate::container::fields::{extras, get};
 use crate::container::{Header, Trailer};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 
 /// What the header of an entry says of its data.
 #[derive(Clone, Copy)]
@@ -16,6 +15,41 @@ pub struct Entry {
     pub packed_len: u64,
     raw_len: u64,
     is_wide: bool,
+    /// What its name says that it is, if not a file.
+    pub other_than_file: Option<&'static str>,
+}
+
+const FOLDER: &str = "a folder";
+
+/// Methods that are not read, each with a program that reads it. unzip knows none past bzip2.
+const OTHER_METHODS: [(u64, &str, &str); 8] = [
+    (9, "Deflate64", "try unzip"),
+    (12, "bzip2", "try unzip"),
+    (14, "LZMA", "try bsdtar -xf, or 7z x"),
+    (20, "zstd", "try bsdtar -xf"),
+    (93, "zstd", "try bsdtar -xf"),
+    (95, "xz", "try bsdtar -xf, or 7z x"),
+    (98, "PPMd", "try bsdtar -xf, or 7z x"),
+    (AES, "AES", "try bsdtar -xf, or 7z x"),
+];
+/// Stands in place of the method in an entry that is encrypted that way.
+const AES: u64 = 99;
+
+/// Refuses an entry whose data cannot be decoded, and names the cause.
+fn check_method(flags: u64, method: u64) -> Result<()> {
+    let is_read = [STORED, DEFLATE].contains(&method);
+    let (cause, advice) = match OTHER_METHODS.iter().find(|(known, ..)| *known == method) {
+        Some((AES, name, advice)) => (format!("is encrypted with {name}"), *advice),
+        _ if flags & IS_STRONGLY_ENCRYPTED != 0 => ("has PKWARE's strong encryption".into(), "try 7z x"),
+        Some((_, name, advice)) if flags & IS_ENCRYPTED != 0 => {
+            (format!("is encrypted, and packed with {name}"), *advice)
+        }
+        Some((_, name, advice)) => (format!("is packed with {name}"), *advice),
+        None if flags & IS_ENCRYPTED != 0 => ("is encrypted".into(), "try unzip"),
+        None if is_read => return Ok(()),
+        None => (format!("is neither deflated nor stored, but has method {method}"), "try 7z x"),
+    };
+    Err(Error::unsupported(format!("this zip file {cause}")).with_advice(advice))
 }
 
 impl Entry {
@@ -29,16 +63,9 @@ impl Entry {
     }
 
     /// From the whole header.
-    pub fn decode(bytes: &[u8]) -> Result<(Self, Header)> {
+    pub fn decode(bytes: &[u8], zone: TimeZone) -> Result<(Self, Header)> {
         let (flags, method) = (get(bytes, 6, 2), get(bytes, 8, 2));
-        let refusal = |what: String| Error::new(ErrorKind::NotGzip, what).with_advice("try unzip");
-        if flags & IS_ENCRYPTED != 0 {
-            return Err(refusal("this zip file is encrypted".into()));
-        } else if ![STORED, DEFLATE].contains(&method) {
-            return Err(refusal(format!(
-                "this zip file is neither deflated nor stored, but has method {method}"
-            )));
-        }
+        check_method(flags, method)?;
         let (name, extra) = bytes[Self::FIXED_LEN..].split_at(get(bytes, 26, 2) as usize);
         let field = |wanted: [u8; 2]| extras(extra).find(|(tag, _)| *tag == wanted).map(|(_, data)| data);
         let mut wide =
@@ -47,10 +74,7 @@ impl Entry {
             TOO_LARGE => wide.next().unwrap_or(TOO_LARGE),
             len => len,
         });
-        let mtime = match field(UNIX_TIME) {
-            Some(&[present, a, b, c, d, ..]) if present & 1 == 1 => u32::from_le_bytes([a, b, c, d]),
-            _ => from_dos(get(bytes, 10, 4) as u32),
-        };
+        let mtime = time::read(get(bytes, 10, 4) as u32, extra, zone);
         let entry = Self {
             is_stored: method == STORED,
             has_descriptor: flags & HAS_DESCRIPTOR != 0,
@@ -58,33 +82,60 @@ impl Entry {
             packed_len,
             raw_len,
             is_wide: field(SIZES_64).is_some(),
+            other_than_file: name.ends_with(b"/").then_some(FOLDER),
         };
         let name = Some(name.to_vec()).filter(|name| name != b"-" && !name.contains(&0));
         Ok((entry, Header { name, mtime, comment: None }))
     }
 
-    /// If the sums that were found are those that it states, the length of its descriptor.
+    /// If the header or the descriptor states the sums that were found: the spare bytes between
+    /// the end of the data and where the entry says that it ends, and the length of the descriptor.
     /// `after` are the bytes after the data.
-    pub fn confirm(&self, after: &[u8], content: &Trailer, packed_len: u64) -> Option<usize> {
+    pub fn confirm(&self, after: &[u8], content: &Trailer, packed_len: u64) -> Option<(u64, usize)> {
         let (crc, raw_len) = (content.checksum(), content.content_len());
         if !self.has_descriptor {
             // Some writers let narrow sizes wrap.
             let mask = if self.is_wide { u64::MAX } else { TOO_LARGE };
-            return ((self.crc, self.packed_len, self.raw_len) == (crc, packed_len & mask, raw_len & mask))
-                .then_some(0);
+            let spare = self.packed_len.checked_sub(packed_len & mask)?;
+            return ((self.crc, self.raw_len) == (crc, raw_len & mask)).then_some((spare, 0));
         }
         // The signature may be left out, and writers differ on when the sizes are wide.
-        let forms = [(&DESCRIPTOR[..], 8), (&DESCRIPTOR, 4), (&[], 8), (&[], 4)].map(|(signature, width)| {
-            [
-                signature,
-                &crc.to_le_bytes(),
-                &packed_len.to_le_bytes()[..width],
-                &raw_len.to_le_bytes()[..width],
-            ]
-            .concat()
-        });
-        forms.iter().find(|form| after.starts_with(form)).map(Vec::len)
+        let forms = [(&DESCRIPTOR[..], 8), (&DESCRIPTOR, 4), (&[], 8), (&[], 4)];
+        (0..after.len()).find_map(|spare| {
+            let sizes = [packed_len + spare as u64, raw_len].map(u64::to_le_bytes);
+            forms.into_iter().find_map(|(signature, width)| {
+                let fields = [signature, &crc.to_le_bytes(), &sizes[0][..width], &sizes[1][..width]];
+                let rest =
+                    fields.iter().try_fold(&after[spare..], |rest, field| rest.strip_prefix(*field))?;
+                Some((spare as u64, after.len() - spare - rest.len()))
+            })
+        })
     }
+
+    /// Whether the header or the descriptor at the start of `after` states `crc`.
+    pub fn states_crc(&self, after: &[u8], crc: u32) -> bool {
+        let descriptor = after.strip_prefix(&DESCRIPTOR).unwrap_or(after);
+        if self.has_descriptor { descriptor.starts_with(&crc.to_le_bytes()) } else { self.crc == crc }
+    }
+}
+
+/// The record that ends an archive, without its comment and with the longest.
+const END_LEN: usize = 22;
+pub const LONGEST_END: usize = END_LEN + u16::MAX as usize;
+
+/// Whether `bytes` end in the record that ends an archive with entries.
+pub fn ends_archive(bytes: &[u8]) -> bool {
+    (0..bytes.len())
+        .any(|at| Record::of(&bytes[at..]) == Record::End(bytes.len() - at) && get(&bytes[at..], 10, 2) > 0)
+}
+
+/// Whether the header of an entry starts anywhere in `bytes`.
+pub fn holds_entry(bytes: &[u8]) -> bool {
+    /// Of the specification, times ten.
+    const VERSIONS: std::ops::RangeInclusive<u64> = 10..=63;
+    bytes
+        .windows(Entry::FIXED_LEN)
+        .any(|header| header.starts_with(&ENTRY) && VERSIONS.contains(&get(header, 4, 2)))
 }
 
 /// What may follow an entry, each with its length.
@@ -99,8 +150,22 @@ pub enum Record {
 }
 
 impl Record {
-    /// So many bytes tell any record's length.
-    pub const PREFIX_LEN: usize = 34;
+    /// So many bytes tell any record's length, and what a listed entry is.
+    pub const PREFIX_LEN: usize = 42;
+
+    /// What the entry with this listing is, if it is not a file.
+    pub fn other_than_file(listing: &[u8]) -> Option<&'static str> {
+        const DOS_FOLDER: u64 = 0x10;
+        /// The systems that keep a Unix mode in the upper half of the attributes: Unix and macOS.
+        const HAVE_MODES: [u64; 2] = [3, 19];
+        let attributes = get(listing, 38, 4);
+        match if HAVE_MODES.contains(&get(listing, 5, 1)) { attributes >> 28 } else { 0 } {
+            0o12 => Some("a symbolic link"),
+            0o04 => Some(FOLDER),
+            // Info-ZIP gives what it has read from a pipe that pipe's mode, so other kinds are files.
+            _ => (attributes & DOS_FOLDER != 0).then_some(FOLDER),
+        }
+    }
 
     pub fn of(bytes: &[u8]) -> Self {
         let number = |offset: usize| get(bytes, offset, 2) as usize;
@@ -109,7 +174,7 @@ impl Record {
             Some(&LISTING) => Self::Listing(46 + number(28) + number(30) + number(32)),
             Some(&END_64) if get(bytes, 4, 8) <= u16::MAX.into() => Self::Wide(12 + number(4)),
             Some(&LOCATOR_64) => Self::Wide(20),
-            Some(&END) => Self::End(22 + number(20)),
+            Some(&END) => Self::End(END_LEN + number(20)),
             _ => Self::Unknown,
         }
     }

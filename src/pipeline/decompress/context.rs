@@ -3,6 +3,7 @@
 use super::output::{Delivery, Output};
 use super::parallel::{LeadIn, Limits};
 use super::{Extent, ExtentKind, Overview, Request};
+use crate::container::bgzf::may_pause_after;
 use crate::engine::{Job, JobQueue, Workers};
 use crate::error::Result;
 use crate::io::{Caution, Chunk, Input, Sink};
@@ -34,7 +35,10 @@ impl State {
             workers: workers.clone(),
             output: Output::new(&request),
             promised: 0,
-            limits: request.limits.unwrap_or(Limits::for_threads(workers.pool().size())),
+            limits: request
+                .limits
+                .unwrap_or(Limits::for_threads(workers.pool().size()))
+                .for_content(request.max_len),
             lead_in: LeadIn::default(),
             overview: Overview::default(),
             extents: Vec::new(),
@@ -57,6 +61,12 @@ impl State {
     /// Whether the next `raw_len` bytes of content are.
     pub fn is_before_range(&self, raw_len: u64) -> bool {
         self.scanned() + raw_len <= self.request.wanted.start
+    }
+
+    /// Takes note that only padding follows the last member, after `content_len` bytes of content.
+    pub fn reach_end(&mut self, content_len: u64) -> Result<()> {
+        self.has_ended = true;
+        self.request.index.as_ref().map_or(Ok(()), |index| index.check_len(content_len))
     }
 
     pub fn record(&mut self, extent: Extent) {
@@ -89,7 +99,8 @@ impl Context<'_> {
     /// is at the end of a block or member.
     pub fn take_care(&mut self, is_at_boundary: bool) {
         if self.state.output.in_flight > 0 {
-            self.input.set_caution(Caution::after_blocks(is_at_boundary && self.input.held().is_empty()));
+            self.input
+                .set_caution(Caution::after_blocks(is_at_boundary && may_pause_after(self.input.held())));
         }
     }
 
@@ -97,7 +108,11 @@ impl Context<'_> {
         let state = &mut *self.state;
         state.promised = state.scanned() + task.raw_len() as u64;
         state.output.in_flight += 1;
-        state.queue.push(Job { task, input }, &mut Delivery { output: &mut state.output, sink: self.sink })
+        state
+            .queue
+            .push(Job { task, input }, &mut Delivery { output: &mut state.output, sink: self.sink })?;
+        // The sink is about to refuse, so no more jobs should pile up before it does.
+        if state.promised > state.request.max_len { self.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> Result<()> {

@@ -1,14 +1,15 @@
 //! What follows the last mark of a member that goes on without them.
 //!
 //! A damaged mark looks the same at first, and decodes to some nonsense before it fails. So the
-//! first content is held back, and an error names the block that should have been here.
+//! first content is held back, and an error names the block that should have been here. If the
+//! input ends before any fault shows, the file was only cut, and that content goes out after all.
 
 use super::member::OpenMember;
 use super::output::Delivery;
 use super::plain::Plain;
 use super::{Context, LastMember, MemberStart, Method, Next};
 use crate::codec::Decoder;
-use crate::container::{END_BLOCK, Mark, SYNC_FLUSH, Trailer};
+use crate::container::{SYNC_FLUSH, Trailer};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pipeline::History;
 use crate::pipeline::inflater::Inflater;
@@ -40,10 +41,7 @@ impl Continuation {
 
     /// `position` is how far the input has been looked at.
     fn explain(&self, error: Error, position: u64) -> Error {
-        let len = position - self.start.offset;
-        // What is too short for a mark was cut, unless it has just the length of a member's ending.
-        let was_cut = len < Mark::LEN as u64 && len != (END_BLOCK.len() + Trailer::LEN) as u64;
-        if error.kind() == ErrorKind::Truncated && was_cut {
+        if error.kind() == ErrorKind::Truncated && self.start.may_be_cut_at(position) {
             return error;
         }
         OpenMember::continued(self.start, 0).explain(error)
@@ -73,6 +71,10 @@ impl Method for Continuation {
         let mut inflater = self.inflater.take().map_or_else(|| self.open(cx), Ok)?;
         let has_ended = match self.prove(&mut inflater, cx) {
             Ok(Some(has_ended)) => has_ended,
+            Err(error) if error.kind() == ErrorKind::Truncated => {
+                Delivery { output: &mut cx.state.output, sink: cx.sink }.deliver(&self.held)?;
+                return Err(error);
+            }
             unproven => {
                 self.inflater = Some(inflater);
                 return unproven.map(|_| Next::Again);

@@ -1,38 +1,65 @@
-//! Input that is not gzip data.
+//! Input that is not compressed: what follows the last member, or all of it.
 
 use super::output::Delivery;
 use super::{Context, Method, Next};
 use crate::error::{Error, Result};
 
+fn is_padding(bytes: &[u8]) -> bool {
+    bytes.iter().all(|&byte| byte == 0)
+}
+
 /// Copies the rest of the input as it is.
-pub struct PassThrough;
+pub struct PassThrough {
+    /// Where the members before it end, in the input and the content, if there are any.
+    members_end: Option<(u64, u64)>,
+    is_padding: bool,
+}
+
+impl PassThrough {
+    pub fn start(follows_members: bool, cx: &Context) -> Next {
+        let members_end = follows_members.then_some((cx.input.position(), cx.state.output.done));
+        Next::to(Self { members_end, is_padding: true })
+    }
+}
 
 impl Method for PassThrough {
     fn step(&mut self, cx: &mut Context) -> Result<Next> {
         let bytes = cx.input.peek_some()?;
         let len = bytes.len();
+        self.is_padding = self.is_padding && is_padding(bytes);
         Delivery { output: &mut cx.state.output, sink: cx.sink }.deliver(bytes)?;
         cx.state.output.count_input(len as u64);
         cx.input.consume(len);
-        Ok(if len == 0 { Next::Done } else { Next::Again })
+        match self.members_end {
+            _ if len > 0 => return Ok(Next::Again),
+            Some((_, content_len)) if self.is_padding => cx.state.reach_end(content_len)?,
+            Some((offset, _)) => cx.state.overview.copied_garbage = Some(offset),
+            None => {}
+        }
+        Ok(Next::Done)
     }
 }
 
 /// Reads what follows the last member, which may only be zeros.
 pub struct Padding {
-    pub start: u64,
+    start: u64,
+}
+
+impl Padding {
+    pub fn start(cx: &Context) -> Next {
+        Next::to(Self { start: cx.input.position() })
+    }
 }
 
 impl Method for Padding {
     fn step(&mut self, cx: &mut Context) -> Result<Next> {
         let bytes = cx.input.peek_some()?;
-        if bytes.iter().any(|&byte| byte != 0) {
+        if !is_padding(bytes) {
             return Err(Error::trailing_garbage(self.start));
         }
         let len = bytes.len();
         cx.input.consume(len);
-        cx.state.overview.is_padded |= len > 0;
-        cx.state.has_ended = len == 0;
-        Ok(if len == 0 { Next::Done } else { Next::Again })
+        cx.state.overview.padding_len += len as u64;
+        if len > 0 { Ok(Next::Again) } else { cx.state.reach_end(cx.state.output.done).map(|()| Next::Done) }
     }
 }

@@ -80,6 +80,7 @@ impl Indexed {
             delivery.deliver(&content[..room as usize])
         })?;
         cx.state.output.count_input(cx.input.position() - before);
+        cx.state.after_bgzf_data = walker.bgzf_start.is_some_and(|start| start < walker.raw_offset);
         if !has_more {
             return self.index.check_len(walker.raw_offset).map(|()| Next::to(MemberStart::default()));
         } else if !self.has_arrived(walker, cx)? {
@@ -92,8 +93,9 @@ impl Indexed {
         } else if raw_offset.saturating_sub(wanted.start).min(wanted.end - raw_offset) < LONG_RANGE {
             return Ok(Next::Again);
         }
-        let (wrapper, offset) =
-            walker.member_offset.map_or((Wrapper::Entered, 0), |offset| (Wrapper::Gzip, offset));
+        let gzip = Wrapper::gzip(walker.bgzf_start.is_some());
+        let (wrapper, offset) = walker.member_offset.map_or((Wrapper::Entered, 0), |offset| (gzip, offset));
+        let raw_offset = walker.bgzf_start.unwrap_or(raw_offset);
         Ok(match walker.take_inflater() {
             Some(inflater) => Next::to(Plain::new(OpenMember { wrapper, offset, raw_offset }, inflater)),
             None => Next::to(MemberStart::default()),

@@ -5,11 +5,11 @@ use super::lzw::LzwStream;
 use super::marked::Marked;
 use super::member::Wrapper;
 use super::plain::Plain;
-use super::recognise::is_zlib;
+use super::recognise::{has_zip_behind, is_zlib};
 use super::sized::SizedMembers;
 use super::{Accepts, Context, Method, Next, zip};
 use crate::container::{Header, HeaderParser, MAGIC, Signature, not_gzip, zlib};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::pipeline::scan::finish_header;
 use crate::pipeline::{Members, has_mark};
 
@@ -44,23 +44,35 @@ impl MemberStart {
             // The last blocks are checked before the work counts as done.
             return cx.flush().map(|()| Some(Next::Done));
         }
-        let (offset, passes) = (cx.input.position(), cx.state.request.pass_through);
         if cx.state.request.accepts == Accepts::Raw {
-            cx.state.overview.begin(Signature::Other, Header::new(), 0);
-            return Ok(Some(if self.is_first {
-                Plain::start(Wrapper::Raw, offset, cx)?
-            } else {
-                Next::to(Padding { start: offset })
-            }));
+            return self.raw(cx).map(Some);
         }
+        cx.state.overview.ends_in_zip = self.previous == Some(Signature::Zip);
+        let is_lone_byte_cut = !cx.state.request.pass_through && !self.ignores_the_rest(cx);
         let start = cx.input.peek_while(Signature::LEN, Signature::is_open)?;
-        let signature = if start == &MAGIC[..1] && !passes { Signature::Gzip } else { Signature::of(start) };
+        let signature =
+            if start == &MAGIC[..1] && is_lone_byte_cut { Signature::Gzip } else { Signature::of(start) };
         if signature == Signature::Gzip {
             let is_sized = cx.state.trusts_sizes && !self.is_unsized && Members::is_next(cx.input)?;
             return is_sized.then(|| cx.flush().map(|()| Next::to(SizedMembers::default()))).transpose();
         }
         cx.flush()?;
         self.other_format(signature, cx)
+    }
+
+    /// gzip reads nothing after a zip, and so copies none of it out either.
+    fn ignores_the_rest(&self, cx: &Context) -> bool {
+        self.previous == Some(Signature::Zip) && cx.state.request.accepts == Accepts::LikeGzip
+    }
+
+    fn raw(&self, cx: &mut Context) -> Result<Next> {
+        cx.state.request.accepts = Accepts::Raw;
+        cx.state.overview.begin(Signature::Other, Header::new(), 0);
+        if self.is_first {
+            Plain::start(Wrapper::Raw, cx.input.position(), cx)
+        } else {
+            Ok(Padding::start(cx))
+        }
     }
 
     fn other_format(&self, signature: Signature, cx: &mut Context) -> Result<Option<Next>> {
@@ -73,17 +85,28 @@ impl MemberStart {
             Signature::Zlib
                 if is_expected
                     && request.accepts != Accepts::LikeGzip
-                    && is_zlib(cx.input, request.codec)? =>
+                    && (request.expects_zlib || is_zlib(cx.input, request.codec)?) =>
             {
+                if zlib::needs_dictionary(cx.input.held()) {
+                    return Err(Error::unsupported(
+                        "this zlib data needs a preset dictionary, which only the program that wrote it has",
+                    ));
+                }
                 cx.input.consume(zlib::HEADER_LEN);
                 Plain::start(Wrapper::Zlib, offset, cx)?
             }
+            _ if self.ignores_the_rest(cx) => Padding::start(cx),
             Signature::Obsolete if request.pass_through || request.accepts == Accepts::LikeGzip => {
                 return Err(not_gzip(cx.input.held()));
             }
-            _ if request.pass_through => Next::to(PassThrough),
-            _ if self.is_first => return Ok(None),
-            _ => Next::to(Padding { start: offset }),
+            _ if self.is_first && request.accepts == Accepts::RawOrAll => return self.raw(cx).map(Some),
+            _ if request.pass_through => PassThrough::start(!self.is_first, cx),
+            _ if !self.is_first => Padding::start(cx),
+            Signature::Zlib | Signature::Other if has_zip_behind(cx.input)? => {
+                let message = "not in gzip format: this is a zip file with other data before it";
+                return Err(Error::unsupported(message).with_advice("try unzip"));
+            }
+            _ => return Ok(None),
         };
         cx.state.overview.begin(signature, Header::new(), cx.input.position());
         Ok(Some(next))

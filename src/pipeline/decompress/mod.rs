@@ -6,6 +6,7 @@
 mod context;
 mod continuation;
 mod copy;
+mod cut_block;
 mod indexed;
 mod lzw;
 mod marked;
@@ -96,7 +97,8 @@ impl Decompressor {
     }
 
     pub fn summary(&self, input: &Input) -> Summary {
-        Summary { uncompressed: self.state.output.done, compressed: input.position() }
+        let lacks_end_marker = self.lacks_bgzf_end();
+        Summary { lacks_end_marker, ..Summary::new(self.state.output.done, input.position()) }
     }
 
     /// That of the first member, once it has been read.
@@ -139,9 +141,6 @@ impl Decompressor {
             Next::Again => {}
             Next::Switch(method) => self.method = Some(method),
             Next::Done => self.method = None,
-        }
-        if let Some(index) = self.state.request.index.as_ref().filter(|_| self.state.has_ended) {
-            index.check_len(self.state.output.done)?;
         }
         Ok(self.method.is_some())
     }

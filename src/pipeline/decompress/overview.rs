@@ -1,4 +1,4 @@
-//! What gzip and pigz tell of a file in their listings.
+//! What decoding a file has shown beside its content: what gzip and pigz list, and what to warn of.
 
 use crate::container::{Header, Signature, Trailer};
 use crate::error::{Error, Result};
@@ -33,9 +33,17 @@ pub struct Overview {
     pub header_len: u64,
     /// Of a zip's entry: whether it is stored, and the length of its data.
     pub entry: Option<(bool, u64)>,
+    /// What that entry is, if it is not a file: "a folder", for one.
+    pub other_than_file: Option<&'static str>,
     pub last: LastMember,
-    /// Whether zeros follow the last member.
-    pub is_padded: bool,
+    /// Whether the last thing that was decoded is a whole zip archive.
+    pub ends_in_zip: bool,
+    /// The zeros after the last member that have been passed over.
+    pub padding_len: u64,
+    /// The offset of bytes after the last member that are not padding, and were copied to the output.
+    pub copied_garbage: Option<u64>,
+    /// The chunks of ordinary gzip that workers decoded from a guessed start which proved right.
+    pub guesses_kept: u64,
 }
 
 impl Overview {
@@ -54,7 +62,7 @@ impl Overview {
         input.seek(len.saturating_sub(Trailer::LEN as u64).max(input.position()));
         this.last =
             LastMember::stated(0, *input.peek(Trailer::LEN)?.first_chunk().ok_or_else(Error::truncated)?);
-        let summary = Summary { uncompressed: this.last.raw_len, compressed: len };
+        let summary = Summary::new(this.last.raw_len, len);
         Ok((this, summary))
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::codec::Codec;
 use crate::container::Format;
+use crate::container::zip::TimeZone;
 use crate::pipeline::scan::{Block, Unmarked};
 use crate::pipeline::{Index, Limits, MemoryBudget, ProgressFn};
 use std::ops::Range;
@@ -18,19 +19,21 @@ pub enum Accepts {
     Mixed,
     /// No zlib, and an old format is refused even after a member.
     LikeGzip,
+    /// Raw DEFLATE, if it starts like no other format. Ours never does.
+    RawOrAll,
     Raw,
-}
-
-impl From<Format> for Accepts {
-    fn from(format: Format) -> Self {
-        if format == Format::Raw { Self::Raw } else { Self::All }
-    }
 }
 
 #[derive(Clone)]
 pub struct Request {
     pub codec: Codec,
     pub accepts: Accepts,
+    /// Whether the caller has named zlib, so that its header needs no trial.
+    pub expects_zlib: bool,
+    /// That of the MS-DOS time in a zip.
+    pub time_zone: TimeZone,
+    /// Content past this length will be refused, so no memory is claimed for it.
+    pub max_len: u64,
     /// The bytes of content to deliver.
     pub wanted: Range<u64>,
     pub single_member: bool,
@@ -51,6 +54,9 @@ impl Request {
         Self {
             codec,
             accepts: Accepts::All,
+            expects_zlib: false,
+            time_zone: TimeZone::UTC,
+            max_len: u64::MAX,
             wanted: EVERYTHING,
             single_member: false,
             index: None,
@@ -60,6 +66,12 @@ impl Request {
             keeps_extents: false,
             progress: None,
         }
+    }
+
+    /// For input that is said to have `format`.
+    pub fn expecting(self, format: Format) -> Self {
+        let accepts = if format == Format::Raw { Accepts::Raw } else { self.accepts };
+        Self { accepts, expects_zlib: self.expects_zlib || format == Format::Zlib, ..self }
     }
 
     /// Only the sizes, with as little decoding as the file allows.

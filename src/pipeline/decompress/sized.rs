@@ -8,6 +8,9 @@ use crate::io::Chunk;
 use crate::pipeline::{MAX_SIZED, Members, Unpack};
 use std::collections::VecDeque;
 
+/// Any member of BGZF. Its buffers are no larger than those that streaming it would need.
+const SMALL_MEMBER: u64 = 64 << 10;
+
 #[derive(Default)]
 pub struct SizedMembers {
     /// The input of the jobs in flight, which has not yet proved its stated sizes right.
@@ -60,6 +63,8 @@ impl SizedMembers {
 impl Method for SizedMembers {
     fn step(&mut self, cx: &mut Context) -> Result<Next> {
         let limit = cx.state.request.budget.map_or(MAX_SIZED, |budget| budget.block_size.min(MAX_SIZED));
+        // A member that is larger than all the content may be is streamed, until the sink refuses it.
+        let limit = cx.state.request.max_len.max(SMALL_MEMBER).min(limit as u64) as usize;
         if cx.state.overview.signature.is_none() {
             // Most have nothing after the size, and the rest a short name.
             let start = cx.input.peek_while(1 << 10, |start| HeaderParser::whole(start).is_none())?;

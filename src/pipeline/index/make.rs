@@ -68,12 +68,15 @@ fn find_members(input: &mut Input, workers: &Workers, request: Request) -> Resul
     Ok((points.collect(), hopper.summary(input).uncompressed))
 }
 
-/// Writes the index of `input`, whose length is known. Bytes after its last member are passed over.
+/// Writes the index of `input`, whose length is known. `checker` is made for the same `request`.
+/// It reads the whole file, so its result and its overview are those of testing the file. After
+/// [`ErrorKind::TrailingData`] the index is whole, for all that comes before that data.
 pub fn make_index(
     input: &mut Input,
     sink: &mut dyn Sink,
     workers: &Workers,
     request: Request,
+    checker: &mut Decompressor,
 ) -> Result<Summary> {
     check_codec(request.codec)?;
     if matches!(Signature::of(input.peek(Signature::LEN)?), Signature::Zlib | Signature::Zip | Signature::Lzw)
@@ -82,7 +85,7 @@ pub fn make_index(
     }
     let (compressed, is_bgzf) = (input.known_len().unwrap_or(0), is_bgzf(input)?);
     let (points, uncompressed) =
-        if is_bgzf { find_members(input, workers, request.clone())? } else { find_blocks(input, workers)? };
+        if is_bgzf { find_members(input, workers, request)? } else { find_blocks(input, workers)? };
     let tail = tail(input)?;
     sink.append(&if is_bgzf {
         encode_gzi(&points)
@@ -90,11 +93,11 @@ pub fn make_index(
         encode_gzidx(&points, compressed, uncompressed, &tail)
     })?;
     let windows = &mut Windows { points: if is_bgzf { &[] } else { &points }, position: 0, sink };
-    match Decompressor::new(workers, request).run(input, windows) {
+    match checker.run(input, windows) {
         Err(error) if error.kind() != ErrorKind::TrailingData => Err(error),
         _ if windows.position != uncompressed => {
             Err(Error::damaged("a member misstates its size, or is not gzip"))
         }
-        _ => Ok(Summary { uncompressed, compressed }),
+        checked => checked,
     }
 }

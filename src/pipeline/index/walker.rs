@@ -2,12 +2,11 @@
 
 use crate::codec::{Codec, Decoder};
 use crate::container::index::Point;
-use crate::container::{MAGIC, Trailer, could_start_member};
+use crate::container::{HeaderParser, MAGIC, Trailer, could_start_member};
 use crate::error::Result;
 use crate::io::{BufferPool, Input};
 use crate::pipeline::inflater::Inflater;
-use crate::pipeline::read_header;
-use crate::pipeline::scan::check_trailer;
+use crate::pipeline::scan::{check_trailer, finish_header};
 
 pub struct Walker {
     buffers: BufferPool,
@@ -16,6 +15,8 @@ pub struct Walker {
     /// Of the member's header, unless it was entered after that.
     pub member_offset: Option<u64>,
     pub raw_offset: u64,
+    /// Where the content of the last member that it has entered starts, if that member is BGZF.
+    pub bgzf_start: Option<u64>,
 }
 
 impl Walker {
@@ -26,6 +27,7 @@ impl Walker {
             inflater: None,
             member_offset: None,
             raw_offset: point.raw_offset,
+            bgzf_start: None,
         };
         input.seek(point.bit / 8);
         let (start, used_bits) = (input.peek(1)?.first().copied().unwrap_or(0), (point.bit % 8) as u32);
@@ -74,7 +76,9 @@ impl Walker {
             if offset > 0 && (start.is_empty() || !could_start_member(start)) {
                 return Ok(false);
             }
-            read_header(input)?;
+            let mut header = HeaderParser::default();
+            finish_header(input, &mut header)?;
+            self.bgzf_start = header.is_bgzf.then_some(self.raw_offset);
             self.member_offset = Some(offset);
             return self.enter(&[], Decoder::new(Codec::Native)).map(|()| true);
         };

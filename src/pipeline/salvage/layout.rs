@@ -2,12 +2,14 @@
 //! between them are.
 
 use super::DamagedArchive;
-use super::search::{ENDING_LEN, Found, Health, Kind, MARK_LEN};
+use super::search::{Found, Health, Kind, MARK_LEN};
 use crate::codec;
 use crate::container::{END_BLOCK, MAX_BLOCK, MAX_EXPANSION, Mark, Trailer};
-use crate::error::Result;
-use crate::pipeline::{Block, Members};
+use crate::error::{ErrorKind, Result};
+use crate::pipeline::scan::ENDING_LEN;
+use crate::pipeline::{Block, History, Members};
 use std::collections::HashMap;
+use std::ops::Range;
 
 pub enum Segment {
     Block(Block),
@@ -15,6 +17,8 @@ pub enum Segment {
     Member(u64),
     /// Sound data without marks that follows blocks, by its offset.
     Continuation(u64),
+    /// DEFLATE data that breaks off, by where it lies. What is missing after it has no known length.
+    Unfinished(Range<u64>),
     DamagedMember {
         offset: u64,
         raw_len: Option<u64>,
@@ -103,8 +107,15 @@ pub fn lay_out(finds: Vec<Found>, archive: &mut DamagedArchive<'_>) -> Result<Ve
         match (first.kind, member.len()) {
             (Kind::Member, _) => segments.push(Segment::Member(first.start)),
             (Kind::Continuation, _) => segments.push(Segment::Continuation(first.start)),
+            (Kind::BrokenContinuation, _) => segments.push(Segment::Unfinished(first.start..first.end)),
             (Kind::Padding | Kind::Ending(_), _) => {}
             (Kind::Header, 1) => segments.push(damaged_member(archive, first.start, limit)?),
+            _ if is_cut_block(archive, last, limit)? => {
+                marked_member(member, None, &mut segments);
+                // In place of the two holes: for that block, and for all that came after it.
+                segments.truncate(segments.len() - 2);
+                segments.push(Segment::Unfinished(last.start + MARK_LEN..limit));
+            }
             _ => marked_member(member, ending(archive, last, limit)?, &mut segments),
         }
     }
@@ -124,6 +135,17 @@ fn length_before(archive: &mut DamagedArchive<'_>, start: u64, end: u64) -> Resu
     Ok(stated.filter(|&len| len > 0 && len <= span.saturating_mul(MAX_EXPANSION) && span <= 2 * len + 1024))
 }
 
+/// Whether `find` is a block whose data stops at `limit`, early but without a fault before that.
+fn is_cut_block(archive: &mut DamagedArchive<'_>, find: Found, limit: u64) -> Result<bool> {
+    if !matches!(find.kind, Kind::Block(_, Health::Damaged)) || find.end <= limit {
+        return Ok(false);
+    }
+    match archive.decode_after(History::default(), find.start + MARK_LEN, limit, &mut |_| Ok(())) {
+        Err(error) if !error.is_bad_data() => Err(error),
+        decoded => Ok(decoded.is_err_and(|error| error.kind() == ErrorKind::Truncated)),
+    }
+}
+
 fn damaged_member(archive: &mut DamagedArchive<'_>, offset: u64, limit: u64) -> Result<Segment> {
     archive.input.seek(offset);
     if let Some(member) = Members::next(archive.input, MAX_BLOCK)? {
@@ -134,7 +156,7 @@ fn damaged_member(archive: &mut DamagedArchive<'_>, offset: u64, limit: u64) -> 
     // The last bytes of a file that was cut are not a trailer.
     let is_cut = archive
         .decode_member(offset, &mut |_| Ok(()))
-        .is_err_and(|error| error.kind() == crate::ErrorKind::Truncated);
+        .is_err_and(|error| error.kind() == ErrorKind::Truncated);
     Ok(Segment::DamagedMember {
         offset,
         raw_len: if is_cut { None } else { length_before(archive, offset, limit)? },

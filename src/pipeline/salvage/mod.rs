@@ -11,7 +11,7 @@ use super::inflater::Inflater;
 use super::scan::check_trailer;
 use super::{Accepts, Block, Decompressor, History, Members, Request, Summary, read_header};
 use crate::codec::{Codec, Decoder};
-use crate::container::{MAX_BLOCK, MAX_EXPANSION, Signature, Trailer};
+use crate::container::{MAX_BLOCK, MAX_EXPANSION, Signature};
 use crate::engine::Workers;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::{Buffer, BufferPool, Input, Sink};
@@ -25,7 +25,7 @@ pub enum Loss {
     Zeroed(Range<u64>),
     /// Content of unknown length is missing here.
     Missing(u64),
-    /// Decoded from a damaged member, which has no checksum for its parts.
+    /// Decoded from a member or block that is damaged or cut, and has no checksum for its parts.
     Unchecked(Range<u64>),
     /// Damage at this offset of the archive that cost no content.
     Harmless(u64),
@@ -42,7 +42,7 @@ impl fmt::Display for Loss {
             }
             Self::Unchecked(Range { start, end }) => write!(
                 f,
-                "{} bytes, from {start} to {end}, come from a damaged member and may be wrong",
+                "{} bytes, from {start} to {end}, come from damaged or cut data and may be wrong",
                 end - start
             ),
             Self::Harmless(at) => {
@@ -79,18 +79,20 @@ impl DamagedArchive<'_> {
         check_trailer(self.input, &member.trailer, offset)
     }
 
-    /// Streams the DEFLATE data at `offset` to its end, and returns the sums of that part alone.
-    fn decode_continuation(
+    /// Streams the DEFLATE data at `offset`, which may refer to `history`, up to its final block.
+    /// The input counts as ending at `end`.
+    fn decode_after(
         &mut self,
         history: History,
         offset: u64,
+        end: u64,
         deliver: &mut dyn FnMut(&[u8]) -> Result<()>,
-    ) -> Result<Trailer> {
+    ) -> Result<()> {
         let window = history.window(self.input, self.codec, self.buffers)?;
         self.input.seek(offset);
-        let mut member = Inflater::after(&window, Decoder::new(self.codec), self.buffers)?;
-        while !member.step(self.input, deliver)? {}
-        Ok(member.trailer)
+        let mut inflater = Inflater::after(&window, Decoder::new(self.codec), self.buffers)?;
+        while !inflater.step_until(end, self.input, deliver)? {}
+        Ok(())
     }
 }
 
@@ -112,6 +114,13 @@ impl RecoveredOutput<'_> {
     fn append(&mut self, content: &[u8]) -> Result<()> {
         self.len += content.len() as u64;
         self.sink.append(content)
+    }
+
+    /// Lists the output from `start` on as content that no checksum vouches for.
+    fn doubt_from(&mut self, start: u64) {
+        if self.len > start {
+            self.losses.push(Loss::Unchecked(start..self.len));
+        }
     }
 
     fn hole(&mut self, len: Option<u64>) -> Result<()> {
@@ -145,13 +154,13 @@ pub fn salvage(
     let zeros_left = len.saturating_mul(MAX_EXPANSION).saturating_add(MAX_BLOCK as u64);
     let mut out = RecoveredOutput { sink, len: 0, losses: Vec::new(), zeros_left };
     let signature = Signature::of(input.peek(Signature::LEN)?);
-    let is_other = request.accepts == Accepts::Raw
+    let is_other = matches!(request.accepts, Accepts::Raw | Accepts::RawOrAll)
         || matches!(signature, Signature::Zlib | Signature::Zip | Signature::Lzw);
     if !is_other || !recover_start(input, &mut out, buffers, request)? {
         recover_gzip(&mut DamagedArchive { input, len, buffers, codec: request.codec }, &mut out)?;
     }
     out.losses.iter().for_each(report);
-    Ok(Summary { uncompressed: out.len, compressed: len })
+    Ok(Summary::new(out.len, len))
 }
 
 /// Other formats have nothing to go on from after a fault. False if there is no content before it,
@@ -175,6 +184,15 @@ fn recover_start(
     Ok(true)
 }
 
+/// The sound blocks that `segments` end in.
+fn history_of(segments: &[Segment]) -> History {
+    let latest_first = segments.iter().rev().filter(|segment| !matches!(segment, Segment::Harmless(_)));
+    History::in_place(latest_first.map_while(|segment| match segment {
+        Segment::Block(block) => Some(*block),
+        _ => None,
+    }))
+}
+
 fn recover_gzip(archive: &mut DamagedArchive<'_>, out: &mut RecoveredOutput<'_>) -> Result<()> {
     let finds = search::search(archive)?;
     if finds.is_empty() {
@@ -188,15 +206,17 @@ fn recover_gzip(archive: &mut DamagedArchive<'_>, out: &mut RecoveredOutput<'_>)
         match *segment {
             Segment::Block(block) => out.append(&archive.decode_block(block)?)?,
             Segment::Continuation(offset) => {
-                let earlier =
-                    segments[..index].iter().rev().filter(|segment| !matches!(segment, Segment::Harmless(_)));
-                let blocks =
-                    earlier.map_while(
-                        |segment| if let Segment::Block(block) = segment { Some(*block) } else { None },
-                    );
-                archive.decode_continuation(History::in_place(blocks), offset, &mut |content| {
-                    out.append(content)
-                })?;
+                let history = history_of(&segments[..index]);
+                archive.decode_after(history, offset, u64::MAX, &mut |content| out.append(content))?;
+            }
+            Segment::Unfinished(Range { start: offset, end }) => {
+                let history = history_of(&segments[..index]);
+                let start = out.len;
+                unless_damaged(
+                    archive.decode_after(history, offset, end, &mut |content| out.append(content)),
+                )?;
+                out.doubt_from(start);
+                out.hole(None)?;
             }
             Segment::Member(offset) => archive.decode_member(offset, &mut |content| out.append(content))?,
             Segment::Hole(len) => out.hole(len)?,
@@ -208,9 +228,7 @@ fn recover_gzip(archive: &mut DamagedArchive<'_>, out: &mut RecoveredOutput<'_>)
                     out.append(&content[..(limit - out.len).min(content.len() as u64) as usize])
                 };
                 unless_damaged(archive.decode_member(offset, &mut keep))?;
-                if out.len > start {
-                    out.losses.push(Loss::Unchecked(start..out.len));
-                }
+                out.doubt_from(start);
                 if out.len < limit {
                     out.hole(raw_len.map(|_| limit - out.len))?;
                 }

@@ -3,12 +3,11 @@
 use super::{DamagedArchive, unless_damaged};
 use crate::codec::{Decoder, Stop};
 use crate::container::{END_BLOCK, MAGIC, MAX_BLOCK, Mark, SYNC_FLUSH, Trailer, could_start_member};
-use crate::error::{Error, Result};
-use crate::pipeline::scan::check_trailer;
+use crate::error::{Error, ErrorKind, Result};
+use crate::pipeline::scan::{ENDING_LEN, check_trailer};
 use crate::pipeline::{Block, History, read_header};
 
 pub const MARK_LEN: u64 = Mark::LEN as u64;
-pub const ENDING_LEN: u64 = (END_BLOCK.len() + Trailer::LEN) as u64;
 const SCAN_STEP: usize = 64 << 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,6 +31,8 @@ pub enum Kind {
     Member,
     /// Sound data without marks that ends the member of the blocks before it.
     Continuation,
+    /// The same, but it breaks off: it is cut or damaged, or fails the trailer.
+    BrokenContinuation,
     Padding,
 }
 
@@ -130,8 +131,8 @@ impl Search<'_, '_> {
         Ok(Mark::decode(bytes).is_some() || bytes.starts_with(&END_BLOCK))
     }
 
-    /// Ordinary DEFLATE after the last of `finds`, if the member's trailer vouches for it. It comes
-    /// after an ending of no length that vouches for the blocks.
+    /// Ordinary DEFLATE after the last of `finds`, unless it may as well be a destroyed mark. It
+    /// comes after an ending of no length that vouches for the blocks.
     fn continuation(&mut self, finds: &[Found], start: u64) -> Result<Option<[Found; 2]>> {
         let block = |find: &Found| match find.kind {
             Kind::Block(mark, _) => Some(Block { mark, index: 0, offset: find.start }),
@@ -143,21 +144,25 @@ impl Search<'_, '_> {
             return Ok(None);
         }
         let blocks = finds.iter().rev().map_while(block);
-        let history = History::in_place(blocks.clone());
-        let Some(rest) = unless_damaged(self.archive.decode_continuation(history, start, &mut |_| Ok(())))?
-        else {
-            return self.waste(start).map(|()| None);
+        let mut sums = Trailer::default();
+        for Block { mark, .. } in blocks.clone().collect::<Vec<Block>>().into_iter().rev() {
+            sums.add_block(mark.crc, mark.raw_len.into());
+        }
+        let ending = Found { kind: Kind::Ending(sums.encode()), start, end: start };
+        let marked_len = sums.content_len();
+        let decoded = self.archive.decode_after(History::in_place(blocks), start, u64::MAX, &mut |content| {
+            sums.add(content);
+            Ok(())
+        });
+        let checked = decoded.and_then(|()| check_trailer(self.archive.input, &sums, start));
+        let is_cut = checked.as_ref().is_err_and(|error| error.kind() == ErrorKind::Truncated)
+            && self.archive.len - start != ENDING_LEN;
+        let (kind, end) = match unless_damaged(checked)? {
+            Some(()) => (Kind::Continuation, self.archive.input.position()),
+            None if is_cut && sums.content_len() > marked_len => (Kind::BrokenContinuation, self.archive.len),
+            None => return self.waste(start).map(|()| None),
         };
-        let mut marked = Trailer::default();
-        for Block { mark, .. } in blocks.collect::<Vec<Block>>().into_iter().rev() {
-            marked.add_block(mark.crc, mark.raw_len.into());
-        }
-        let ending = Found { kind: Kind::Ending(marked.encode()), start, end: start };
-        marked.add_block(rest.checksum(), rest.content_len());
-        if unless_damaged(check_trailer(self.archive.input, &marked, start))?.is_none() {
-            return self.waste(start).map(|()| None);
-        }
-        Ok(Some([ending, Found { kind: Kind::Continuation, start, end: self.archive.input.position() }]))
+        Ok(Some([ending, Found { kind, start, end }]))
     }
 
     /// What stands at `start`. `before` is the find that ends exactly there.

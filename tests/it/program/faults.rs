@@ -161,10 +161,25 @@ mod midway {
 fn a_kill_at_any_moment_leaves_a_whole_copy_of_every_file() {
     let files: Vec<Vec<u8>> =
         (0..30).map(|index| text(if index % 10 == 0 { 1 << 20 } else { 3000 }, index)).collect();
-    for (delay, flags) in (0..30).zip(setups().iter().cycle()) {
+    if !Scratch::new().can_trace() {
+        return;
+    }
+    // Each thread counts its own calls, so these all come early in any of them.
+    let moments =
+        ["write,pwrite64:when=2", "write,pwrite64:when=5", "fsync", "/rename:when=3", "unlinkat:when=2"];
+    for (moment, flags) in
+        moments.into_iter().flat_map(|moment| setups().into_iter().map(move |flags| (moment, flags)))
+    {
         let dir = Scratch::new();
         files.iter().enumerate().for_each(|(index, data)| dir.write(&index.to_string(), data));
-        dir.ok(&format!("pargz {flags} -r --rm . & sleep 0.{:03}; kill -9 $! || true; wait", 2 * delay));
+        dir.ok(&format!(
+            "exits 137 strace -fqq -o /dev/null -e inject={moment}:signal=KILL pargz {flags} -r --rm ."
+        ));
+        let is_between_deletions = moment.starts_with("unlink");
+        assert!(
+            is_between_deletions || dir.names().contains(".pargz-"),
+            "{moment} {flags}: no output was open"
+        );
         for (index, data) in files.iter().enumerate() {
             let source = std::fs::read(dir.path(index.to_string())).ok();
             let archive = std::fs::read(dir.path(format!("{index}.gz")))

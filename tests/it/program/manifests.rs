@@ -147,3 +147,37 @@ fn a_manifest_written_in_stages_ends_sorted_and_is_not_walked() {
     let dir = large_tree();
     dir.ok("mkdir t/z; pargz -r --rm --manifest t/z/m t; cmp t/z/m all; test $(ls -A t/z) = m").silently();
 }
+
+#[test]
+fn a_manifest_keeps_the_lines_of_sources_that_are_gone() {
+    let dir = Scratch::with(&[("d/mon", b"abc")]);
+    let nightly = "pargz -r --rm --verify --manifest m d";
+    dir.ok(&format!("{nightly}; sed -i '1i # nightly' m; chmod 640 m; echo B > d/a; {nightly}; {nightly}"))
+        .silently();
+    dir.ok("echo C > c; pargz -f --manifest m c; pargz -rt --check m c.gz d; test $(stat -c %a m) = 640")
+        .silently();
+    assert_eq!(dir.ok("cut -c35- m | xargs; head -1 m").text(), "c d/a d/mon\n# nightly\n");
+    dir.run("pargz --manifest m c -o other").exits(1).says("already exists");
+}
+
+#[test]
+fn only_force_replaces_the_line_of_a_file_that_is_read_again() {
+    let dir = Scratch::with(&[("a", b"other"), ("m", format!("{ABC}  ./a\n{ABC}  b\n").as_bytes())]);
+    dir.run("pargz --rm --manifest m a").exits(1).says("another MD5 for a; -f replaces that line");
+    assert_eq!(dir.names(), "a m");
+    dir.ok(&format!("{{ md5sum a; echo '{ABC}  b'; }} > want; mv m real; ln -s real m; pargz -f --rm --manifest m a; cmp real want"));
+}
+
+#[cfg(debug_assertions)]
+#[test]
+fn lines_that_another_run_adds_meanwhile_are_not_lost() {
+    let dir =
+        Scratch::with(&[("a", b"A"), ("b", b"B"), ("gate", b""), ("m", format!("{ABC}  old\n").as_bytes())]);
+    dir.run(
+        "PARGZ_FAULT=gate pargz -f --rm --manifest m a & until test -e at-gate; do sleep 0.01; done
+        pargz --rm --manifest m b; rm gate; wait $!",
+    )
+    .exits(1)
+    .says("m has been changed by another program");
+    assert_eq!(dir.ok("cut -c35- m | xargs; cat a").text(), "b old\nA");
+}

@@ -74,3 +74,28 @@ fn whoever_was_shut_out_of_the_source_is_shut_out_of_the_output() {
         assert_eq!(dir.ok("stat -c %a a.gz b.gz").text(), "600\n600\n");
     }
 }
+
+#[test]
+fn lack_of_space_for_an_attribute_keeps_the_source_even_if_forced() {
+    let dir = Scratch::with(&[("a", b"content")]);
+    if dir.can_trace() && dir.can(&format!("setfattr -n user.origin -v camera a; ln -s {PARGZ} gzip")) {
+        for (errno, program) in [("ENOSPC", "pargz --rm"), ("EDQUOT", "pargz --rm"), ("ENOSPC", "./gzip")] {
+            dir.run(&format!("failing fsetxattr:{errno} {program} -f a")).exits(2).says("the source is kept");
+            assert_eq!(dir.names(), "a a.gz gzip");
+        }
+    }
+}
+
+#[test]
+fn as_gzip_and_pigz_a_mode_or_time_that_cannot_be_set_does_not_keep_the_source() {
+    for (program, status) in [("gzip", 2), ("pigz", 0)] {
+        for call in ["fchmod", "utimensat"] {
+            let dir = Scratch::with(&[("a", b"content")]);
+            if dir.can_trace() {
+                let line = format!("ln -s {PARGZ} {program}; failing {call}:EPERM ./{program} a");
+                dir.run(&line).exits(status).says("cannot give the output");
+                assert_eq!(dir.names(), format!("a.gz {program}"));
+            }
+        }
+    }
+}

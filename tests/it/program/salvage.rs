@@ -85,11 +85,11 @@ fn a_hole_over_marks_has_the_right_length() {
 }
 
 #[test]
-fn a_file_that_was_cut_gives_its_whole_blocks() {
+fn a_file_that_was_cut_gives_all_that_is_there() {
     let (data, gzip, at) = sample();
     let (recovered, losses) = salvage(&gzip[..at[5] + 100]);
-    assert!(recovered == without(&data[..6 * BLOCK], &[5]));
-    assert!(losses[1].contains("unknown number of bytes at 12288"), "{losses:?}");
+    assert!(recovered.len() > 5 * BLOCK && data.starts_with(&recovered));
+    assert!(losses[0].contains("from 10240 to") && losses[1].contains("unknown number"), "{losses:?}");
     let long = text(300_000, 2);
     let (recovered, _) = salvage(&plain(&long)[..30_000]);
     assert!(recovered.len() > 50_000 && long.starts_with(&recovered));

@@ -82,3 +82,42 @@ pub fn spoil(gzip: &mut [u8], index: usize) {
 pub fn bgzf(data: &[u8], step: usize) -> Vec<u8> {
     data.chunks(step).chain([&[][..]]).flat_map(|part| sized(Sized::Bgzf, part, 0)).collect()
 }
+
+/// The last `tail` bytes of `data` as DEFLATE that refers to those before them.
+fn tail_after_history(data: &[u8], tail: usize) -> Vec<u8> {
+    use miniz_oxide::deflate::core::{
+        CompressorOxide, TDEFLFlush, compress, create_comp_flags_from_zip_params,
+    };
+    let (head, tail) = data.split_at(data.len() - tail);
+    let mut state = CompressorOxide::new(create_comp_flags_from_zip_params(6, -15, 0));
+    let mut out = vec![0; data.len() + 1000];
+    compress(&mut state, head, &mut out, TDEFLFlush::Sync);
+    let (_, _, len) = compress(&mut state, tail, &mut out, TDEFLFlush::Finish);
+    out[..len].to_vec()
+}
+
+/// `data` in marked blocks of `block` bytes, but for its last `tail` bytes.
+pub fn continued(data: &[u8], block: usize, tail: usize) -> Vec<u8> {
+    let mut gzip = HEADER.to_vec();
+    for (part, number) in data[..data.len() - tail].chunks(block).zip(0..) {
+        let (mut zlib, mut packed) =
+            (flate2::Compress::new(Default::default(), false), Vec::with_capacity(2 * block + 99));
+        zlib.compress_vec(part, &mut packed, flate2::FlushCompress::Sync).unwrap();
+        let (raw_len, packed_len) = (part.len() as u32, packed.len() as u32);
+        gzip.extend(Mark { number, raw_len, packed_len, crc: crc32fast::hash(part) }.encode());
+        gzip.extend(packed);
+    }
+    [gzip, tail_after_history(data, tail), trailer(data)].concat()
+}
+
+/// What zlib decodes of a gzip file that may be cut.
+pub fn start_by_zlib(mut gzip: &[u8]) -> Vec<u8> {
+    let mut content = Vec::new();
+    while !gzip.is_empty() {
+        let mut zlib = flate2::Decompress::new_gzip(15);
+        content.reserve(1032 * gzip.len().min(1 << 14));
+        zlib.decompress_vec(gzip, &mut content, flate2::FlushDecompress::Sync).unwrap();
+        gzip = &gzip[zlib.total_in() as usize..];
+    }
+    content
+}

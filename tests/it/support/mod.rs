@@ -8,11 +8,12 @@ pub use mark::Mark;
 #[cfg(all(unix, feature = "cli"))]
 pub use scratch::*;
 
-use pargz::{Codec, Engine, Options};
+use pargz::{Codec, Engine, Format, Options};
 use proptest::test_runner::{Config, RngSeed};
 
 pub const ENGINES: [Engine; 3] = [Engine::Seq, Engine::Threads, Engine::Arena];
 pub const ENGINE_NAMES: [&str; 3] = ["seq", "threads", "arena"];
+pub const FORMATS: [Format; 5] = [Format::Gzip, Format::Bgzf, Format::Zlib, Format::Zip, Format::Raw];
 pub const CODECS: [Codec; 2] = [Codec::Native, Codec::Miniz];
 
 pub fn seeded(cases: u32) -> Config {

@@ -102,7 +102,14 @@ impl InputFilter<'_> {
         let (settings, follows_link) = (self.settings, self.follows_links());
         if is_standard_stream(&place.path) {
             let target = self.fixed_target();
-            return (self.admitted)(Item { place, size: None, target, is_kept: false, follows_link: true });
+            return (self.admitted)(Item {
+                place,
+                size: None,
+                target,
+                is_kept: false,
+                id: None,
+                follows_link: true,
+            });
         }
         let (place, found) = look_up(place, settings, follows_link);
         let (path, mirror) = (&place.path, self.output_folder.as_ref().map(|(_, branch)| branch.clone()));
@@ -165,7 +172,14 @@ impl InputFilter<'_> {
         }
         if !is_kept || rule == HardLinks::Keep {
             let (size, follows_link) = (about.is_file().then_some(about.len), found.follows_link);
-            (self.admitted)(Item { place: found.place, size, target, is_kept, follows_link });
+            (self.admitted)(Item {
+                place: found.place,
+                size,
+                target,
+                is_kept,
+                id: Some(about.id),
+                follows_link,
+            });
         }
     }
 

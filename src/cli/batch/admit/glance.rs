@@ -2,6 +2,7 @@
 //! all, when it is opened for the work.
 
 use crate::cli::files::{Place, Source};
+use crate::container::zip::TimeZone;
 use crate::error::Result;
 use crate::io::{BufferPool, Input};
 use crate::pipeline::{is_bgzf, read_zip_header};
@@ -20,5 +21,5 @@ pub fn index_suffix(archive: &Place) -> &'static str {
 pub fn is_foreign_zip(archive: &Place) -> bool {
     let stem = archive.path.file_stem().map(OsStrExt::as_bytes);
     archive.path.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("zip"))
-        && !holds(archive, |input| Ok(read_zip_header(input)?.1.name() == stem))
+        && !holds(archive, |input| Ok(read_zip_header(input, TimeZone::UTC)?.1.name() == stem))
 }

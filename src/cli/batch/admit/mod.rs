@@ -21,7 +21,9 @@ pub struct Item {
     pub target: Target,
     /// Whether it stays, whatever becomes of the others.
     pub is_kept: bool,
-    follows_link: bool,
+    /// `None` for standard input.
+    pub id: Option<FileId>,
+    pub follows_link: bool,
 }
 
 #[derive(Clone)]
@@ -82,16 +84,27 @@ fn superseded<'a>(paths: &'a [PathBuf], settings: &'a Settings) -> impl Iterator
 }
 
 /// The files that are named, and that no output may replace.
-pub fn guarded(paths: &[PathBuf], settings: &Settings) -> HashSet<FileId> {
+pub fn operands_to_guard<'a>(
+    paths: &'a [PathBuf],
+    settings: &'a Settings,
+) -> impl Iterator<Item = Place> + 'a {
     let is_read = |place: &Place| match (&settings.action, settings.without_suffix(&place.path)) {
-        _ if settings.rules.guards_every_operand || !settings.derives_names() => true,
+        _ if settings.rules.guards_every_operand
+            || is_standard_stream(&place.path)
+            || !settings.derives_names() =>
+        {
+            true
+        }
         (Action::Compress, suffix) => suffix.is_none() || settings.force,
         (_, suffix) => suffix.is_some(),
     };
     let kept = paths.iter().zip(superseded(paths, settings)).filter(|(_, is_superseded)| !is_superseded);
-    let found =
-        kept.map(|(path, _)| look_up(Place::named(path), settings, true)).filter(|(place, _)| is_read(place));
-    found.filter_map(|(_, about)| about.ok().filter(Stat::is_file)).map(|about| about.id).collect()
+    let found = kept
+        .map(|(path, _)| look_up(Place::named(path), settings, true))
+        .filter(move |(place, _)| is_read(place));
+    found
+        .filter(|(place, about)| is_standard_stream(&place.path) || about.as_ref().is_ok_and(Stat::is_file))
+        .map(|(place, _)| place)
 }
 
 /// The file that a name on the command line means: an archive may be named without its suffix.

@@ -8,14 +8,13 @@ use super::manifest::Digest;
 use super::names::restored;
 use super::output::Output;
 use super::{Action, Case, Event, Outcome, Run, removal, verify};
-use crate::cli::files::{Replacement, Source, Time};
+use crate::cli::files::{Replacement, Shortfall, Source, TempOutput, Time, is_out_of_space};
 use crate::cli::text::printable;
 use crate::container::Header;
 use crate::engine::Workers;
 use crate::error::{Detail, Error, ErrorKind, Result};
 use crate::pipeline::{Extent, Overview, Request, Summary};
 use crate::sync::contain;
-use std::io;
 use std::path::{Path, PathBuf};
 
 pub fn convert(run: &Run, item: &Item, workers: &Workers) {
@@ -33,10 +32,10 @@ pub fn convert(run: &Run, item: &Item, workers: &Workers) {
         };
         let Err(error) = contain(|| file.run()) else { return };
         // Sources that wait for their batch take up space that this file may need.
-        let is_full = |cause: &io::Error| {
-            matches!(cause.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded)
-        };
-        if error.io_error().is_some_and(is_full) && item.size.is_some() && run.settings.derives_names() {
+        if error.io_error().is_some_and(is_out_of_space)
+            && item.size.is_some()
+            && run.settings.derives_names()
+        {
             removal::make_room(run);
             if removal::progress(run) > progress {
                 continue;
@@ -125,6 +124,16 @@ impl Conversion<'_> {
             }
             result => result?,
         };
+        if let (Some(kind), Some(_)) = (self.overview.other_than_file, &output.temp) {
+            // A file under the archive's name would pass for all that the archive held.
+            let is_skipped = settings.derives_names();
+            let result = if is_skipped { "unchanged; try unzip" } else { "written as a file" };
+            self.report(Case::NotAFile, &format!("its one entry is {kind} -- {result}"));
+            self.warned = true;
+            if is_skipped {
+                return Ok(());
+            }
+        }
         if !source.close_reading(if compresses { summary.uncompressed } else { summary.compressed })? {
             self.warn("changed while it was being read");
         }
@@ -140,7 +149,31 @@ impl Conversion<'_> {
             }
             _ => {}
         }
+        if let (Some(manifest), Some(digest)) = (&run.manifest, self.digest) {
+            manifest.check_may_list(&self.content_names()[0], digest)?;
+        }
         self.settle(&source, &header, output, summary)
+    }
+
+    /// Gives `temp` the metadata of `source`, and decides whether that may still be removed.
+    fn pass_on_metadata(&mut self, source: &Source, temp: &mut TempOutput, modified: Option<Time>) {
+        let Err((shortfall, cause)) = temp.inherit(source, modified) else { return };
+        let settings = &self.run.settings;
+        let (keeps_source, advice) = match shortfall {
+            Shortfall::NoSpace => (true, "the source is kept"),
+            Shortfall::ModeOrTime if !settings.rules.needs_mode_and_time => (false, ""),
+            _ => (!settings.force, "the source is kept; -f removes it all the same"),
+        };
+        let mut problem =
+            Error::io(ErrorKind::Write, "cannot give the output its mode, time or attributes", cause);
+        if keeps_source && settings.removes_sources() && !self.warned {
+            problem = problem.with_advice(advice);
+        }
+        if keeps_source {
+            self.warn(&problem.to_string());
+        } else {
+            self.report(Case::MetadataLost, &problem.to_string());
+        }
     }
 
     /// Puts a temporary output in place and, if all is well and that is asked for, removes the source.
@@ -166,21 +199,14 @@ impl Conversion<'_> {
         };
         if let Some(mut temp) = output.temp {
             if settings.verify {
-                let request = Request { limits: Some(run.plan.limits()), ..settings.request() };
+                let request =
+                    Request { limits: Some(run.plan.limits()), ..settings.request(self.item.path()) };
                 verify::verify(source, &temp, compresses, self.digest, self.workers, request)?;
             }
-            let stored_time = (!compresses && header.mtime != 0)
-                .then(|| Time { seconds: header.mtime.into(), nanoseconds: 0 });
-            if source.snapshot.is_some()
-                && let Err(cause) = temp.inherit(source, stored_time)
-            {
-                let mut problem =
-                    Error::io(ErrorKind::Write, "cannot give the output its mode, time or attributes", cause);
-                if settings.removes_sources() && !settings.force && !self.warned {
-                    problem = problem.with_advice("the source is kept; -f removes it all the same");
-                }
-                run.warn(self.item.path(), &problem.to_string());
-                self.warned |= !settings.force;
+            if source.snapshot.is_some() {
+                let stored_time = (!compresses && header.mtime != 0)
+                    .then_some(Time { seconds: header.mtime, nanoseconds: 0 });
+                self.pass_on_metadata(source, &mut temp, stored_time);
             }
             if let (Some(snapshot), Some(plan), false) = (&source.snapshot, output.sync_plan, self.warned) {
                 removal::enqueue(run, Replacement::new(temp, plan, snapshot.clone())?, outcome);

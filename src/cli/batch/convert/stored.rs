@@ -1,7 +1,7 @@
 //! The name, time and comment in a file's header.
 
 use crate::cli::batch::{Action, Settings, is_standard_stream};
-use crate::cli::files::Source;
+use crate::cli::files::{LOCAL_ZONE, Source};
 use crate::container::{Format, Header, Signature};
 use crate::error::Result;
 use crate::io::{BufferPool, Input};
@@ -14,7 +14,7 @@ const MAX_NAME: usize = 4096;
 
 fn read(input: &mut Input) -> Result<Header> {
     match Signature::of(input.peek(Signature::LEN)?) {
-        Signature::Zip => read_zip_header(input).map(|(_, header)| header),
+        Signature::Zip => read_zip_header(input, LOCAL_ZONE).map(|(_, header)| header),
         _ => read_header(input),
     }
 }
@@ -25,7 +25,9 @@ pub fn header(path: &Path, source: &Source, settings: &Settings, buffers: &Buffe
         _ if source.size().is_none() || !(settings.uses_name || settings.uses_time) => Header::new(),
         Action::Compress => Header {
             name: path.file_name().filter(|_| !is_standard_stream(path)).map(|name| name.as_bytes().to_vec()),
-            mtime: source.about.modified.seconds.try_into().unwrap_or(0),
+            mtime: Some(source.about.modified.seconds)
+                .filter(|&seconds| settings.options.format == Format::Zip || u32::try_from(seconds).is_ok())
+                .unwrap_or(0),
             comment: None,
         },
         Action::MakeIndex => Header::new(),

@@ -6,7 +6,7 @@ use crate::cli::batch::manifest::Md5;
 use crate::cli::batch::output::Output;
 use crate::cli::batch::rules::Lists;
 use crate::cli::batch::{Action, Case, Event, Run, is_standard_stream};
-use crate::cli::files::{Place, Source, WriteMode};
+use crate::cli::files::{FileSpool, LOCAL_ZONE, Place, Source, WriteMode};
 use crate::cli::text::printable;
 use crate::container::{Header, Signature};
 use crate::engine::Engine;
@@ -30,7 +30,7 @@ impl Conversion<'_> {
             budget: plan.budget,
             limits: Some(plan.limits()),
             progress: self.progress(),
-            ..settings.request()
+            ..settings.request(self.item.path())
         }
     }
 
@@ -60,9 +60,7 @@ impl Conversion<'_> {
         let moved = match settings.action {
             Action::Compress => self.compress(source, header, output),
             Action::Salvage => self.salvage(source, output),
-            Action::MakeIndex => {
-                make_index(&mut *source.random_access(&run.buffers), output, self.workers, self.request())
-            }
+            Action::MakeIndex => self.index(source, output),
             _ => self.decompress(source, output),
         };
         let wants_offsets =
@@ -79,23 +77,22 @@ impl Conversion<'_> {
             );
         }
         self.digest = self.digest.or(output.digest.take().map(Md5::finish));
-        let finished = output.finish();
+        let finished = output.finish(settings.synchronous);
         moved.and_then(|summary| finished.map(|()| summary))
     }
 
     fn compress(&mut self, source: &Source, header: &Header, output: &mut Output) -> Result<Summary> {
         let Run { settings, plan, manifest, buffers, .. } = self.run;
-        let options = settings
+        let mut options = settings
             .options
             .clone()
             .block_size(plan.block_size_for(settings, source.size()))
             .header(header.clone());
-        self.overview.begin(
-            Signature::Gzip,
-            Header::new(),
-            options.format.opening(header, options.level).len() as u64,
-        );
-        let compressor = Compressor::new(output, self.workers, &options, self.progress());
+        options.size_hint = source.size();
+        options.time_zone = LOCAL_ZONE;
+        let compressor =
+            Compressor::new(output, self.workers, &options, self.progress()).with_spool(FileSpool::default());
+        self.overview.begin(Signature::Gzip, Header::new(), compressor.opening_len());
         if manifest.is_none() && !(settings.verify && source.size().is_none()) {
             return compressor.run(&mut *source.input(buffers), settings.flush_after);
         }
@@ -134,17 +131,8 @@ impl Conversion<'_> {
         request.index =
             settings.index.as_deref().map(|path| self.open_index(path, &mut *input)).transpose()?;
         let mut decompressor = Decompressor::new(self.workers, request);
-        match decompressor.run(&mut *input, output) {
-            Err(error) if error.kind() == ErrorKind::TrailingData => self.leave_unread(error, &mut *input)?,
-            Ok(_) if decompressor.overview().is_padded => self.report(Case::TrailingZeros, ""),
-            result => drop(result?),
-        }
-        if decompressor.lacks_bgzf_end() && settings.rules.checks_bgzf_end {
-            self.warn("this BGZF file has no end marker, and has probably been cut short");
-        }
-        self.overview = decompressor.overview().clone();
-        self.extents = decompressor.take_extents();
-        let summary = decompressor.summary(&*input);
+        let result = decompressor.run(&mut *input, output);
+        let summary = self.review(result, &mut decompressor, &mut *input)?;
         if matches!(&settings.action, Action::Extract(range) if range.start > summary.uncompressed) {
             let text = format!(
                 "the range starts past the end of the content, which has {} bytes",
@@ -153,6 +141,44 @@ impl Conversion<'_> {
             self.run.observer.notice(self.item.path(), Event::Remark(&text));
         }
         Ok(summary)
+    }
+
+    fn index(&mut self, source: &Source, output: &mut Output) -> Result<Summary> {
+        let mut input = source.random_access(&self.run.buffers);
+        let mut checker = Decompressor::new(self.workers, self.request());
+        let result = make_index(&mut *input, output, self.workers, self.request(), &mut checker);
+        self.review(result, &mut checker, &mut *input)
+    }
+
+    /// Says all that decoding has found amiss. Every action that decodes ends here, so that no flag
+    /// hides what `-t` would say.
+    fn review(
+        &mut self,
+        result: Result<Summary>,
+        decompressor: &mut Decompressor,
+        input: &mut Input,
+    ) -> Result<Summary> {
+        let rules = &self.run.settings.rules;
+        self.overview = decompressor.overview().clone();
+        self.extents = decompressor.take_extents();
+        let looks_further = rules.looks_past_zip || !self.overview.ends_in_zip;
+        match result {
+            Err(error) if error.kind() != ErrorKind::TrailingData => return Err(error),
+            Err(error) if looks_further => self.leave_unread(error, input)?,
+            Err(_) => self.warned |= input.peek(2)?.len() > 1,
+            Ok(_) if self.overview.padding_len > 0 && looks_further => self.report(Case::TrailingZeros, ""),
+            Ok(_) => {}
+        }
+        if let Some(offset) = self.overview.copied_garbage {
+            self.report(
+                Case::GarbageCopied,
+                &format!("trailing garbage copied as it is, from byte {offset}"),
+            );
+        }
+        if decompressor.lacks_bgzf_end() && rules.checks_bgzf_end {
+            self.warn("this BGZF file has no end marker, and has probably been cut short; -q accepts that");
+        }
+        Ok(decompressor.summary(input))
     }
 
     /// Deals with what follows the data that was decoded. It keeps the source, at the least.
@@ -178,7 +204,7 @@ impl Conversion<'_> {
     fn salvage(&mut self, source: &Source, output: &mut Output) -> Result<Summary> {
         let Run { settings, buffers, .. } = self.run;
         let mut input = source.random_access(buffers);
-        salvage::salvage(&mut *input, output, buffers, &settings.request(), &mut |loss| {
+        salvage::salvage(&mut *input, output, buffers, &settings.request(self.item.path()), &mut |loss| {
             self.warn(&loss.to_string())
         })
     }

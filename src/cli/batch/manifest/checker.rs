@@ -1,26 +1,19 @@
 //! Checking against a manifest.
 
-use super::Digest;
 use super::parse::{Entry, parse};
+use super::{Digest, as_path, read_whole};
 use crate::cli::batch::names::is_standard_stream;
 use crate::cli::batch::{Event, Observer};
-use crate::cli::files::{Descriptor, FileId, Place};
-use crate::cli::text::printable;
-use crate::error::{Error, ErrorKind, Result};
+use crate::cli::files::{Descriptor, Place};
+use crate::error::{Error, Result};
 use std::collections::HashMap;
-use std::ffi::OsStr;
-use std::io::Read;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// Room for some two million files. Anything larger is taken for a mistake.
-const MAX_SIZE: u64 = 256 << 20;
 /// A file with more bad lines than this is hardly a manifest, and the rest are only counted.
 const BAD_LINES_SHOWN: usize = 20;
 
 pub struct ManifestChecker {
-    id: Option<FileId>,
     /// An upper estimate of the memory that loading and keeping it takes.
     pub footprint: u64,
     /// Each with whether an archive has claimed it. Relaxed: it is read after all threads end.
@@ -33,30 +26,17 @@ pub struct ManifestChecker {
     base: PathBuf,
 }
 
-fn as_path(name: &[u8]) -> &Path {
-    Path::new(OsStr::from_bytes(name))
-}
-
 impl ManifestChecker {
     /// Lines that cannot be read are reported to `observer`; the others are used.
     pub fn load(path: &Path, observer: &dyn Observer) -> Result<Self> {
-        let mut bytes = Vec::new();
-        let place = Place::named(path);
         let opened = if is_standard_stream(path) {
             Descriptor::standard_input()
         } else {
-            place.at().and_then(|at| at.open(libc::O_RDONLY, 0)).map(Descriptor::new)
+            Place::named(path).at().and_then(|at| at.open(libc::O_RDONLY, 0)).map(Descriptor::new)
         };
-        opened.and_then(|reader| reader.take(MAX_SIZE + 1).read_to_end(&mut bytes)).map_err(|cause| {
-            Error::io(ErrorKind::Read, format!("cannot read the manifest {}", printable(path)), cause)
-        })?;
-        if bytes.len() as u64 > MAX_SIZE {
-            return Err(Error::refused(format!("the manifest {} is larger than 256 MiB", printable(path))));
-        }
-        let id = place.id();
+        let bytes = read_whole(opened, path)?;
         let base = std::env::current_dir().unwrap_or_else(|_| ".".into());
         let mut list = Self {
-            id,
             footprint: 3 * bytes.len() as u64,
             entries: Vec::new(),
             by_name: HashMap::new(),
@@ -92,10 +72,6 @@ impl ManifestChecker {
             self.by_tidied_name.entry(self.base.join(as_path(&tidied))).or_default().push(self.entries.len());
         }
         self.entries.push((entry, AtomicBool::new(false)));
-    }
-
-    pub fn is_at(&self, place: &Place) -> bool {
-        self.id.is_some() && self.id == place.id()
     }
 
     /// The digests listed for the first of `names` that has any. Those lines now have their file.

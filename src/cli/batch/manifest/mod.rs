@@ -1,6 +1,7 @@
 //! MD5 manifests in the format of `md5sum`.
 
 mod checker;
+mod earlier;
 mod parse;
 mod writer;
 
@@ -9,12 +10,34 @@ pub use checker::ManifestChecker;
 pub use parse::parse;
 pub use writer::ManifestWriter;
 
-use crate::error::Result;
+use crate::cli::text::printable;
+use crate::error::{Error, ErrorKind, Result};
 use crate::io::Sink;
 use md5::Digest as _;
+use std::ffi::OsStr;
 use std::io::{self, Read};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
 pub type Digest = [u8; 16];
+
+fn as_path(name: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(name))
+}
+
+/// The bytes of the manifest at `path`.
+fn read_whole(opened: io::Result<impl Read>, path: &Path) -> Result<Vec<u8>> {
+    /// Room for some two million files. Anything larger is taken for a mistake.
+    const MAX_SIZE: u64 = 256 << 20;
+    let mut bytes = Vec::new();
+    opened.and_then(|reader| reader.take(MAX_SIZE + 1).read_to_end(&mut bytes)).map_err(|cause| {
+        Error::io(ErrorKind::Read, format!("cannot read the manifest {}", printable(path)), cause)
+    })?;
+    if bytes.len() as u64 > MAX_SIZE {
+        return Err(Error::refused(format!("the manifest {} is larger than 256 MiB", printable(path))));
+    }
+    Ok(bytes)
+}
 
 #[derive(Default)]
 pub struct Md5(md5::Md5);

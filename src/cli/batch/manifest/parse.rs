@@ -11,8 +11,14 @@ pub struct Entry {
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// Calls `each` with every entry, or the number, from 1, of a line that cannot be read.
-pub fn parse(bytes: &[u8], each: &mut dyn FnMut(Result<Entry, usize>)) {
+pub enum Line<'a> {
+    Entry(Entry),
+    Comment(&'a [u8]),
+    Unreadable(&'a [u8]),
+}
+
+/// Calls `each` with every line that is not blank, and its number, from 1.
+pub fn each_line(bytes: &[u8], each: &mut dyn FnMut(Line<'_>, usize)) {
     let text = to_utf8(bytes);
     let separator = if text.contains(&b'\n') { b'\n' } else { b'\r' };
     for (mut line, number) in text.split(|&byte| byte == separator).zip(1..) {
@@ -21,10 +27,21 @@ pub fn parse(bytes: &[u8], each: &mut dyn FnMut(Result<Entry, usize>)) {
         while let [rest @ .., b'\r'] = line {
             line = rest;
         }
-        if !matches!(line, [] | [0x1a] | [b'#' | b';', ..]) {
-            each(entry(line).ok_or(number));
+        match line {
+            [] | [0x1a] => {}
+            [b'#' | b';', ..] => each(Line::Comment(line), number),
+            _ => each(entry(line).map_or(Line::Unreadable(line), Line::Entry), number),
         }
     }
+}
+
+/// Calls `each` with every entry, or the number of a line that cannot be read.
+pub fn parse(bytes: &[u8], each: &mut dyn FnMut(Result<Entry, usize>)) {
+    each_line(bytes, &mut |line, number| match line {
+        Line::Entry(entry) => each(Ok(entry)),
+        Line::Unreadable(_) => each(Err(number)),
+        Line::Comment(_) => {}
+    });
 }
 
 /// Without a byte-order mark, UTF-16 shows in the zero half of its first character.

@@ -1,6 +1,21 @@
 //! Times in the user's zone.
 
+use crate::container::zip::TimeZone;
 use std::fmt;
+
+#[allow(clippy::useless_conversion, reason = "the width differs among systems")]
+fn local_parts(seconds: i64) -> Option<libc::tm> {
+    let seconds = seconds.try_into().ok()?;
+    // SAFETY: all zeros is a valid `tm`, and the call gets two live values.
+    unsafe {
+        let mut parts: libc::tm = std::mem::zeroed();
+        (!libc::localtime_r(&seconds, &mut parts).is_null()).then_some(parts)
+    }
+}
+
+#[allow(clippy::useless_conversion, reason = "the width differs among systems")]
+pub const LOCAL_ZONE: TimeZone =
+    TimeZone(|seconds| local_parts(seconds).map_or(0, |parts| parts.tm_gmtoff.into()));
 
 /// It shows as `Feb  3`, with what the caller adds.
 #[derive(Clone, Copy)]
@@ -15,13 +30,7 @@ pub struct LocalTime {
 impl LocalTime {
     /// `None` if the year is out of the system's range.
     pub fn of(seconds: i64) -> Option<Self> {
-        #[allow(clippy::useless_conversion, reason = "the width differs among systems")]
-        let seconds = seconds.try_into().ok()?;
-        // SAFETY: all zeros is a valid `tm`, and the call gets two live values.
-        let parts: libc::tm = unsafe {
-            let mut parts: libc::tm = std::mem::zeroed();
-            (!libc::localtime_r(&seconds, &mut parts).is_null()).then_some(parts)?
-        };
+        let parts = local_parts(seconds)?;
         let (year, month) = (parts.tm_year.saturating_add(1900), parts.tm_mon as usize % 12);
         Some(Self { year, month, day: parts.tm_mday, hour: parts.tm_hour, minute: parts.tm_min })
     }

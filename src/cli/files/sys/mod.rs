@@ -10,7 +10,7 @@ pub mod limits;
 mod stat;
 
 pub use at::{At, SEARCH_ONLY, list};
-pub use clock::LocalTime;
+pub use clock::{LOCAL_ZONE, LocalTime};
 pub use file::{
     Readiness, allocate, appends, close, is_ready, next_data, punch_hole, set_times, sync, sync_everything,
     widen_pipe,
@@ -46,6 +46,11 @@ pub fn is_unsupported(error: &io::Error) -> bool {
 /// Like [`is_unsupported`], for calls that sandboxes and some file systems forbid instead.
 pub fn is_unavailable(error: &io::Error) -> bool {
     is_unsupported(error) || is_any_of(error, &[libc::EPERM, libc::EACCES])
+}
+
+/// Whether the disk, or the user's share of it, is full.
+pub fn is_out_of_space(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded)
 }
 
 pub fn effective_user() -> u32 {

@@ -6,7 +6,7 @@ use super::syntax::Effect::{Converts, Is, Notes, PresumesTerminal, Prints, Refus
 use super::syntax::{Flag, Syntax, Variable};
 use super::{Reply, Terminal, Tool};
 use crate::cli::batch::Case;
-use crate::cli::batch::rules::{HardLinks, Lists, Rules, SpecialFiles};
+use crate::cli::batch::rules::{GZIP_SUFFIXES, HardLinks, Lists, Rules, SpecialFiles};
 use crate::pipeline::Accepts;
 
 /// Scripts take the second or the last word of the first line for gzip's version.
@@ -105,7 +105,8 @@ fn reply(case: Case) -> Option<Reply> {
             Reply::warning("\n{program}: {name}: decompression OK, trailing garbage ignored\n")
         }
         Case::EntriesIgnored => Reply::warning("{program}: {name} has more than one entry--rest ignored\n"),
-        Case::KeptUnread => Reply::SILENCE,
+        Case::KeptUnread | Case::GarbageCopied => Reply::SILENCE,
+        Case::NotAFile | Case::MetadataLost => Reply::warning("{program}: {name}: {}\n"),
         Case::TrailingZeros => {
             Reply::warning("\n{program}: {name}: decompression OK, trailing zero bytes ignored\n")
                 .if_verbose()
@@ -113,7 +114,7 @@ fn reply(case: Case) -> Option<Reply> {
         Case::SeveralEntries => Reply::error("{program}: {name} has more than one entry -- unchanged\n"),
         Case::Unreadable => Reply::error("{program}: {name}: {}\n"),
         Case::Unwritable => return None,
-        Case::NotGzip => Reply::error("\n{program}: {name}: {}\n"),
+        Case::NotGzip | Case::Unsupported => Reply::error("\n{program}: {name}: {}\n"),
         Case::Truncated => Reply::fatal("\n{program}: {name}: unexpected end of file\n"),
         Case::WrongChecksum => Reply::fatal("\n{program}: {name}: invalid compressed data--crc error\n"),
         Case::WrongLength => Reply::fatal("\n{program}: {name}: invalid compressed data--length error\n"),
@@ -124,7 +125,8 @@ fn reply(case: Case) -> Option<Reply> {
 pub const GZIP: Tool = Tool {
     syntax: Some(&SYNTAX),
     rules: Rules {
-        suffixes: Rules::PARGZ.final_suffixes,
+        suffixes: &[GZIP_SUFFIXES],
+        final_suffixes: &[GZIP_SUFFIXES],
         tried_suffixes: &[".gz", ".z", "-z", ".Z"],
         walks_as_named: true,
         special_files: SpecialFiles::ToStreams,
@@ -134,6 +136,8 @@ pub const GZIP: Tool = Tool {
         accepts: Accepts::LikeGzip,
         checks_bgzf_end: false,
         stray_byte_is_cut: true,
+        looks_past_zip: false,
+        needs_mode_and_time: false,
         forced_test_passes: true,
         lists: Lists::Decoded,
         ..Rules::PARGZ

@@ -18,8 +18,9 @@ struct Sizes {
 impl Sizes {
     fn of(outcome: &Outcome, compressed: bool) -> Self {
         let overview = &outcome.overview;
-        let is_one_member =
-            overview.signature == Some(Signature::Gzip) && overview.last.offset == 0 && !overview.is_padded;
+        let is_one_member = overview.signature == Some(Signature::Gzip)
+            && overview.last.offset == 0
+            && overview.padding_len == 0;
         Self {
             packed: outcome.summary.compressed,
             raw: if compressed { outcome.summary.uncompressed } else { overview.last.raw_len },
@@ -61,8 +62,7 @@ impl GzipVoice {
             _ => ("compr", u64::MAX),
         };
         let is_stored = self.settings.uses_time && overview.header.mtime != 0 && overview.entry.is_none();
-        let time =
-            LocalTime::of(if is_stored { overview.header.mtime.into() } else { modified.unwrap_or(0) });
+        let time = LocalTime::of(if is_stored { overview.header.mtime } else { modified.unwrap_or(0) });
         format!(
             "{method} {crc:08x} {} ",
             time.map_or("??? ?? ??:??".into(), |time| format!("{time} {}", time.time_of_day()))

@@ -28,7 +28,8 @@ fn reply(case: Case) -> Option<Reply> {
         Case::Occupied | Case::Declined => {
             Reply::warning("pargz: {name}: {} already exists; not overwritten; -f replaces it\n")
         }
-        Case::TrailingGarbage | Case::EntriesIgnored => {
+        Case::NotAFile | Case::MetadataLost => Reply::warning("pargz: {name}: {}\n"),
+        Case::TrailingGarbage | Case::GarbageCopied | Case::EntriesIgnored => {
             Reply::warning("pargz: {name}: decompression OK, {}\n")
         }
         Case::SeveralEntries => Reply::warning(
@@ -43,7 +44,7 @@ fn reply(case: Case) -> Option<Reply> {
         Case::Truncated | Case::WrongChecksum | Case::WrongLength | Case::Damaged => {
             Reply::error("pargz: {name}: {}; -d --salvage recovers what is intact\n")
         }
-        Case::Unreadable | Case::Unwritable | Case::NotGzip => return None,
+        Case::Unreadable | Case::Unwritable | Case::NotGzip | Case::Unsupported => return None,
     })
 }
 

@@ -99,7 +99,11 @@ fn reply(case: Case) -> Option<Reply> {
             Reply::error("{program}: skipping: {name} is a special file or device\n")
         }
         Case::HardLinks => Reply::error("{program}: {name} has hard links -- not unlinking\n"),
-        Case::SetUserId | Case::SetGroupId | Case::Sticky | Case::TimeOutOfRange => Reply::SILENCE,
+        Case::SetUserId | Case::SetGroupId | Case::Sticky | Case::TimeOutOfRange | Case::GarbageCopied => {
+            Reply::SILENCE
+        }
+        Case::MetadataLost => Reply::remark("{program}: warning: {name}: {}\n"),
+        Case::NotAFile | Case::Unsupported => Reply::error("{program}: skipping: {name}: {}\n"),
         Case::HasSuffix | Case::HasSuffixInWalk => {
             Reply::remark("{program}: skipping: {name} ends with {}\n")
         }
@@ -148,6 +152,7 @@ pub const PIGZ: Tool = Tool {
         guards_every_operand: false,
         accepts: Accepts::Mixed,
         checks_bgzf_end: false,
+        needs_mode_and_time: false,
         lists: Lists::Trailer,
         ..Rules::PARGZ
     },

@@ -28,9 +28,9 @@ fn source(outcome: &Outcome) -> String {
 }
 
 /// With the year in place of the time of day, unless it is this year.
-fn timestamp(mtime: u32) -> String {
+fn timestamp(mtime: i64) -> String {
     let now = SystemTime::UNIX_EPOCH.elapsed().ok().and_then(|now| LocalTime::of(now.as_secs() as i64));
-    match LocalTime::of(mtime.into()).filter(|_| mtime != 0) {
+    match LocalTime::of(mtime).filter(|_| mtime != 0) {
         Some(time) if now.is_some_and(|now| now.year == time.year) => {
             format!("{time} {}", time.time_of_day())
         }

@@ -155,6 +155,31 @@ pub fn table<T: Copy + Default, const N: usize>() -> Box<[T; N]> {
         .unwrap_or_else(|_| unreachable!("the vector has N items"))
 }
 
+/// Says, once for each test, which vector code this processor cannot run.
+#[cfg(test)]
+fn say_what_is_skipped() {
+    use std::io::Write;
+    thread_local!(static HAS_SAID: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
+    let lacking = match Vector::all().count() {
+        0 => "vector",
+        1 if cfg!(target_arch = "x86_64") => "AVX-512",
+        _ => return,
+    };
+    if !HAS_SAID.replace(true) {
+        let test = std::thread::current().name().unwrap_or_default().to_owned();
+        // Not `eprintln!`, whose text the harness hides when a test passes.
+        let line = format!("SKIPPED the {lacking} part of {test}: this processor cannot run it\n");
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
+    }
+}
+
+/// Every kind of vector code that this processor can run.
+#[cfg(test)]
+pub fn vector_cpus() -> impl Iterator<Item = Vector> {
+    say_what_is_skipped();
+    Vector::all()
+}
+
 #[cfg(test)]
 #[test]
 fn the_vector_code_agrees_with_the_portable_code() {
@@ -172,7 +197,7 @@ fn the_vector_code_agrees_with_the_portable_code() {
             cpu.least(lesser),
         )
     }
-    let Some(cpu) = Vector::detect() else { return };
+    let Some(cpu) = vector_cpus().next() else { return };
     for seed in 0..2000usize {
         let [a, b] = [3, 5].map(|modulus| {
             std::array::from_fn(|i| ((seed * seed + i * i * seed) / 7 % modulus * 61 + seed / 9) as u8)

@@ -25,10 +25,13 @@ impl Avx2 {
         (has_bit_tricks && is_x86_feature_detected!("avx2")).then_some(Self { has_avx512 })
     }
 
-    /// This processor, and the same without AVX-512.
+    /// This processor without AVX-512 and, if it has that, with it.
     #[cfg(test)]
     pub fn all() -> impl Iterator<Item = Self> {
-        Self::detect().into_iter().flat_map(|cpu| [cpu, Self { has_avx512: false }])
+        Self::detect()
+            .into_iter()
+            .flat_map(|cpu| [Some(Self { has_avx512: false }), cpu.has_avx512.then_some(cpu)])
+            .flatten()
     }
 }
 

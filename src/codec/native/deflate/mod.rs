@@ -23,7 +23,7 @@ mod tokens;
 
 use super::cpu::{Cpu, Portable, Vector, loops};
 use super::format::{MAX_MATCH, MIN_MATCH};
-use crate::codec::{Encode, Ending, Strategy, Tuning};
+use crate::codec::{Encode, Ending, Report, Strategy, Tuning};
 use bits::BitWriter;
 use chains::{BATCH, Chains};
 use data_kind::{Classifier, DataKind};
@@ -72,10 +72,17 @@ impl Default for Encoder {
 }
 
 impl Encode for Encoder {
-    fn encode(&mut self, tuning: Tuning, input: &[u8], output: &mut [u8], ending: Ending) -> Option<usize> {
+    fn encode(
+        &mut self,
+        tuning: Tuning,
+        input: &[u8],
+        output: &mut [u8],
+        ending: Ending,
+        report: Report<'_>,
+    ) -> Option<usize> {
         match Vector::detect() {
-            Some(cpu) => self.encode_on(cpu, tuning, input, output, ending),
-            None => self.encode_on(Portable, tuning, input, output, ending),
+            Some(cpu) => self.encode_on(cpu, tuning, input, output, ending, report),
+            None => self.encode_on(Portable, tuning, input, output, ending, report),
         }
     }
 }
@@ -88,6 +95,7 @@ impl Encoder {
         input: &[u8],
         output: &mut [u8],
         ending: Ending,
+        report: Report<'_>,
     ) -> Option<usize> {
         let (row, is_final, mut out) = (level as usize - 1, ending == Ending::Final, BitWriter::new(output));
         self.ring.reset();
@@ -105,7 +113,7 @@ impl Encoder {
             }
             Some(row) => {
                 let optimizer = self.optimizer.get_or_insert_with(Optimizer::boxed);
-                optimizer.encode(cpu, &mut self.ring, &SEARCHES[row], input, &mut out, is_final)?
+                optimizer.encode((cpu, &mut self.ring), &SEARCHES[row], input, &mut out, is_final, report)?
             }
             None => {
                 self.encode_in_one_pass(cpu, LEVELS[row], Self::parser(row), input, &mut out, is_final)?

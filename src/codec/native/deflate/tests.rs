@@ -1,4 +1,5 @@
 use super::*;
+use crate::codec::native::cpu::vector_cpus;
 use crate::codec::native::format::{END_OF_BLOCK, MAX_MATCH};
 use crate::codec::{WINDOW, bound};
 use miniz_oxide::inflate::decompress_to_vec;
@@ -15,7 +16,7 @@ fn random(len: usize, seed: u64, mask: u8) -> Vec<u8> {
 
 fn encode_with<C: Cpu>(encoder: &mut Encoder, cpu: C, level: u32, input: &[u8]) -> Vec<u8> {
     let mut output = vec![0xaa; 2 * bound(input.len())];
-    let len = encoder.encode_on(cpu, tuning(level), input, &mut output, Ending::Final).unwrap();
+    let len = encoder.encode_on(cpu, tuning(level), input, &mut output, Ending::Final, &mut |_| {}).unwrap();
     output[..len].to_vec()
 }
 
@@ -58,7 +59,7 @@ proptest! {
             encode_with(&mut reused, Portable, 10 - level, &before);
             let fresh = encoded(level, &input);
             prop_assert!(encode_with(&mut reused, Portable, level, &input) == fresh, "level {}", level);
-            prop_assert!(Vector::all().all(|cpu| encode_with(&mut reused, cpu, level, &input) == fresh), "level {}", level);
+            prop_assert!(vector_cpus().all(|cpu| encode_with(&mut reused, cpu, level, &input) == fresh), "level {}", level);
         }
     }
 }
@@ -71,7 +72,7 @@ proptest! {
         let (mut reused, fresh) = (Encoder::default(), encoded(level, &input));
         encode_with(&mut reused, Portable, 10, &before);
         prop_assert!(encode_with(&mut reused, Portable, level, &input) == fresh);
-        prop_assert!(Vector::all().all(|cpu| encode_with(&mut reused, cpu, level, &input) == fresh));
+        prop_assert!(vector_cpus().all(|cpu| encode_with(&mut reused, cpu, level, &input) == fresh));
     }
 }
 
@@ -120,7 +121,9 @@ fn the_bytes_are_those_that_x86_writes() {
     let input = [prose(40_000), random(9000, 10, 0xff), vec![0; 3000], random(9000, 11, 3)].concat();
     let sum = |level: u32| {
         let mut output = vec![0; bound(input.len())];
-        let len = Encoder::default().encode(tuning(level), &input, &mut output, Ending::Final).unwrap();
+        let len = Encoder::default()
+            .encode(tuning(level), &input, &mut output, Ending::Final, &mut |_| {})
+            .unwrap();
         crc32fast::hash(&output[..len])
     };
     assert_eq!(
@@ -195,7 +198,10 @@ fn an_output_that_is_too_small_is_declined() {
     let input = random(5000, 6, 0x3f);
     let needed = encoded(6, &input).len();
     for room in [0, 7, needed / 2, needed - 1] {
-        assert_eq!(Encoder::default().encode(tuning(6), &input, &mut vec![0; room], Ending::Final), None);
+        assert_eq!(
+            Encoder::default().encode(tuning(6), &input, &mut vec![0; room], Ending::Final, &mut |_| {}),
+            None
+        );
     }
 }
 

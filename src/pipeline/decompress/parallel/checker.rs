@@ -25,6 +25,8 @@ pub struct Totals {
     /// Members that have been checked, with where they end in the input and the content.
     pub closed: Vec<(OpenMember, u64, u64)>,
     pub is_halted: bool,
+    /// Jobs whose guessed start was right, since this was last taken.
+    pub guesses_kept: u64,
     /// Set when no more content may go out: by a fault, or past the range.
     pub verdict: Option<Result<()>>,
 }
@@ -80,6 +82,7 @@ impl Consumer for Checker<'_> {
         };
         let (before, consumed) = (totals.raw_position, report.position.saturating_sub(totals.position));
         totals.sizing.learn(&report, consumed, summary.produced);
+        totals.guesses_kept += u64::from(report.guessed_right == Some(true));
         totals.verdict = totals.follow(&report);
         (totals.position, totals.is_halted) = (totals.position + consumed, report.is_halted);
         JobSummary {

@@ -20,8 +20,8 @@ pub struct Trial {
     pub single_member: bool,
 }
 
-/// The content, the verdict and the map of the file.
-fn outcome(file: &[u8], trial: &Trial, engine: Engine) -> (Vec<u8>, String) {
+/// The content, the verdict with the map of the file, and the number of guesses that were kept.
+fn outcome(file: &[u8], trial: &Trial, engine: Engine) -> (Vec<u8>, String, u64) {
     let workers = Workers::new(engine, 3, 8, BufferPool::default());
     let mut input: Box<Input> = match Seekable::new(Cursor::new(file)) {
         Ok(source) if trial.can_seek => Box::new(Buffered::new(source, &workers.buffers)),
@@ -39,12 +39,14 @@ fn outcome(file: &[u8], trial: &Trial, engine: Engine) -> (Vec<u8>, String) {
         decompressor.run(&mut *input, &mut content).map_err(|error| (error.kind(), error.to_string()));
     // How far past a range each has looked is no part of the result.
     let result = result.map(|summary| (summary.uncompressed < trial.wanted.end).then_some(summary));
-    (content.0, format!("{result:?} {} {:?}", decompressor.lacks_bgzf_end(), decompressor.take_extents()))
+    let verdict = format!("{result:?} {} {:?}", decompressor.lacks_bgzf_end(), decompressor.take_extents());
+    (content.0, verdict, decompressor.overview().guesses_kept)
 }
 
-/// Panics if they differ.
-pub fn compare(file: &[u8], trial: &Trial) {
+/// Panics if they differ. Returns how many guesses the workers kept.
+pub fn compare(file: &[u8], trial: &Trial) -> u64 {
     let (sequential, parallel) = (outcome(file, trial, Engine::Seq), outcome(file, trial, trial.engine));
     assert_eq!((sequential.0.len(), &sequential.1), (parallel.0.len(), &parallel.1));
     assert!(sequential.0 == parallel.0);
+    parallel.2
 }

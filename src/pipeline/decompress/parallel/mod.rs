@@ -95,6 +95,7 @@ impl Parallel {
             range_end: cx.state.request.wanted.end,
             closed: Vec::new(),
             is_halted: false,
+            guesses_kept: 0,
             verdict: None,
         };
         Self { queue, totals, cursor, proposal: Arc::default(), raw_start: raw_position }
@@ -109,6 +110,7 @@ impl Parallel {
         let delivery = Delivery { output: &mut cx.state.output, sink: cx.sink };
         let result = call(&mut self.queue, &mut Checker { totals: &mut self.totals, delivery });
         self.totals.closed.drain(..).for_each(|(member, end, raw_end)| member.close(end, raw_end, cx.state));
+        cx.state.overview.guesses_kept += std::mem::take(&mut self.totals.guesses_kept);
         result
     }
 

@@ -40,6 +40,11 @@ impl Limits {
         }
     }
 
+    /// With no more memory than is in proportion to `len` bytes of content.
+    pub fn for_content(self, len: u64) -> Self {
+        Self { memory: self.memory.min(len.saturating_mul(4)), ..self }
+    }
+
     /// Chunks of `len` bytes and rooms little larger, so that a small test meets every kind of seam.
     #[cfg(any(test, fuzzing))]
     pub fn tiny(len: usize, room: usize, patience: u32) -> Self {

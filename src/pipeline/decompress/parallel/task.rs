@@ -167,8 +167,6 @@ impl Progress<'_> {
             && assumed.is_none_or(|window| window == known.window)
             && self.output.learn(&known.window)
         {
-            #[cfg(test)]
-            super::tests::GUESSES_KEPT.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
             return Ok((Cursor { window: known.window, ..cursor }, Some(true)));
         }
         known.extend(task.offset, input);

@@ -6,9 +6,6 @@ use miniz_oxide::deflate::core::{CompressorOxide, TDEFLFlush, compress, deflate_
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-pub static GUESSES_KEPT: AtomicUsize = AtomicUsize::new(0);
 
 #[derive(Clone, Copy, Debug)]
 enum Content {
@@ -155,9 +152,7 @@ fn usual_trial(chunk_len: usize) -> Trial {
 #[test]
 fn guesses_are_kept() {
     let file = member(&content(Content::Text, 2 << 20, 1), Writer::Zlib(6, FlushCompress::Partial, 10_000));
-    let before = GUESSES_KEPT.load(Ordering::Relaxed);
-    compare(&file, &usual_trial(20_000));
-    assert!(GUESSES_KEPT.load(Ordering::Relaxed) > before);
+    assert!(compare(&file, &usual_trial(20_000)) > 0);
 }
 
 #[test]
@@ -171,7 +166,7 @@ fn a_guess_may_not_reach_before_the_start_of_its_member() {
     // The later blocks refer to those that are left out.
     let body = [first.repeat(3), pieces.skip(9).flatten().collect()].concat();
     let file = [&member(&data, Writer::FixedBlocks)[..], b"\x1f\x8b\x08\0\0\0\0\0\0\x03", &body].concat();
-    (300..1500).step_by(37).for_each(|chunk_len| compare(&file, &usual_trial(chunk_len)));
+    (300..1500).step_by(37).for_each(|chunk_len| _ = compare(&file, &usual_trial(chunk_len)));
 }
 
 #[test]

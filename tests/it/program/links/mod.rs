@@ -117,5 +117,7 @@ fn synchronous_syncs_what_is_not_a_replacement() {
                 .text()
         };
         assert_eq!(["", "-Y", "-c", "-cY"].map(syncs), ["0\n", "2\n", "0\n", "1\n"]);
+        let others = ["-Y -o /dev/fd/3 3> fd", "-Y --manifest m", "-Y --manifest /dev/fd/3 3> fd"];
+        assert_eq!(others.map(syncs), ["1\n", "4\n", "3\n"]);
     }
 }

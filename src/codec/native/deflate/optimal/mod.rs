@@ -17,6 +17,7 @@ use super::levels::Search;
 use super::parse::OVERRUN;
 use super::ring::Ring;
 use super::tokens::{Counts, SYMBOLS, Token};
+use crate::codec::Report;
 use crate::codec::native::cpu::{Cpu, LANES, loops};
 use finder::{Matches, SLOTS, Trees};
 use path::Stretch;
@@ -89,7 +90,7 @@ impl Optimizer {
     }
 
     /// Leaves the path through `bytes` in `steps`, and returns where its blocks end there.
-    fn optimize<C: Cpu>(&mut self, cpu: C, bytes: &[u8], search: &Search) -> Vec<usize> {
+    fn optimize<C: Cpu>(&mut self, cpu: C, bytes: &[u8], search: &Search, report: Report<'_>) -> Vec<usize> {
         let Self { matches, scratch, steps, refined, .. } = self;
         let span = Stretch::new(bytes, matches);
         steps.clear();
@@ -103,7 +104,7 @@ impl Optimizer {
             );
         }
         let mut ends: Vec<usize> = Vec::new();
-        for &passes in search.rounds {
+        for (round, &passes) in search.rounds.iter().enumerate() {
             let mut start = 0;
             refined.clear();
             ends.clear();
@@ -117,6 +118,7 @@ impl Optimizer {
                 refined.extend(&scratch.best);
                 ends.push(refined.len());
                 start = end;
+                report((round * bytes.len() + end) / search.rounds.len());
             }
             std::mem::swap(steps, refined);
         }
@@ -126,12 +128,12 @@ impl Optimizer {
     /// `None` if the output is full.
     pub fn encode<C: Cpu>(
         &mut self,
-        cpu: C,
-        ring: &mut Ring,
+        (cpu, ring): (C, &mut Ring),
         search: &Search,
         input: &[u8],
         out: &mut BitWriter<'_>,
         is_final: bool,
+        report: Report<'_>,
     ) -> Option<()> {
         let mut write = |tokens: &[Token], block: &Waiting, is_final: bool| {
             block::write_coded(
@@ -149,7 +151,8 @@ impl Optimizer {
         for bytes in input.chunks(search.span) {
             self.find_matches(cpu, ring, input, waiting.end, bytes.len(), search.depth);
             let mut first = 0;
-            for end in self.optimize(cpu, bytes, search) {
+            let span_start = waiting.end;
+            for end in self.optimize(cpu, bytes, search, &mut |done| report(span_start + done)) {
                 let steps = &self.steps[std::mem::replace(&mut first, end)..end];
                 let (counts, bits) = (count(steps), |counts: &Counts| Code::new(counts).bits);
                 let joined = sum(&waiting.counts, &counts);

@@ -2,6 +2,7 @@ mod stream;
 
 use super::*;
 use crate::codec::Alphabet::{Distance, Litlen, Precode};
+use crate::codec::native::cpu::vector_cpus;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use std::io::Write;
@@ -36,7 +37,7 @@ fn decoded(input: &[u8]) -> Decoded {
             "steps of {input_step} and {output_step}"
         );
     }
-    assert!(Vector::all().all(|cpu| decode_in_steps(cpu, input, 1 << 30, 1 << 20) == whole));
+    assert!(vector_cpus().all(|cpu| decode_in_steps(cpu, input, 1 << 30, 1 << 20) == whole));
     whole
 }
 

@@ -1,0 +1,49 @@
+//! `-f` replaces no file that the run reads.
+
+use crate::support::*;
+
+#[test]
+fn an_archive_further_on_in_a_walk_is_not_replaced() {
+    let inner = plain(b"new");
+    let named = pack(b"new", &pargz::Options::new().header(pargz::Header::new().with_name("z.gz")));
+    for engine in ENGINE_NAMES {
+        let dir = Scratch::with(&[
+            ("new/d/z.gz.gz", &plain(&inner)),
+            ("n/d/a.gz", &named),
+            ("out/d/z.gz", &plain(b"old")),
+        ]);
+        for job in ["--output-dir out new/d out/d", "-N --output-dir out n/d out/d"] {
+            dir.run(&format!("pargz -drf --engine {engine} {job}"))
+                .exits(1)
+                .says("out/d/z.gz is also an input");
+            dir.assert_holds("out/d/z.gz", &plain(b"old"));
+        }
+    }
+}
+
+#[test]
+fn a_source_further_on_in_a_walk_is_not_replaced_under_a_custom_suffix() {
+    let dir = Scratch::with(&[("d/a", b"A"), ("e/b", b"B")]);
+    dir.ok("mkdir -p out/d; ln e/b out/d/a.x");
+    dir.run("pargz -rf -S .x --output-dir out d e").exits(1).says("out/d/a.x is also an input");
+}
+
+#[test]
+fn the_index_the_manifests_and_standard_input_are_not_replaced() {
+    let dir = Scratch::with(&[("a", &text(9000, 1)), ("b.gz", &plain(b"B"))]);
+    dir.ok("pargz --manifest m a; pargz --make-index a.gz -o i; ln -s a.gz link; cp b.gz b");
+    let before = dir.ok("cksum *").text();
+    for (job, refusal) in [
+        ("-d --index i a.gz -o i", "i is the index"),
+        ("-t --index i a.gz --manifest i", "i is the index"),
+        ("-d --check m a.gz -o m", "m is the manifest being checked"),
+        ("-t --check m a.gz --manifest m", "m is the manifest being checked"),
+        ("a -o m --manifest m", "m is the manifest"),
+        ("-d b.gz - < b", "b is also an input"),
+        ("-t link --manifest a.gz", "is one of the inputs"),
+        ("-rt . --manifest b.gz", "has the name of an archive"),
+    ] {
+        dir.run(&format!("pargz -f {job} > /dev/null")).exits(1).says(refusal);
+        assert_eq!(dir.ok("cksum *").text(), before, "{job}");
+    }
+}
