@@ -3,7 +3,7 @@
 //! Files are known by device and inode, so it does not matter how an output came by its name.
 
 use super::event::SilentObserver;
-use super::{Settings, admit, is_standard_stream};
+use super::{Action, Settings, admit, is_standard_stream};
 use crate::cli::files::{FileId, Place, Stat};
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -68,7 +68,10 @@ impl Guard {
             files
         };
         let id = target.stat(false).ok()?.id;
-        let is_walked = || settings.recursive && self.walked.get_or_init(walk).contains(&id);
+        // Our own walk follows no link, and takes archives only to decode and other files only to compress.
+        let may_be_walked = settings.rules.walks_as_named
+            || (settings.action != Action::Compress && settings.without_suffix(&target.path).is_some());
+        let is_walked = || settings.recursive && may_be_walked && self.walked.get_or_init(walk).contains(&id);
         self.named_role(id).or_else(|| is_walked().then_some(Self::INPUT))
     }
 }

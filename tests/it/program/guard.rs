@@ -22,10 +22,12 @@ fn an_archive_further_on_in_a_walk_is_not_replaced() {
 }
 
 #[test]
-fn a_source_further_on_in_a_walk_is_not_replaced_under_a_custom_suffix() {
-    let dir = Scratch::with(&[("d/a", b"A"), ("e/b", b"B")]);
-    dir.ok("mkdir -p out/d; ln e/b out/d/a.x");
-    dir.run("pargz -rf -S .x --output-dir out d e").exits(1).says("out/d/a.x is also an input");
+fn as_gzip_a_file_that_a_walk_reads_through_a_link_is_not_replaced() {
+    let dir = Scratch::with(&[("d/a.gz", &plain(b"new")), ("d/a", &plain(b"old"))]);
+    dir.run(&format!("ln -s a d/z.gz; ln -s {PARGZ} gunzip; ./gunzip -rf d"))
+        .exits(1)
+        .says("d/a is also an input");
+    dir.assert_holds("d/z", b"old");
 }
 
 #[test]
