@@ -4,7 +4,9 @@ FUZZ_SECONDS ?= 300
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs)))
 
 # zsh and dash pass on the ~ of PREFIX=~/.local as it is.
-with_home = $(if $(filter ~ ~/%,$(firstword $1)),$(HOME)$(patsubst ~%,%,$1),$1)
+tilde_part = $(firstword $(subst /, ,$(filter ~%,$(firstword $1))))
+home_of = $(if $(filter ~,$1),$(HOME),$(or $(wildcard $1),$(error $1 has no home folder)))
+with_home = $(if $(call tilde_part,$1),$(patsubst $(call tilde_part,$1)%,$(call home_of,$(call tilde_part,$1))%,$1),$1)
 ROOT = $(call with_home,$(DESTDIR))$(call with_home,$(PREFIX))
 
 BIN = $(ROOT)/bin

@@ -11,6 +11,8 @@ pub(crate) enum Detail {
     None,
     Stall,
     MoreEntries,
+    /// A zip entry counts bytes as its data that come after the end of that.
+    SpareBytes,
     /// The format is one that is read, but this input uses a part of it that is not.
     Unsupported,
     WrongChecksum,

@@ -39,7 +39,9 @@ fn stored_zlib_that_is_text_is_still_zlib_when_it_is_cut_or_damaged() {
 
 #[test]
 fn text_is_zlib_only_if_the_caller_says_so() {
-    for content in ["x^", "x^2 + y^2", "x = 1", "80 columns", &"x^2 + y^2\n".repeat(50_000)] {
+    for content in
+        ["x^", "x^2 + y^2", "x = 1", "80 columns", &"x^2\n".repeat(50_000), &"80,1,2\n".repeat(50_000)]
+    {
         assert_eq!(
             unpack(content.as_bytes(), &Options::new()).unwrap_err().to_string(),
             "not in gzip format"

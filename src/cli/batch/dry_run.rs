@@ -1,6 +1,7 @@
 //! What a run would do to each file.
 
 use super::admit::{Item, Target};
+use super::guard::Guard;
 use super::{Action, Case, Event, Observer, Plan, Settings};
 use crate::cli::files::Committer;
 use crate::cli::text::printable;
@@ -11,6 +12,7 @@ pub fn describe_work(
     settings: &Settings,
     plan: &Plan,
     committer: &Committer,
+    guard: &Guard,
     observer: &dyn Observer,
 ) {
     let verb = match settings.action {
@@ -27,7 +29,10 @@ pub fn describe_work(
         Target::StandardOutput => text += " to standard output",
         Target::File(place) => {
             let path = &place.path;
-            match committer.is_vacant(place, item.place.id()) {
+            match committer
+                .is_vacant(place, item.place.id())
+                .and_then(|is_vacant| guard.check(place, settings).map(|()| is_vacant))
+            {
                 Ok(true) => {
                     text += &format!(
                         " to {}{}",

@@ -5,6 +5,8 @@
 use super::event::SilentObserver;
 use super::{Action, Settings, admit, is_standard_stream};
 use crate::cli::files::{FileId, Place, Stat};
+use crate::cli::text::printable;
+use crate::error::{Error, Result};
 use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -57,8 +59,16 @@ impl Guard {
         side_file.or(self.operands.contains(&id).then_some(Self::INPUT))
     }
 
+    /// Refuses an output that would replace a file which the run reads.
+    pub fn check(&self, target: &Place, settings: &Settings) -> Result<()> {
+        match settings.may_replace().then(|| self.role_of(target, settings)).flatten() {
+            Some(role) => Err(Error::refused(format!("the output {} is {role}", printable(&target.path)))),
+            None => Ok(()),
+        }
+    }
+
     /// What the file at `target` is to the run, if it reads that file.
-    pub fn role_of(&self, target: &Place, settings: &Settings) -> Option<&'static str> {
+    fn role_of(&self, target: &Place, settings: &Settings) -> Option<&'static str> {
         let walk = || {
             let mut files = HashSet::new();
             admit::each(&self.paths, settings, &SilentObserver, &mut |item| match item.id {

@@ -106,14 +106,14 @@ pub fn run(paths: &[PathBuf], mut settings: Settings, observer: Arc<dyn Observer
         &*observer,
         &buffers,
     )?;
+    let guard = Guard::new(paths, &settings);
     if settings.dry_run {
         observer.notice(Path::new(""), Event::Plan(&plan));
         admit::each(paths, &settings, &*observer, &mut |item| {
-            dry_run::describe_work(&item, &settings, &plan, &committer, &*observer)
+            dry_run::describe_work(&item, &settings, &plan, &committer, &guard, &*observer)
         });
         return Ok(());
     }
-    let guard = Guard::new(paths, &settings);
     let manifest =
         settings.manifest.as_deref().map(|path| ManifestWriter::create(path, &settings, &guard, &committer));
     let manifest = manifest.transpose()?;

@@ -47,14 +47,10 @@ impl Output {
         if !run.committer.is_vacant(target, Some(source.about.id))? {
             return Ok(None);
         }
-        if run.settings.may_replace() {
-            let is_manifest = run.manifest.as_ref().is_some_and(|manifest| manifest.is_at(target));
-            let role =
-                if is_manifest { Some("the manifest") } else { run.guard.role_of(target, &run.settings) };
-            if let Some(role) = role {
-                return Err(Error::refused(format!("the output {} is {role}", printable(&target.path))));
-            }
+        if run.manifest.as_ref().is_some_and(|manifest| manifest.is_at(target)) {
+            return Err(Error::refused(format!("the output {} is the manifest", printable(&target.path))));
         }
+        run.guard.check(target, &run.settings)?;
         let is_readable = run.settings.verify || run.plan.write == WriteMode::Mmap;
         let temp = TempOutput::create(target, Access { is_private: source.snapshot.is_some(), is_readable })?;
         Ok(Some(Self {

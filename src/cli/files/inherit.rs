@@ -39,7 +39,6 @@ pub struct Ownership {
 }
 
 impl Ownership {
-    /// Only some users may give a file away, so the one failure that is reported is lack of space.
     pub fn apply(&self, file: &File) -> io::Result<()> {
         let applied = fchown(file, Some(self.owner), None).and_then(|()| {
             if self.mode & (SET_UID | SET_GID) != 0 {
@@ -47,8 +46,13 @@ impl Ownership {
             }
             self.capabilities.iter().try_for_each(|value| attributes::set(file, CAPABILITIES, value))
         });
-        applied.or_else(|error| if sys::is_out_of_space(&error) { Err(error) } else { Ok(()) })
+        only_lack_of_space(applied)
     }
+}
+
+/// Only some users may change an owner or a group, so other failures of that are not reported.
+fn only_lack_of_space(result: io::Result<()>) -> io::Result<()> {
+    result.or_else(|error| if sys::is_out_of_space(&error) { Err(error) } else { Ok(()) })
 }
 
 /// Why an output lacks some of its source's metadata, in order of gravity.
@@ -129,8 +133,11 @@ impl TempOutput {
     /// Sets all that it can, and reports the gravest failure.
     pub fn inherit(&mut self, source: &Source, modified: Option<Time>) -> Result<(), (Shortfall, io::Error)> {
         let (file, about) = (&*self.file, &source.about);
-        let has_group = self.about.group == about.group || fchown(file, None, Some(about.group)).is_ok();
         let mut failures = Failures::default();
+        let regrouped =
+            if self.about.group == about.group { Ok(()) } else { fchown(file, None, Some(about.group)) };
+        let has_group = regrouped.is_ok();
+        failures.note_attribute(only_lack_of_space(regrouped));
         let mut attributes = Vec::new();
         failures.note_attribute(read_attributes(&source.file).map(|found| attributes = found));
         let (acl, capabilities) = (take(&mut attributes, ACL), take(&mut attributes, CAPABILITIES));

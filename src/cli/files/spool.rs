@@ -4,29 +4,50 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::io::Sink;
 use crate::pipeline::Spool;
 use std::fs::File;
+use std::io;
 use std::os::unix::fs::FileExt;
 
 /// So much is held in memory, and is read back at a time.
 const STEP: usize = 256 << 10;
 
-#[derive(Default)]
-pub struct FileSpool {
+pub struct FileSpool<F> {
     start: Vec<u8>,
     /// What comes after `start`, and the length of that.
     file: Option<File>,
     file_len: u64,
+    on_failure: F,
 }
 
-impl Spool for FileSpool {
+/// `/var/tmp` is for large files, and `/tmp` may be held in memory.
+fn create() -> io::Result<File> {
+    match std::env::var_os("TMPDIR") {
+        Some(_) => tempfile::tempfile(),
+        None => tempfile::tempfile_in("/var/tmp").or_else(|_| tempfile::tempfile()),
+    }
+}
+
+impl<F: Fn(Error) + Send> FileSpool<F> {
+    /// `on_failure` is told why, if it cannot hold something.
+    pub fn new(on_failure: F) -> Self {
+        Self { start: Vec::new(), file: None, file_len: 0, on_failure }
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let file = self.file.take().map_or_else(create, Ok)?;
+        self.file.insert(file).write_all_at(bytes, self.file_len)?;
+        self.file_len += bytes.len() as u64;
+        Ok(())
+    }
+}
+
+impl<F: Fn(Error) + Send> Spool for FileSpool<F> {
     fn hold(&mut self, bytes: &[u8]) -> bool {
         if self.file.is_none() && self.start.len() + bytes.len() <= STEP {
             self.start.extend(bytes);
             return true;
         }
-        self.file = self.file.take().or_else(|| tempfile::tempfile().ok());
-        let is_held = self.file.as_ref().is_some_and(|file| file.write_all_at(bytes, self.file_len).is_ok());
-        self.file_len += if is_held { bytes.len() as u64 } else { 0 };
-        is_held
+        let failed = |cause: io::Error| Error::io(ErrorKind::Write, "cannot write a temporary file", cause);
+        self.write(bytes).map_err(|cause| (self.on_failure)(failed(cause))).is_ok()
     }
 
     fn release(&mut self, to: &mut dyn Sink) -> Result<()> {

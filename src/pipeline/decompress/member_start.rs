@@ -85,7 +85,7 @@ impl MemberStart {
             Signature::Zlib
                 if is_expected
                     && request.accepts != Accepts::LikeGzip
-                    && (request.expects_zlib || is_zlib(cx.input, request.codec)?) =>
+                    && ((request.expects_zlib && self.is_first) || is_zlib(cx.input, request.codec)?) =>
             {
                 if zlib::needs_dictionary(cx.input.held()) {
                     return Err(Error::unsupported(

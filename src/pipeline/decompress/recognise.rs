@@ -17,7 +17,6 @@ const ENOUGH_TEXT: usize = 128 << 10;
 
 /// Whether `bytes` start UTF-8 without a zero, or text in an 8-bit encoding.
 fn is_text(bytes: &[u8]) -> bool {
-    let bytes = &bytes[..bytes.len().min(ENOUGH_BINARY)];
     let is_utf_8 = str::from_utf8(bytes).err().is_none_or(|error| error.error_len().is_none());
     // 0x9c is the second byte of most zlib data, and a control character in Latin-1.
     let has_control =
@@ -103,12 +102,15 @@ pub fn is_zlib(input: &mut Input, codec: Codec) -> Result<bool> {
     let mut trial = Trial::new(input.held(), codec);
     loop {
         let held = input.held();
-        let enough = if is_text(held) { ENOUGH_TEXT } else { ENOUGH_BINARY };
+        let starts_as_text = is_text(&held[..held.len().min(ENOUGH_BINARY)]);
+        let enough = if starts_as_text { ENOUGH_TEXT } else { ENOUGH_BINARY };
         let len = held.len().min(enough);
         let finding = if len < trial.position { Finding::Nothing } else { trial.advance(&held[..len]) };
         match finding {
             Finding::Zlib => return Ok(true),
-            Finding::Nothing if len == enough => return Ok(true),
+            // With a dictionary any distance is valid, so text that starts with `80` may never fail.
+            Finding::Nothing if trial.needs_dictionary && starts_as_text => return Ok(false),
+            Finding::Nothing if len == enough => return Ok(!is_text(&held[..len])),
             // Damage to zlib's first bytes must not make it pass for something that is not compressed.
             Finding::Fault => {
                 return Ok(zlib::is_usual(held) && !is_text(input.peek_while(ENOUGH_BINARY, is_text)?));

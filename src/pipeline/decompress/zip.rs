@@ -48,7 +48,7 @@ impl Method for Stored {
 }
 
 /// A descriptor is looked for so far after the end of the data.
-const DESCRIPTOR_REACH: usize = 4 << 10;
+const DESCRIPTOR_REACH: usize = 128 << 10;
 
 /// What follows the data. It is read to its end, so that no other entry is lost unnoticed.
 pub struct ZipEnd {
@@ -78,7 +78,8 @@ impl ZipEnd {
                     "{len} spare byte{} after the data of the zip entry ignored",
                     if len == 1 { "" } else { "s" }
                 ),
-            )),
+            )
+            .with_detail(Detail::SpareBytes)),
         }
     }
 

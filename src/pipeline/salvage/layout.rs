@@ -7,7 +7,7 @@ use crate::codec;
 use crate::container::{END_BLOCK, MAX_BLOCK, MAX_EXPANSION, Mark, Trailer};
 use crate::error::{ErrorKind, Result};
 use crate::pipeline::scan::ENDING_LEN;
-use crate::pipeline::{Block, History, Members};
+use crate::pipeline::{Block, Members};
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -21,6 +21,7 @@ pub enum Segment {
     Unfinished(Range<u64>),
     DamagedMember {
         offset: u64,
+        end: u64,
         raw_len: Option<u64>,
     },
     /// With its length, where that can be known.
@@ -66,7 +67,10 @@ fn drop_nested(finds: Vec<Found>) -> Vec<Found> {
                 | [Found { kind: Kind::Ending(_), .. }, Found { kind: Kind::Padding, .. }]
         );
         let is_own = matches!(find.kind, Kind::Block(mark, _) if !mark.is_linked && (mark.raw_len == usual || closes_file));
-        if let Some(at) = anchor.filter(|_| is_own)
+        // A block of the usual size is too large to lie within another, so its header is real too.
+        let starts_member =
+            kept.last().is_some_and(|last| matches!(last.kind, Kind::Header) && last.end == find.start);
+        if let Some(at) = anchor.filter(|_| is_own && !starts_member)
             && let (Some(from), Some(to)) = (last_number(&kept[at]), last_number(find))
             && let Some(apart) =
                 steps(from, to).filter(|&apart| find.start - kept[at].start <= u64::from(apart) * reach)
@@ -110,7 +114,10 @@ pub fn lay_out(finds: Vec<Found>, archive: &mut DamagedArchive<'_>) -> Result<Ve
             (Kind::BrokenContinuation, _) => segments.push(Segment::Unfinished(first.start..first.end)),
             (Kind::Padding | Kind::Ending(_), _) => {}
             (Kind::Header, 1) => segments.push(damaged_member(archive, first.start, limit)?),
-            _ if is_cut_block(archive, last, limit)? => {
+            _ if matches!(last.kind, Kind::Block(_, Health::Damaged))
+                && last.end > limit
+                && archive.is_cut_at(last.start, limit)? =>
+            {
                 marked_member(member, None, &mut segments);
                 // In place of the two holes: for that block, and for all that came after it.
                 segments.truncate(segments.len() - 2);
@@ -135,17 +142,6 @@ fn length_before(archive: &mut DamagedArchive<'_>, start: u64, end: u64) -> Resu
     Ok(stated.filter(|&len| len > 0 && len <= span.saturating_mul(MAX_EXPANSION) && span <= 2 * len + 1024))
 }
 
-/// Whether `find` is a block whose data stops at `limit`, early but without a fault before that.
-fn is_cut_block(archive: &mut DamagedArchive<'_>, find: Found, limit: u64) -> Result<bool> {
-    if !matches!(find.kind, Kind::Block(_, Health::Damaged)) || find.end <= limit {
-        return Ok(false);
-    }
-    match archive.decode_after(History::default(), find.start + MARK_LEN, limit, &mut |_| Ok(())) {
-        Err(error) if !error.is_bad_data() => Err(error),
-        decoded => Ok(decoded.is_err_and(|error| error.kind() == ErrorKind::Truncated)),
-    }
-}
-
 fn damaged_member(archive: &mut DamagedArchive<'_>, offset: u64, limit: u64) -> Result<Segment> {
     archive.input.seek(offset);
     if let Some(member) = Members::next(archive.input, MAX_BLOCK)? {
@@ -155,10 +151,11 @@ fn damaged_member(archive: &mut DamagedArchive<'_>, offset: u64, limit: u64) -> 
     }
     // The last bytes of a file that was cut are not a trailer.
     let is_cut = archive
-        .decode_member(offset, &mut |_| Ok(()))
+        .decode_member(offset, limit, &mut |_| Ok(()))
         .is_err_and(|error| error.kind() == ErrorKind::Truncated);
     Ok(Segment::DamagedMember {
         offset,
+        end: limit,
         raw_len: if is_cut { None } else { length_before(archive, offset, limit)? },
     })
 }

@@ -13,9 +13,10 @@ use super::{Accepts, Block, Decompressor, History, Members, Request, Summary, re
 use crate::codec::{Codec, Decoder};
 use crate::container::{MAX_BLOCK, MAX_EXPANSION, Signature};
 use crate::engine::Workers;
-use crate::error::{Error, ErrorKind, Result};
-use crate::io::{Buffer, BufferPool, Input, Sink};
+use crate::error::{Detail, Error, ErrorKind, Result};
+use crate::io::{Buffer, BufferPool, Input, Sink, WriterSink};
 use layout::Segment;
+use search::Found;
 use std::fmt;
 use std::ops::Range;
 
@@ -70,13 +71,27 @@ impl DamagedArchive<'_> {
         block.decode_from(self.input, self.codec, self.buffers)
     }
 
-    /// Streams the member at `offset` as ordinary gzip, and leaves the input after it.
-    fn decode_member(&mut self, offset: u64, deliver: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    /// Streams the member at `offset` as ordinary gzip, and leaves the input after it. The input
+    /// counts as ending at `end`.
+    fn decode_member(
+        &mut self,
+        offset: u64,
+        end: u64,
+        deliver: &mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
         self.input.seek(offset);
         read_header(self.input)?;
         let mut member = Inflater::new(self.codec, self.buffers)?;
-        while !member.step(self.input, deliver)? {}
+        while !member.step_until(end, self.input, deliver)? {}
         check_trailer(self.input, &member.trailer, offset)
+    }
+
+    /// Whether the data of the block whose mark is at `offset` reaches `end` with no fault and no end.
+    fn is_cut_at(&mut self, offset: u64, end: u64) -> Result<bool> {
+        match self.decode_after(History::default(), offset + search::MARK_LEN, end, &mut |_| Ok(())) {
+            Err(error) if !error.is_bad_data() => Err(error),
+            decoded => Ok(decoded.is_err_and(|error| error.kind() == ErrorKind::Truncated)),
+        }
     }
 
     /// Streams the DEFLATE data at `offset`, which may refer to `history`, up to its final block.
@@ -157,7 +172,12 @@ pub fn salvage(
     let is_other = matches!(request.accepts, Accepts::Raw | Accepts::RawOrAll)
         || matches!(signature, Signature::Zlib | Signature::Zip | Signature::Lzw);
     if !is_other || !recover_start(input, &mut out, buffers, request)? {
-        recover_gzip(&mut DamagedArchive { input, len, buffers, codec: request.codec }, &mut out)?;
+        let archive = &mut DamagedArchive { input, len, buffers, codec: request.codec };
+        let finds = search::search(archive)?;
+        if finds.is_empty() {
+            return Err(why_nothing_is_found(archive, request));
+        }
+        recover_gzip(finds, archive, &mut out)?;
     }
     out.losses.iter().for_each(report);
     Ok(Summary::new(out.len, len))
@@ -176,6 +196,9 @@ fn recover_start(
     out.len = decompressor.summary(input).uncompressed;
     match result {
         Ok(_) => {}
+        Err(error) if error.detail() == Detail::SpareBytes => {
+            out.losses.push(Loss::Harmless(input.position()))
+        }
         Err(error) if error.kind() == ErrorKind::TrailingData => out.hole(None)?,
         Err(error) if !error.is_bad_data() => return Err(error),
         Err(_) if out.len == 0 => return Ok(false),
@@ -193,14 +216,19 @@ fn history_of(segments: &[Segment]) -> History {
     }))
 }
 
-fn recover_gzip(archive: &mut DamagedArchive<'_>, out: &mut RecoveredOutput<'_>) -> Result<()> {
-    let finds = search::search(archive)?;
-    if finds.is_empty() {
-        archive.input.seek(0);
-        return Err(read_header(archive.input)
-            .err()
-            .unwrap_or_else(|| Error::refused("nothing can be recovered")));
-    }
+/// The error that decoding gives, which names a format that is not read.
+fn why_nothing_is_found(archive: &mut DamagedArchive<'_>, request: &Request) -> Error {
+    archive.input.seek(0);
+    let mut decompressor = Decompressor::new(&Workers::sequential(archive.buffers.clone()), request.clone());
+    let decoded = decompressor.run(archive.input, &mut WriterSink(std::io::sink()));
+    decoded.err().unwrap_or_else(|| Error::refused("nothing can be recovered"))
+}
+
+fn recover_gzip(
+    finds: Vec<Found>,
+    archive: &mut DamagedArchive<'_>,
+    out: &mut RecoveredOutput<'_>,
+) -> Result<()> {
     let segments = layout::lay_out(finds, archive)?;
     for (index, segment) in segments.iter().enumerate() {
         match *segment {
@@ -218,16 +246,18 @@ fn recover_gzip(archive: &mut DamagedArchive<'_>, out: &mut RecoveredOutput<'_>)
                 out.doubt_from(start);
                 out.hole(None)?;
             }
-            Segment::Member(offset) => archive.decode_member(offset, &mut |content| out.append(content))?,
+            Segment::Member(offset) => {
+                archive.decode_member(offset, u64::MAX, &mut |content| out.append(content))?
+            }
             Segment::Hole(len) => out.hole(len)?,
             Segment::Harmless(offset) => out.losses.push(Loss::Harmless(offset)),
-            Segment::DamagedMember { offset, raw_len } => {
+            Segment::DamagedMember { offset, end, raw_len } => {
                 let start = out.len;
                 let limit = raw_len.map_or(u64::MAX, |len| start + len);
                 let mut keep = |content: &[u8]| {
                     out.append(&content[..(limit - out.len).min(content.len() as u64) as usize])
                 };
-                unless_damaged(archive.decode_member(offset, &mut keep))?;
+                unless_damaged(archive.decode_member(offset, end, &mut keep))?;
                 out.doubt_from(start);
                 if out.len < limit {
                     out.hole(raw_len.map(|_| limit - out.len))?;

@@ -111,7 +111,7 @@ impl Search<'_, '_> {
     }
 
     /// Where to go on after a damaged block whose end is in doubt: the first mark within it that
-    /// follows it in number, or else its stated end.
+    /// follows it in number, or the header at which it was cut off, or else its stated end.
     fn next_lead_or(&mut self, damaged: Found) -> Result<u64> {
         let Kind::Block(mark, _) = damaged.kind else { return Ok(damaged.end) };
         let mut at = self.next_lead(damaged.start + MARK_LEN)?;
@@ -120,6 +120,13 @@ impl Search<'_, '_> {
             // A file that ends early has no stated end to go on from.
             if damaged.end > self.archive.len || found.is_some_and(|found| may_be_later(found, mark)) {
                 return Ok(at);
+            }
+            if found.is_none() {
+                let is_cut = self.archive.is_cut_at(damaged.start, at)?;
+                self.waste(damaged.start)?;
+                if is_cut {
+                    return Ok(at);
+                }
             }
             at = self.next_lead(at + 1)?;
         }
@@ -209,7 +216,9 @@ impl Search<'_, '_> {
         if has_header && Mark::decode(self.archive.input.peek(Mark::LEN)?).is_some() {
             return Ok(Some(header));
         }
-        if has_header && unless_damaged(self.archive.decode_member(start, &mut |_| Ok(())))?.is_some() {
+        if has_header
+            && unless_damaged(self.archive.decode_member(start, u64::MAX, &mut |_| Ok(())))?.is_some()
+        {
             let end = self.archive.input.position();
             // One that stands alone among damaged bytes is a gzip file within the content.
             let is_in_row =

@@ -49,3 +49,12 @@ fn the_index_the_manifests_and_standard_input_are_not_replaced() {
         assert_eq!(dir.ok("cksum *").text(), before, "{job}");
     }
 }
+
+#[test]
+fn a_link_to_a_folder_that_is_walked_is_not_replaced_and_a_dry_run_says_so() {
+    let dir = Scratch::with(&[("real/a.gz", &plain(b"A")), ("link.gz", &plain(b"B"))]);
+    dir.run("ln -s real link; exits 1 pargz -drf --dry-run link.gz link; pargz -drf link.gz link")
+        .exits(1)
+        .says("link is also an input");
+    assert_eq!(dir.names(), "link link.gz real/a real/a.gz");
+}

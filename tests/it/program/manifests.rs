@@ -138,8 +138,8 @@ fn no_source_goes_without_its_line() {
     }
     let dir = Scratch::with(&[("a", b"abc")]);
     dir.run("pargz --rm --manifest /dev/full a").exits(1).says("a: kept: cannot write /dev/full");
-    dir.run("rm a.gz; pargz --rm --manifest a.gz a").exits(1);
-    assert_eq!(dir.names(), "a a.gz");
+    dir.run("rm a.gz; pargz --rm --manifest a.gz a").exits(1).says("a.gz is the manifest");
+    dir.assert_holds("a", b"abc");
 }
 
 #[test]

@@ -157,3 +157,18 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_cut_member_gives_its_start_and_the_member_after_it_is_whole() {
+    let (data, gzip, at) = sample();
+    for cut in [&gzip[..at[0] + 300], &gzip[..at[3] + 300], &plain(&data)[..1000]] {
+        assert_recovers(&[cut, &gzip].concat(), &[start_by_zlib(cut), data.clone()].concat());
+    }
+}
+
+#[test]
+fn a_file_that_cannot_be_read_at_all_is_named_for_what_it_is() {
+    let mut zip = pack(b"content", &pargz::Options::new().format(pargz::Format::Zip));
+    zip[6] |= 1;
+    Scratch::with(&[("a.zip", &zip)]).run("pargz -dc --salvage a.zip").exits(1).says("encrypted");
+}

@@ -50,6 +50,7 @@ fn a_suffix_or_flag_settles_that_input_is_zlib() {
     let dir = Scratch::with(&[("a", &text(0xc240, 1)), ("t.zz", b"x^2"), ("t", b"x^2")]);
     dir.ok("pargz -0zc a | pargz -dcf | cmp - a; pargz -dcf t | cmp - t");
     dir.run("exits 1 pargz -dcf t.zz; pargz -dcfz t").exits(1).says("unexpected end");
+    dir.run("{ pargz -z < a; echo x^2 y; } > b.zz; pargz -t b.zz").exits(2).says("trailing garbage");
 }
 
 #[test]

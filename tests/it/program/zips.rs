@@ -52,7 +52,7 @@ fn a_pipe_gives_the_bytes_that_a_file_gives() {
         ));
     }
     // With nowhere to wait, it still writes a valid zip.
-    dir.ok("cat f | TMPDIR=/nowhere pargz -K | pargz -d | cmp - f");
+    dir.ok("cat f | TMPDIR=/nowhere pargz -K | pargz -d | cmp - f").says("64-bit sizes");
 }
 
 #[test]

@@ -103,7 +103,10 @@ pub fn operands_to_guard<'a>(
         .map(|(path, _)| look_up(Place::named(path), settings, true))
         .filter(move |(place, _)| is_read(place));
     found
-        .filter(|(place, about)| is_standard_stream(&place.path) || about.as_ref().is_ok_and(Stat::is_file))
+        .filter(|(place, about)| {
+            is_standard_stream(&place.path)
+                || about.as_ref().is_ok_and(|about| about.is_file() || about.is_dir())
+        })
         .map(|(place, _)| place)
 }
 

@@ -90,8 +90,13 @@ impl Conversion<'_> {
             .header(header.clone());
         options.size_hint = source.size();
         options.time_zone = LOCAL_ZONE;
-        let compressor =
-            Compressor::new(output, self.workers, &options, self.progress()).with_spool(FileSpool::default());
+        let (observer, path) = (self.run.observer.clone(), self.item.path().to_owned());
+        let spool = FileSpool::new(move |problem| {
+            let text =
+                format!("{problem}, so this zip gets 64-bit sizes, which gunzip and older Java refuse");
+            observer.notice(&path, Event::Remark(&text));
+        });
+        let compressor = Compressor::new(output, self.workers, &options, self.progress()).with_spool(spool);
         self.overview.begin(Signature::Gzip, Header::new(), compressor.opening_len());
         if manifest.is_none() && !(settings.verify && source.size().is_none()) {
             return compressor.run(&mut *source.input(buffers), settings.flush_after);
@@ -165,9 +170,18 @@ impl Conversion<'_> {
         match result {
             Err(error) if error.kind() != ErrorKind::TrailingData => return Err(error),
             Err(error) if looks_further => self.leave_unread(error, input)?,
-            Err(_) => self.warned |= input.peek(2)?.len() > 1,
+            Err(_)
+                if input.peek(2)?.len() > 1
+                    && self.run.settings.removes_sources()
+                    && self.item.size.is_some() =>
+            {
+                self.warned = true;
+                self.run
+                    .observer
+                    .notice(self.item.path(), Event::Remark("kept, since other data follows the zip"));
+            }
             Ok(_) if self.overview.padding_len > 0 && looks_further => self.report(Case::TrailingZeros, ""),
-            Ok(_) => {}
+            _ => {}
         }
         if let Some(offset) = self.overview.copied_garbage {
             self.report(
