@@ -16,7 +16,8 @@ fn encoded(level: u8, data: &[u8]) -> Vec<u8> {
 }
 
 libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Piece<'_>>)| {
-    let data = content(&input.1, 150_000);
+    // Level 1 searches long input in another way.
+    let data = content(&input.1, if input.0 % 12 == 0 { 400_000 } else { 150_000 });
     let stream = encoded(input.0, &data);
     assert!(stream == encoded(input.0, &data));
     let expected = Some((data, &[][..]));

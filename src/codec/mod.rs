@@ -109,6 +109,9 @@ thread_local! {
 
 /// The most that a thread's encoder holds at `level`, beyond its tables.
 pub fn search_memory(level: u32) -> u64 {
+    if level == 1 {
+        return native::Lanes::MEMORY as u64;
+    }
     // For each byte of a span: its matches, its cost, and a step in each of four paths.
     (level.checked_sub(LAST_ONE_PASS_LEVEL + 1).and_then(|row| native::SEARCHES.get(row as usize)))
         .map_or(0, |search| 72 * search.span as u64 + (6 << 20))

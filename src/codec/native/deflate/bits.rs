@@ -12,6 +12,8 @@ pub struct BitWriter<'a> {
 
 impl<'a> BitWriter<'a> {
     pub const SLACK: usize = 8;
+    /// So many bits may be added between flushes.
+    pub const MOST_BITS: u32 = 56;
 
     pub fn new(output: &'a mut [u8]) -> Self {
         Self { output, position: 0, pending: 0, count: 0 }
@@ -21,7 +23,6 @@ impl<'a> BitWriter<'a> {
         self.position + (self.count as usize + bits).div_ceil(8) + Self::SLACK <= self.output.len()
     }
 
-    /// Up to 56 bits may be added between flushes.
     #[inline(always)]
     pub fn add(&mut self, value: u64, bits: u32) {
         self.pending |= value << self.count;
@@ -30,14 +31,54 @@ impl<'a> BitWriter<'a> {
 
     #[inline(always)]
     pub fn flush(&mut self) {
-        self.output[self.position..self.position + 8].copy_from_slice(&self.pending.to_le_bytes());
+        self.output[self.position..][..8].copy_from_slice(&self.pending.to_le_bytes());
         self.position += self.count as usize / 8;
         self.pending >>= self.count & 56;
         self.count %= 8;
     }
 
     pub fn put(&mut self, value: usize, bits: u32) {
-        self.add(value as u64, bits);
+        self.put_word(value as u64, bits);
+    }
+
+    #[inline(always)]
+    pub fn put_word(&mut self, value: u64, bits: u32) {
+        self.add(value, bits);
+        self.flush();
+    }
+
+    /// Puts each of `values` in as many bits as `lens` says, at most [`MOST_BITS`](Self::MOST_BITS).
+    /// There must be room for a word each, and then no single one needs a check.
+    #[inline(always)]
+    pub fn put_words<const N: usize>(&mut self, values: &[u64; N], lens: &[u64; N]) {
+        let room = &mut self.output[self.position..][..8 * N + Self::SLACK];
+        let (mut pending, mut count, mut filled) = (self.pending, u64::from(self.count), 0);
+        for (value, len) in values.iter().zip(lens) {
+            pending |= value.wrapping_shl(count as u32);
+            count += len;
+            room[filled % (8 * N)..][..8].copy_from_slice(&pending.to_le_bytes());
+            filled += count as usize / 8;
+            pending >>= count & 56;
+            count %= 8;
+        }
+        (self.pending, self.count) = (pending, count as u32);
+        self.position += filled;
+    }
+
+    /// Puts four values, each with its number of bits. Any two must fit one flush, and all four
+    /// nearly always do.
+    #[inline(always)]
+    pub fn put_four(&mut self, [a, b, c, d]: [(u64, u32); 4]) {
+        let join = |(first, first_len): (u64, u32), (second, second_len): (u64, u32)| {
+            (first | second << first_len, first_len + second_len)
+        };
+        let (front, back) = (join(a, b), join(c, d));
+        self.add(front.0, front.1);
+        if front.1 + back.1 > Self::MOST_BITS {
+            std::hint::cold_path();
+            self.flush();
+        }
+        self.add(back.0, back.1);
         self.flush();
     }
 
@@ -53,6 +94,16 @@ impl<'a> BitWriter<'a> {
     pub fn align(&mut self) -> usize {
         self.put(0, self.count.wrapping_neg() % 8);
         self.position
+    }
+
+    /// The whole bytes so far.
+    pub fn written(&self) -> &[u8] {
+        &self.output[..self.position]
+    }
+
+    /// Like [`put_bytes`](Self::put_bytes), but `None` if there is no room.
+    pub fn put_whole(&mut self, bytes: &[u8]) -> Option<()> {
+        self.has_room_for(8 * bytes.len()).then(|| self.put_bytes(bytes))
     }
 
     /// Only after [`align`](Self::align).

@@ -5,7 +5,9 @@ use super::huffman::{assign_codes, build_lens, even_out};
 use super::precode::Precode;
 use super::tokens::{Counts, EXTRA_BITS, FIRST_DISTANCE, SYMBOL_SLOTS, SYMBOLS, Token, symbol};
 use crate::codec::native::cpu::{Cpu, loops};
-use crate::codec::native::format::{END_OF_BLOCK, FIXED_LENS, MAX_CODE_LEN};
+use crate::codec::native::format::{
+    DISTANCE_SYMBOLS, END_OF_BLOCK, FIXED_LENS, LITLEN_SYMBOLS, MAX_CODE_LEN,
+};
 use crate::codec::stored;
 
 /// BFINAL and BTYPE.
@@ -38,6 +40,27 @@ impl Code {
         counts[END_OF_BLOCK] = 1;
         let (fixed, dynamic) = (Self::of(&counts, FIXED_LENS, None), Self::shaped(&counts, &counts));
         if fixed.bits <= dynamic.bits { fixed } else { dynamic }
+    }
+
+    /// A code that suits the counts of a sample, and has a place for every symbol that it lacks.
+    /// Its [`bits`](Self::bits) are those of the header alone.
+    pub fn for_any_symbol(sample: &Counts) -> Self {
+        /// A symbol that was not seen counts as seen one time in so many.
+        const WEIGHT: u32 = 8;
+        let mut shape = [0; SYMBOLS];
+        for symbol in (0..LITLEN_SYMBOLS).chain(FIRST_DISTANCE..FIRST_DISTANCE + DISTANCE_SYMBOLS) {
+            shape[symbol] = WEIGHT * sample[symbol] + 1;
+        }
+        Self::shaped(&[0; SYMBOLS], &shape)
+    }
+
+    /// `None` if there is no room for all of its [`bits`](Self::bits).
+    pub fn write_header(&self, out: &mut BitWriter<'_>, is_final: bool) -> Option<()> {
+        out.has_room_for(self.bits).then_some(())?;
+        let form = if self.precode.is_some() { DYNAMIC } else { FIXED };
+        out.put(usize::from(is_final) | form << 1, HEADER_BITS as u32);
+        self.precode.iter().for_each(|precode| precode.write(out));
+        Some(())
     }
 
     /// A little smaller, for many times the work: it trades the best code for a shorter header.
@@ -101,11 +124,8 @@ pub fn write_coded<C: Cpu>(
     if stored_size(raw) <= code.bits {
         return write_stored(out, raw, is_final);
     }
-    out.has_room_for(code.bits).then_some(())?;
-    let (form, lens) = (if code.precode.is_some() { DYNAMIC } else { FIXED }, &code.lens);
-    out.put(usize::from(is_final) | form << 1, HEADER_BITS as u32);
-    code.precode.iter().for_each(|precode| precode.write(out));
-
+    code.write_header(out, is_final)?;
+    let lens = &code.lens;
     let mut codes = [Spelling::default(); SYMBOL_SLOTS];
     for range in [0..FIRST_DISTANCE, FIRST_DISTANCE..SYMBOLS] {
         assign_codes(&lens[range.clone()], |index, bits| {
@@ -133,20 +153,9 @@ fn write_tokens(out: &mut BitWriter<'_>, tokens: &[Token], codes: &[Spelling; SY
         let code = &codes[symbol(token)];
         (u64::from(code.bits) | u64::from(token >> 16) << code.len, u32::from(code.total_len))
     };
-    let join = |(first, first_len): (u64, u32), (second, second_len): (u64, u32)| {
-        (first | second << first_len, first_len + second_len)
-    };
     let (fours, rest) = tokens.as_chunks::<4>();
     for four in fours {
-        // Two tokens always fit one flush, and four nearly always.
-        let (front, back) = (join(spell(four[0]), spell(four[1])), join(spell(four[2]), spell(four[3])));
-        out.add(front.0, front.1);
-        if front.1 + back.1 > 56 {
-            std::hint::cold_path();
-            out.flush();
-        }
-        out.add(back.0, back.1);
-        out.flush();
+        out.put_four([spell(four[0]), spell(four[1]), spell(four[2]), spell(four[3])]);
     }
     for &token in rest.iter().chain(&[END_OF_BLOCK as Token]) {
         let (bits, len) = spell(token);

@@ -3,6 +3,7 @@
 //! The input is taken a stretch at a time: copied into the ring, linked into chains, and parsed
 //! into tokens. Every few thousand tokens the splitter decides whether the open block ends, and
 //! the counts so far set the prices and the kind of data by which the next stretch is parsed.
+//! Level 1 on long input has a way of its own, in `lanes`, and levels 10 to 12 have one in `optimal`.
 
 mod bits;
 mod block;
@@ -10,6 +11,7 @@ mod chains;
 mod data_kind;
 mod entropy;
 mod huffman;
+mod lanes;
 mod levels;
 mod optimal;
 mod parse;
@@ -28,6 +30,7 @@ use bits::BitWriter;
 use chains::{BATCH, Chains};
 use data_kind::{Classifier, DataKind};
 use entropy::Prices;
+pub use lanes::Lanes;
 pub use levels::SEARCHES;
 use levels::{LEVELS, Level};
 use optimal::Optimizer;
@@ -54,8 +57,9 @@ pub struct Encoder {
     chains: Chains,
     tokens: Tokens,
     prices: Prices,
-    /// Made when a level first needs it.
+    /// These two are made when a level first needs them.
     optimizer: Option<Box<Optimizer>>,
+    lanes: Option<Lanes>,
 }
 
 impl Default for Encoder {
@@ -67,6 +71,7 @@ impl Default for Encoder {
             tokens: Tokens::new(),
             prices: Prices::guess(),
             optimizer: None,
+            lanes: None,
         }
     }
 }
@@ -97,7 +102,17 @@ impl Encoder {
         ending: Ending,
         report: Report<'_>,
     ) -> Option<usize> {
-        let (row, is_final, mut out) = (level as usize - 1, ending == Ending::Final, BitWriter::new(output));
+        let (row, is_final) = (level as usize - 1, ending == Ending::Final);
+        let is_run =
+            strategy == Strategy::Matches && input.len() > LONG_RUN && input[1..] == input[..input.len() - 1];
+        if level == 1 && strategy == Strategy::Matches && input.len() >= lanes::SHORTEST_INPUT && !is_run {
+            // The lanes ask for room for the worst, so they may decline what would fit after all.
+            let mut out = BitWriter::new(output);
+            if self.lanes.get_or_insert_with(Lanes::new).encode(cpu, input, &mut out, is_final).is_some() {
+                return Some(out.align());
+            }
+        }
+        let mut out = BitWriter::new(output);
         self.ring.reset();
         match row.checked_sub(LEVELS.len()) {
             _ if strategy != Strategy::Matches => {
@@ -108,9 +123,7 @@ impl Encoder {
                 };
                 self.encode_in_one_pass(cpu, LEVELS[0], parse, input, &mut out, is_final)?
             }
-            _ if input.len() > LONG_RUN && input[1..] == input[..input.len() - 1] => {
-                write_run(cpu, input, &mut out, is_final)?
-            }
+            _ if is_run => write_run(cpu, input, &mut out, is_final)?,
             Some(row) => {
                 let optimizer = self.optimizer.get_or_insert_with(Optimizer::boxed);
                 optimizer.encode((cpu, &mut self.ring), &SEARCHES[row], input, &mut out, is_final, report)?

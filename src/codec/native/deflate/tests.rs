@@ -76,6 +76,39 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(Config { cases: 40, rng_seed: RngSeed::Fixed(1951), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn the_lanes_depend_on_neither_the_processor_nor_earlier_input(pieces in proptest::collection::vec(content(), 1..9), extra in 0..40usize) {
+        let mut input = pieces.concat();
+        input.extend(prose((lanes::SHORTEST_INPUT + extra).saturating_sub(input.len())));
+        let (mut reused, fresh) = (Encoder::default(), encoded(1, &input));
+        encode_with(&mut reused, Portable, 1, &[&input[777..], &input[..777]].concat());
+        prop_assert!(encode_with(&mut reused, Portable, 1, &input) == fresh);
+        prop_assert!(vector_cpus().all(|cpu| encode_with(&mut reused, cpu, 1, &input) == fresh));
+    }
+}
+
+#[test]
+fn the_lanes_take_input_of_several_rounds() {
+    let input = [prose(1_200_000), random(500_000, 12, 0xff), random(500_000, 13, 0x3f)].concat();
+    assert!(encoded(1, &input).len() < 1_200_000 / 2 + 500_000 + 500_000 * 77 / 100);
+}
+
+#[test]
+fn the_lanes_search_again_where_noise_repeats() {
+    let (noise, repeated) = (random(100_000, 14, 0xff), random(20_000, 15, 0xff).repeat(8));
+    let quarter = [noise, repeated].concat();
+    assert!(encoded(1, &quarter.repeat(4)).len() < 4 * 140_000);
+}
+
+#[test]
+fn the_lanes_go_on_with_a_match_that_the_format_cut_off() {
+    let input = prose(3000).repeat(200);
+    assert!(encoded(1, &input).len() < 2000 + input.len() / MAX_MATCH * 2);
+}
+
 /// Words of a made-up language, the common ones more often.
 fn prose(len: usize) -> Vec<u8> {
     let picks = random(len, 7, 0xff);
@@ -129,6 +162,10 @@ fn the_bytes_are_those_that_x86_writes() {
     assert_eq!(
         [1, 3, 6, 9, 10, 11, 12].map(sum),
         [514254646, 234508231, 1434140145, 3353965061, 1847588940, 3174091116, 4264224339]
+    );
+    assert_eq!(
+        crc32fast::hash(&encode_with(&mut Encoder::default(), Portable, 1, &input.repeat(9))),
+        176527077
     );
 }
 

@@ -1,5 +1,5 @@
-//! The parser of level 1: one hash table, looked up and filled on the way, and the first match
-//! wins. Of a match only the ends are entered, so repetitive input goes fastest.
+//! The parser of level 1 for short input: one hash table, looked up and filled on the way, and the
+//! first match wins. Of a match only the ends are entered, so repetitive input goes fastest.
 
 use super::Cursor;
 use crate::codec::native::cpu::{Cpu, table};
