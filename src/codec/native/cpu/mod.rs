@@ -19,7 +19,10 @@ use loops::Loop;
 /// The bytes that one comparison covers.
 pub const LANES: usize = 32;
 
-/// The bytes of [`Cpu::words`].
+/// An array for which 16 bits are their own bounds check.
+pub type Table<T> = [T; 1 << 16];
+
+/// The bytes of the words that start at each of eight places.
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 const WORD_PICKS: [u8; LANES] =
     [0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6, 4, 5, 6, 7, 5, 6, 7, 8, 6, 7, 8, 9, 7, 8, 9, 10];
@@ -55,8 +58,29 @@ pub trait Cpu: Copy {
         self.gather_bits(&std::array::from_fn(|i| if a[i] <= b[i] { 0xff } else { 0 }))
     }
 
-    /// The little-endian words that start at each of the first eight bytes.
-    fn words(self, bytes: &[u8; 16]) -> [u32; 8];
+    /// For each of the first eight bytes, the two little-endian words from there on, each times its
+    /// factor, and summed.
+    fn hashes(self, bytes: &[u8; 16], factors: [u32; 2]) -> [u32; 8];
+
+    /// Puts each of `values` into both tables in turn, and returns what stood there. The low half
+    /// of its slot is the place in `wide`, and the high half the place in `narrow`.
+    #[inline(always)]
+    fn exchange(
+        self,
+        wide: &mut Table<u32>,
+        mut narrow: Option<&mut Table<u16>>,
+        slots: &[u32; 8],
+        values: &[u32; 8],
+    ) -> ([u32; 8], [u16; 8]) {
+        let mut before = ([0; 8], [0; 8]);
+        for (i, (&slot, &value)) in slots.iter().zip(values).enumerate() {
+            before.0[i] = std::mem::replace(&mut wide[slot as usize & 0xffff], value);
+            if let Some(narrow) = &mut narrow {
+                before.1[i] = std::mem::replace(&mut narrow[slot as usize >> 16], value as u16);
+            }
+        }
+        before
+    }
 
     /// A bit for each of `flags`, which are all 0 or 0xff.
     fn gather_bits(self, flags: &[u8; LANES]) -> u32;
@@ -111,8 +135,9 @@ impl Cpu for Portable {
     }
 
     #[inline(always)]
-    fn words(self, bytes: &[u8; 16]) -> [u32; 8] {
-        std::array::from_fn(|i| u32::from_le_bytes([bytes[i], bytes[i + 1], bytes[i + 2], bytes[i + 3]]))
+    fn hashes(self, bytes: &[u8; 16], [first, second]: [u32; 2]) -> [u32; 8] {
+        let word = |i: usize| u32::from_le_bytes([bytes[i], bytes[i + 1], bytes[i + 2], bytes[i + 3]]);
+        std::array::from_fn(|i| word(i).wrapping_mul(first).wrapping_add(word(i + 4).wrapping_mul(second)))
     }
 
     #[inline(always)]
@@ -192,7 +217,7 @@ fn the_vector_code_agrees_with_the_portable_code() {
         let masks = [cpu.differences(a, b), cpu.at_most(a, b), cpu.gather_bits(&flags)];
         (
             masks,
-            cpu.words(a.first_chunk().unwrap()),
+            cpu.hashes(a.first_chunk().unwrap(), [word as u32, (word >> 32) as u32]),
             cpu.low_bits(word, 256 + u32::from(a[0] % 64)),
             cpu.least(lesser),
         )
@@ -204,4 +229,19 @@ fn the_vector_code_agrees_with_the_portable_code() {
         });
         assert_eq!(results(cpu, &a, &b), results(Portable, &a, &b));
     }
+}
+
+#[cfg(test)]
+#[test]
+fn an_exchange_sees_the_earlier_ones_of_its_own_eight() {
+    fn check<C: Cpu>(cpu: C) {
+        let (mut wide, mut narrow) = (table(), table());
+        let slots = [0x9_0007, 0x8_0007, 0x9_0006, 0xffff_ffff, 0x8_0006, 0x7_0009, 0xffff_0007, 0x7_ffff];
+        let values = [0x5_0001, 2, 3, 4, 5, 6, 7, 8];
+        let before = cpu.exchange(&mut wide, Some(&mut narrow), &slots, &values);
+        assert_eq!(before, ([0, 0x5_0001, 0, 0, 3, 0, 2, 4], [0, 0, 1, 0, 2, 0, 4, 6]));
+        assert_eq!(cpu.exchange(&mut wide, None, &slots, &values).0, [7, 0x5_0001, 5, 8, 3, 6, 2, 4]);
+    }
+    check(Portable);
+    vector_cpus().for_each(check);
 }

@@ -96,12 +96,17 @@ impl Cpu for Neon {
     }
 
     #[inline(always)]
-    fn words(self, bytes: &[u8; 16]) -> [u32; 8] {
+    fn hashes(self, bytes: &[u8; 16], [first, second]: [u32; 2]) -> [u32; 8] {
         let picks = self.load(&super::WORD_PICKS);
         // SAFETY: `self` proves NEON, the load reads exactly the array, and any 32 bytes are eight words.
         unsafe {
             let bytes = vld1q_u8(bytes.as_ptr());
-            std::mem::transmute([vqtbl1q_u8(bytes, picks[0]), vqtbl1q_u8(bytes, picks[1])])
+            let [front, middle, back] = [picks[0], picks[1], vaddq_u8(picks[1], vdupq_n_u8(4))]
+                .map(|picks| vreinterpretq_u32_u8(vqtbl1q_u8(bytes, picks)));
+            std::mem::transmute([
+                vmlaq_n_u32(vmulq_n_u32(front, first), middle, second),
+                vmlaq_n_u32(vmulq_n_u32(middle, first), back, second),
+            ])
         }
     }
 

@@ -1,7 +1,7 @@
 //! AVX2 with BMI2. Some loops are compiled once more for AVX-512, with the same operations.
 #![allow(unsafe_code)]
 
-use super::{COST_LANES, Cpu, LANES, Loop, WORD_PICKS};
+use super::{COST_LANES, Cpu, LANES, Loop, Table, WORD_PICKS};
 use std::arch::x86_64::*;
 
 /// Proof that the processor has AVX2, BMI1, BMI2, LZCNT and POPCNT: only `detect` makes one.
@@ -9,6 +9,11 @@ use std::arch::x86_64::*;
 pub struct Avx2 {
     has_avx512: bool,
 }
+
+/// Two `u32` as one number.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+struct Unaligned(u64);
 
 impl Avx2 {
     pub fn detect() -> Option<Self> {
@@ -99,12 +104,52 @@ impl Cpu for Avx2 {
     }
 
     #[inline(always)]
-    fn words(self, bytes: &[u8; 16]) -> [u32; 8] {
+    fn hashes(self, bytes: &[u8; 16], [first, second]: [u32; 2]) -> [u32; 8] {
         // SAFETY: `self` proves AVX2, each unaligned load reads exactly its array, and any 32
         // bytes are eight words.
         unsafe {
             let twice = _mm256_broadcastsi128_si256(_mm_loadu_si128(bytes.as_ptr().cast()));
-            std::mem::transmute(_mm256_shuffle_epi8(twice, _mm256_loadu_si256(WORD_PICKS.as_ptr().cast())))
+            let picks = _mm256_loadu_si256(WORD_PICKS.as_ptr().cast());
+            let low = _mm256_shuffle_epi8(twice, picks);
+            let high = _mm256_shuffle_epi8(twice, _mm256_add_epi8(picks, _mm256_set1_epi8(4)));
+            std::mem::transmute(_mm256_add_epi32(
+                _mm256_mullo_epi32(low, _mm256_set1_epi32(first as i32)),
+                _mm256_mullo_epi32(high, _mm256_set1_epi32(second as i32)),
+            ))
+        }
+    }
+
+    /// A store costs as much as the rest of an exchange, so what stood there is gathered in vectors.
+    #[inline(always)]
+    fn exchange(
+        self,
+        wide: &mut Table<u32>,
+        mut narrow: Option<&mut Table<u16>>,
+        slots: &[u32; 8],
+        values: &[u32; 8],
+    ) -> ([u32; 8], [u16; 8]) {
+        // SAFETY: `self` proves AVX2, the slots are read from their own array, and any bytes are numbers.
+        unsafe {
+            // Volatile, so that they are read in pairs, and before the first store can hold them up.
+            let pairs: [Unaligned; 4] =
+                std::array::from_fn(|pair| slots.as_ptr().cast::<Unaligned>().add(pair).read_volatile());
+            let (mut wides, mut narrows) = ([_mm_setzero_si128(); 2], _mm_setzero_si128());
+            macro_rules! exchange {
+                ($($i:literal)*) => {$(
+                    let slot = (pairs[$i / 2].0 >> ($i % 2 * 32)) as u32 as usize;
+                    let before = std::mem::replace(&mut wide[slot & 0xffff], values[$i]);
+                    wides[$i / 4] = _mm_insert_epi32::<{ $i % 4 }>(wides[$i / 4], before as i32);
+                    if let Some(narrow) = &mut narrow {
+                        let before = std::mem::replace(&mut narrow[slot >> 16], values[$i] as u16);
+                        narrows = _mm_insert_epi16::<$i>(narrows, before.into());
+                    }
+                )*};
+            }
+            exchange!(0 1 2 3 4 5 6 7);
+            (
+                std::mem::transmute::<__m256i, [u32; 8]>(_mm256_set_m128i(wides[1], wides[0])),
+                std::mem::transmute::<__m128i, [u16; 8]>(narrows),
+            )
         }
     }
 

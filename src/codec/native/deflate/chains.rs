@@ -35,6 +35,15 @@ pub struct Chains {
     linked: usize,
 }
 
+/// What linking a batch works in. For each position: its places in the two tables of heads, its entry
+/// for the short one, and the entry that stood there.
+#[repr(align(64))]
+struct Scratch {
+    slots: Batch<u32>,
+    entries: Batch<u32>,
+    previous: Batch<u32>,
+}
+
 /// What the parser reads.
 #[derive(Clone, Copy)]
 pub struct Index<'a> {
@@ -43,18 +52,17 @@ pub struct Index<'a> {
     hits: &'a [u64; RING / 64],
 }
 
-/// Multiplicative hashing of the first `len` of eight bytes, given as two words.
+/// The factors for [`Cpu::hashes`] of the first `len` of eight bytes.
 #[inline(always)]
-fn hasher(len: usize) -> impl Fn(u32, u32) -> u32 {
+fn factors(len: usize) -> [u32; 2] {
     // A factor shifted left by a byte ignores the word's last byte.
-    let factor = |odd: u64, bytes: usize| (odd << (32 - 8 * bytes)) as u32;
-    let (first, second) = (factor(0x9e37_79b1, len.min(4)), factor(0x85eb_ca6b, len.saturating_sub(4)));
-    move |low, high| low.wrapping_mul(first).wrapping_add(high.wrapping_mul(second))
+    let factor = |odd: u64, bytes: usize| (odd << (32 - 8 * bytes.min(4))) as u32;
+    [factor(0x9e37_79b1, len), factor(0x85eb_ca6b, len.saturating_sub(4))]
 }
 
 #[inline(always)]
-fn entry(hash: u32, position: usize) -> u32 {
-    (hash >> 10 << POSITION_BITS).wrapping_add(position as u32)
+fn entry(hash: u32, position: u32) -> u32 {
+    (hash >> 10 << POSITION_BITS).wrapping_add(position)
 }
 
 /// Equal hash bits cancel, and leave the distance.
@@ -116,77 +124,109 @@ impl Chains {
     #[inline(always)]
     pub fn extend<C: Cpu>(&mut self, ring: View<'_, C>, end: usize, data_kind: DataKind) {
         let keys = data_kind.keys(self.has_long_chain);
-        let (short_hash, long_hash, shift) =
-            (hasher(keys.short), hasher(keys.long.min(8)), 32 - self.hash_bits);
-        let (short_heads, long_heads) = (&mut *self.short_heads, &mut *self.long_heads);
-        let mut words = [0u32; BATCH + 8];
-        let (mut slots, mut entries, mut previous): (Batch<u16>, Batch<u32>, Batch<u32>) =
-            ([0; BATCH], [0; BATCH], [0; BATCH]);
+        let factors = [factors(keys.short), factors(keys.long)];
+        let mut scratch = Scratch { slots: [0; _], entries: [0; _], previous: [0; _] };
         while self.linked < end {
-            let (start, at) = (self.linked, self.linked % RING / BATCH * BATCH);
+            let start = self.linked;
             self.linked += BATCH;
             if data_kind == DataKind::Noise {
-                // Only landmarks are linked. The rest lead to position 0, and are not hits.
-                self.short_links[at..][..BATCH].fill(0);
-                self.long_links[at..][..BATCH].fill(0);
-                self.hits[at / 64..][..BATCH / 64].fill(0);
-                for group in (start..start + BATCH).step_by(LANES) {
-                    let mut left = landmarks(ring, group);
-                    while left != 0 {
-                        let position = group + left.trailing_zeros() as usize;
-                        let hash = short_hash(u32::from_le_bytes(*ring.bytes(position)), 0);
-                        let previous = std::mem::replace(
-                            &mut short_heads[(hash >> shift) as usize],
-                            entry(hash, position),
-                        );
-                        self.short_links[position % RING] = previous as u16;
-                        self.hits[position % RING / 64] |=
-                            u64::from(is_hit(entry(hash, position), previous)) << (position % 64);
-                        left &= left - 1;
-                    }
-                }
-                continue;
-            }
-            // Inside a run each position follows the one before, and hashing them would all wait
-            // on one head. Disk images and databases are full of zeros.
-            if start > 0 && ring.match_len(start, 1, 0, BATCH + LANES) == BATCH + LANES {
-                for links in [&mut self.short_links, &mut self.long_links] {
-                    links[at..][..BATCH]
-                        .iter_mut()
-                        .zip(start - 1..)
-                        .for_each(|(link, place)| *link = place as u16);
-                }
-                self.hits[at / 64..][..BATCH / 64].fill(u64::MAX);
-                let (word, last) = (u32::from_le_bytes(*ring.bytes(start)), start + BATCH - 1);
-                short_heads[(short_hash(word, word) >> shift) as usize] = entry(short_hash(word, word), last);
-                long_heads[(long_hash(word, word) >> shift) as usize] = last as u16;
-                continue;
-            }
-            for (index, eight) in words.as_chunks_mut().0.iter_mut().enumerate() {
-                *eight = ring.cpu.words(ring.bytes(at + 8 * index));
-            }
-            for i in 0..BATCH {
-                let hash = short_hash(words[i], words[i + 4]);
-                (slots[i], entries[i]) = ((hash >> shift) as u16, entry(hash, start + i));
-            }
-            for i in 0..BATCH {
-                previous[i] = std::mem::replace(&mut short_heads[usize::from(slots[i])], entries[i]);
-            }
-            for (link, &previous) in self.short_links[at..][..BATCH].iter_mut().zip(&previous) {
-                *link = previous as u16;
-            }
-            let hits = mask(ring.cpu, |i| is_hit(entries[i], previous[i]));
-            self.hits[at / 64..][..hits.len()].copy_from_slice(&hits);
-
-            if self.has_long_chain {
-                for i in 0..BATCH {
-                    slots[i] = (long_hash(words[i], words[i + 4]) >> shift) as u16;
-                }
-                for (i, link) in self.long_links[at..][..BATCH].iter_mut().enumerate() {
-                    *link = std::mem::replace(&mut long_heads[usize::from(slots[i])], (at + i) as u16);
-                }
+                self.link_landmarks(ring, start, factors[0]);
+            } else if start > 0 && ring.match_len(start, 1, 0, BATCH + LANES) == BATCH + LANES {
+                self.link_run(ring, start, factors);
+            } else if self.has_long_chain {
+                self.link_all::<C, true>(ring, start, factors, &mut scratch);
+            } else {
+                self.link_all::<C, false>(ring, start, factors, &mut scratch);
             }
         }
+    }
+
+    #[inline(always)]
+    fn slot(&self, hash: u32) -> usize {
+        (hash >> (32 - self.hash_bits)) as usize
+    }
+
+    /// Links a batch. Both chains are served in one pass, as the stores to their heads are most of the work.
+    #[inline(always)]
+    fn link_all<C: Cpu, const HAS_LONG_CHAIN: bool>(
+        &mut self,
+        ring: View<'_, C>,
+        start: usize,
+        factors: [[u32; 2]; 2],
+        scratch: &mut Scratch,
+    ) {
+        let (cpu, at, shift) = (ring.cpu, start % RING / BATCH * BATCH, 32 - self.hash_bits);
+        let Scratch { slots, entries, previous } = scratch;
+        for group in 0..BATCH / 8 {
+            let bytes = ring.bytes(at + 8 * group);
+            slots.as_chunks_mut().0[group] = cpu.hashes(bytes, factors[0]);
+            if HAS_LONG_CHAIN {
+                previous.as_chunks_mut().0[group] = cpu.hashes(bytes, factors[1]);
+            }
+        }
+        for i in 0..BATCH {
+            let (short_hash, long_hash) = (slots[i], if HAS_LONG_CHAIN { previous[i] } else { 0 });
+            (slots[i], entries[i]) =
+                (short_hash >> shift | long_hash >> shift << 16, entry(short_hash, start as u32 + i as u32));
+        }
+        let (short_heads, long_heads, long_links) =
+            (&mut *self.short_heads, &mut *self.long_heads, self.long_links[at..][..BATCH].as_chunks_mut().0);
+        for group in 0..BATCH / 8 {
+            let long_heads = HAS_LONG_CHAIN.then_some(&mut *long_heads);
+            let (short, long) = cpu.exchange(
+                short_heads,
+                long_heads,
+                &slots.as_chunks().0[group],
+                &entries.as_chunks().0[group],
+            );
+            previous.as_chunks_mut().0[group] = short;
+            if HAS_LONG_CHAIN {
+                long_links[group] = long;
+            }
+        }
+        for (link, &previous) in self.short_links[at..][..BATCH].iter_mut().zip(&*previous) {
+            *link = previous as u16;
+        }
+        self.hits[at / 64..][..BATCH / 64].copy_from_slice(&mask(cpu, |i| is_hit(entries[i], previous[i])));
+    }
+
+    /// Links the landmarks of a batch. The other positions lead to position 0, and are not hits.
+    #[inline(always)]
+    fn link_landmarks<C: Cpu>(&mut self, ring: View<'_, C>, start: usize, [factor, _]: [u32; 2]) {
+        let at = start % RING / BATCH * BATCH;
+        self.short_links[at..][..BATCH].fill(0);
+        self.long_links[at..][..BATCH].fill(0);
+        self.hits[at / 64..][..BATCH / 64].fill(0);
+        for group in (start..start + BATCH).step_by(LANES) {
+            let mut left = landmarks(ring, group);
+            while left != 0 {
+                let position = group + left.trailing_zeros() as usize;
+                let hash = u32::from_le_bytes(*ring.bytes(position)).wrapping_mul(factor);
+                let (slot, entry) = (self.slot(hash), entry(hash, position as u32));
+                let previous = std::mem::replace(&mut self.short_heads[slot], entry);
+                self.short_links[position % RING] = previous as u16;
+                self.hits[position % RING / 64] |= u64::from(is_hit(entry, previous)) << (position % 64);
+                left &= left - 1;
+            }
+        }
+    }
+
+    /// Links a batch of one byte value. Each position follows the one before, and hashing them would
+    /// all wait on one head. Disk images and databases are full of zeros.
+    #[inline(always)]
+    fn link_run<C: Cpu>(&mut self, ring: View<'_, C>, start: usize, factors: [[u32; 2]; 2]) {
+        let (at, last) = (start % RING / BATCH * BATCH, start + BATCH - 1);
+        for links in [&mut self.short_links, &mut self.long_links] {
+            links[at..][..BATCH].iter_mut().zip(start - 1..).for_each(|(link, place)| *link = place as u16);
+        }
+        self.hits[at / 64..][..BATCH / 64].fill(u64::MAX);
+        let (short_hash, long_hash) = (
+            ring.cpu.hashes(ring.bytes(start), factors[0])[0],
+            ring.cpu.hashes(ring.bytes(start), factors[1])[0],
+        );
+        let (short_slot, long_slot) = (self.slot(short_hash), self.slot(long_hash));
+        (self.short_heads[short_slot], self.long_heads[long_slot]) =
+            (entry(short_hash, last as u32), last as u16);
     }
 }
 

@@ -12,7 +12,7 @@ pub enum DataKind {
     Text,
     /// Literals are dear, so a match pays from three.
     Binary,
-    /// Nothing compresses. It is searched only enough to notice when that changes.
+    /// Next to nothing matches, as in random bytes, base64 or floats. It is searched only enough to notice when that changes.
     Noise,
 }
 
@@ -36,19 +36,22 @@ impl DataKind {
     }
 }
 
-/// A bit for each of the next positions where noise is searched. They are picked by their content,
-/// so that a repeat is searched at the same places. Any two byte values would do.
+/// Noise is searched where these bytes stand, so that a repeat is searched at the same places. The
+/// first is a letter, for base64 and its like.
+const LANDMARKS: [u8; 2] = [b'e', 0xa7];
+
+/// A bit for each of the next positions where noise is searched.
 #[inline(always)]
 pub fn landmarks<C: Cpu>(ring: View<'_, C>, position: usize) -> u32 {
     let others = |byte: u8| ring.cpu.differences(ring.bytes(position), &[byte; LANES]);
-    !(others(0x65) & others(0xa7))
+    !(others(LANDMARKS[0]) & others(LANDMARKS[1]))
 }
 
 // Bits per literal, in tenths. The gap between the two keeps mixed data from flipping.
 const BINARY_FROM: usize = 60;
 const TEXT_UP_TO: usize = 55;
 /// Random bytes measure a little under 8 bits in a sample.
-const NOISE_FROM: usize = 78;
+const RANDOM_FROM: usize = 78;
 
 pub struct Classifier {
     pub data_kind: DataKind,
@@ -75,8 +78,14 @@ impl Classifier {
         let (count, tenths) =
             (literals.iter().sum::<u32>() as usize, 10 * ideal_bits(literals, 0.0) as usize);
         // A sparse search finds few of the matches that there are, so it gives way to almost any.
-        let matched_in_noise = segment.bytes / if self.data_kind == DataKind::Noise { 512 } else { 64 };
-        let seen = if tenths >= NOISE_FROM * count && segment.bytes - count <= matched_in_noise {
+        let bytes_per_matched = match self.data_kind {
+            DataKind::Noise => 512,
+            _ if tenths >= RANDOM_FROM * count => 64,
+            _ => 256,
+        };
+        let has_landmarks =
+            LANDMARKS.iter().map(|&byte| literals[usize::from(byte)] as usize).sum::<usize>() >= count / 512;
+        let seen = if has_landmarks && segment.bytes - count <= segment.bytes / bytes_per_matched {
             DataKind::Noise
         } else if tenths > BINARY_FROM * count
             || (self.data_kind != DataKind::Text && tenths > TEXT_UP_TO * count)

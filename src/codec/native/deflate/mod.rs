@@ -44,6 +44,8 @@ use tokens::{Token, Tokens, distance_token, length_token, symbol};
 const STRETCH: usize = 2048;
 /// Tokens per segment in noise, where judging segments would be much of the work.
 const NOISE_SEGMENT: usize = 6000;
+/// Such a segment ends early once matches have saved so many tokens, as the noise is then over.
+const MATCHED_AFTER_NOISE: usize = 64;
 
 /// An input of one byte value that is longer than this needs no search.
 const LONG_RUN: usize = 16 << 10;
@@ -176,6 +178,10 @@ impl Encoder {
                 if classifier.data_kind == DataKind::Noise { NOISE_SEGMENT } else { level.segment_tokens };
             while position < input.len() && self.tokens.len < open.tokens + segment_tokens {
                 position = parse(self, cpu, input, position, classifier.data_kind);
+                let (bytes, tokens) = (position - unwritten - open.bytes, self.tokens.len - open.tokens);
+                if classifier.data_kind == DataKind::Noise && bytes > tokens + MATCHED_AFTER_NOISE {
+                    break;
+                }
             }
             let (ended, needs_relinking) = cpu.run(
                 loops::CountSymbols,
