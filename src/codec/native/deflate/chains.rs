@@ -171,7 +171,7 @@ impl Chains {
         }
         let (short_heads, long_heads, long_links) =
             (&mut *self.short_heads, &mut *self.long_heads, self.long_links[at..][..BATCH].as_chunks_mut().0);
-        for group in 0..BATCH / 8 {
+        for (group, long_links) in long_links.iter_mut().enumerate() {
             let long_heads = HAS_LONG_CHAIN.then_some(&mut *long_heads);
             let (short, long) = cpu.exchange(
                 short_heads,
@@ -181,7 +181,7 @@ impl Chains {
             );
             previous.as_chunks_mut().0[group] = short;
             if HAS_LONG_CHAIN {
-                long_links[group] = long;
+                *long_links = long;
             }
         }
         for (link, &previous) in self.short_links[at..][..BATCH].iter_mut().zip(&*previous) {

@@ -1,6 +1,6 @@
 //! What kind of data is being compressed, which decides how it is searched.
 
-use super::entropy::ideal_bits;
+use super::entropy::{count_bytes, has_few_letters, ideal_bits};
 use super::ring::View;
 use super::splitter::Segment;
 use crate::codec::WINDOW;
@@ -12,6 +12,8 @@ pub enum DataKind {
     Text,
     /// Literals are dear, so a match pays from three.
     Binary,
+    /// Literals are so cheap that only long matches pay, as in DNA.
+    FewLetters,
     /// Next to nothing matches, as in random bytes, base64 or floats. It is searched only enough to notice when that changes.
     Noise,
 }
@@ -28,6 +30,7 @@ impl DataKind {
     #[inline(always)]
     pub fn keys(self, has_long_chain: bool) -> Keys {
         match self {
+            Self::FewLetters => Keys { short: 8, long: if has_long_chain { 8 } else { usize::MAX } },
             Self::Text if !has_long_chain => Keys { short: 5, long: usize::MAX },
             _ if !has_long_chain => Keys { short: 4, long: usize::MAX },
             Self::Text | Self::Noise => Keys { short: 4, long: 8 },
@@ -53,6 +56,11 @@ const TEXT_UP_TO: usize = 55;
 /// Random bytes measure a little under 8 bits in a sample.
 const RANDOM_FROM: usize = 78;
 
+/// The part of `input` by which it is judged before any of it is parsed.
+pub fn start_of(input: &[u8]) -> &[u8] {
+    &input[..input.len().min(2048)]
+}
+
 pub struct Classifier {
     pub data_kind: DataKind,
     /// Bytes in a row that have looked like something else.
@@ -63,10 +71,15 @@ impl Classifier {
     /// The first guess comes from the number of different bytes at the start.
     pub fn new(input: &[u8]) -> Self {
         const MORE_THAN_ASCII_TEXT: usize = 100;
-        let mut seen = [false; 256];
-        input.iter().take(2048).for_each(|&byte| seen[usize::from(byte)] = true);
-        let is_binary = seen.iter().filter(|&&seen| seen).count() > MORE_THAN_ASCII_TEXT;
-        Self { data_kind: if is_binary { DataKind::Binary } else { DataKind::Text }, dissent: 0 }
+        const LETTERS_AND_A_HEADING: usize = 40;
+        let (start, mut seen) = (start_of(input), [false; 256]);
+        start.iter().for_each(|&byte| seen[usize::from(byte)] = true);
+        let data_kind = match seen.iter().filter(|&&seen| seen).count() {
+            ..=LETTERS_AND_A_HEADING if has_few_letters(&count_bytes(start)) => DataKind::FewLetters,
+            ..=MORE_THAN_ASCII_TEXT => DataKind::Text,
+            _ => DataKind::Binary,
+        };
+        Self { data_kind, dissent: 0 }
     }
 
     /// Returns whether the kind of data has changed, and the last window must be linked again. That costs
@@ -91,6 +104,8 @@ impl Classifier {
             || (self.data_kind != DataKind::Text && tenths > TEXT_UP_TO * count)
         {
             DataKind::Binary
+        } else if has_few_letters(literals) && 2 * count > segment.bytes {
+            DataKind::FewLetters
         } else {
             DataKind::Text
         };

@@ -45,15 +45,43 @@ pub fn block_bits(counts: &Counts) -> u32 {
     HEADER_BITS + ideal_bits(litlens, HEADER_BITS_PER_SYMBOL) + ideal_bits(distances, HEADER_BITS_PER_SYMBOL)
 }
 
+/// Whether these counts of bytes are of a few letters that are all common, as in DNA. Short matches
+/// are then everywhere and none of them pays, so prices must not be learned from a parse that took them.
+#[inline(always)]
+pub fn has_few_letters(counts: &[u32]) -> bool {
+    /// Four letters, a line break, and the odd other byte.
+    const MOST_TENTHS_OF_BITS: u32 = 25;
+    let (sum, most) = (counts.iter().sum::<u32>(), counts.iter().copied().max().unwrap_or(0));
+    sum >= 64 && 2 * most < sum && 10 * ideal_bits(counts, 0.0) <= MOST_TENTHS_OF_BITS * sum
+}
+
+/// How often each byte occurs in `bytes`.
+#[inline(always)]
+pub fn count_bytes(bytes: &[u8]) -> Counts {
+    let mut counts = [0; SYMBOLS];
+    bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    counts
+}
+
 /// What each symbol is expected to cost, with its extra bits, in quarters of a bit.
 pub struct Prices([u8; SYMBOL_SLOTS]);
 
 impl Prices {
     /// Before anything is known: 6 bits for a literal, and 4 for a length or distance symbol.
     pub fn guess() -> Self {
-        let mut prices = [4 * 6; SYMBOL_SLOTS];
-        (FIRST_LENGTH..SYMBOLS).for_each(|symbol| prices[symbol] = 4 * (4 + EXTRA_BITS[symbol]));
-        Self(prices)
+        let mut this = Self([4 * 6; SYMBOL_SLOTS]);
+        this.set_matches(4, 4);
+        this
+    }
+
+    /// Gives all length symbols one price and all distance symbols another, in whole bits.
+    #[inline(always)]
+    fn set_matches(&mut self, length_bits: u8, distance_bits: u8) {
+        for (symbols, bits) in
+            [(FIRST_LENGTH..FIRST_DISTANCE, length_bits), (FIRST_DISTANCE..SYMBOLS, distance_bits)]
+        {
+            symbols.for_each(|symbol| self.0[symbol] = 4 * (bits + EXTRA_BITS[symbol]));
+        }
     }
 
     #[inline(always)]
@@ -66,10 +94,11 @@ impl Prices {
         let sum = |symbols: Range<usize>| counts[symbols].iter().sum::<u32>() as f32;
         let (literals, litlens, distances) =
             (sum(0..END_OF_BLOCK), sum(0..FIRST_DISTANCE), sum(FIRST_DISTANCE..SYMBOLS));
+        let is_wary = has_few_letters(&counts[..END_OF_BLOCK]);
         // Literals are priced as if they were at least half of their alphabet's use. Otherwise poor
         // matches make them rare and dear, which makes those matches look good: 11% on DNA.
         let groups = [
-            (0..END_OF_BLOCK, litlens.min(2.0 * literals), litlens / 2000.0),
+            (0..END_OF_BLOCK, if is_wary { literals } else { litlens.min(2.0 * literals) }, litlens / 2000.0),
             (END_OF_BLOCK..FIRST_DISTANCE, litlens, litlens / 2000.0),
             (FIRST_DISTANCE..SYMBOLS, distances, distances / 100.0),
         ];
@@ -81,6 +110,9 @@ impl Prices {
                     + f32::from(EXTRA_BITS[symbol]);
                 self.0[symbol] = round(4.0 * bits) as u8;
             }
+        }
+        if is_wary {
+            self.set_matches(7, 3);
         }
     }
 }

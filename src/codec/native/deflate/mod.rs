@@ -172,6 +172,9 @@ impl Encoder {
         let most_tokens = tokens::CAPACITY - level.segment_tokens.max(NOISE_SEGMENT) - STRETCH - OVERRUN;
 
         let (mut classifier, mut open) = (Classifier::new(input), Segment::EMPTY);
+        if classifier.data_kind == DataKind::FewLetters {
+            self.prices.learn(&entropy::count_bytes(data_kind::start_of(input)));
+        }
         let (mut unwritten, mut position) = (0, 0);
         while position < input.len() {
             let segment_tokens =

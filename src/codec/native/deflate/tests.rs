@@ -141,6 +141,25 @@ fn two_letters_take_little_over_a_bit_each() {
 }
 
 #[test]
+fn dna_takes_little_more_than_its_letters_alone_and_least_at_level_10() {
+    let lines = random(60_000, 16, 3)
+        .chunks(60)
+        .map(|line| line.iter().map(|&pick| b"ACGT"[usize::from(pick)]).collect())
+        .collect::<Vec<Vec<u8>>>();
+    let input = lines.join(&b'\n');
+    let sizes = [2, 6, 9, 10].map(|level| encoded(level, &input).len());
+    assert!(sizes.iter().all(|&size| size < input.len() * 285 / 1000) && sizes[3] <= sizes[2], "{sizes:?}");
+}
+
+#[test]
+fn text_after_base64_is_searched_in_full_again() {
+    let base64: Vec<u8> = random(100_000, 17, 0x3f).iter().map(|pick| b'A' + pick).collect();
+    let apart = encoded(6, &base64).len() + encoded(6, &prose(100_000)).len();
+    let together = encoded(6, &[base64, prose(100_000)].concat()).len();
+    assert!(together < apart + apart / 50, "{together}, {apart}");
+}
+
+#[test]
 fn an_input_of_one_byte_value_round_trips_at_any_length() {
     for len in LONG_RUN - 1..LONG_RUN + MAX_MATCH + 3 {
         assert!(encoded(6, &vec![9; len]).len() < 45);
@@ -161,7 +180,7 @@ fn the_bytes_are_those_that_x86_writes() {
     };
     assert_eq!(
         [1, 3, 6, 9, 10, 11, 12].map(sum),
-        [514254646, 234508231, 1434140145, 3353965061, 1847588940, 3174091116, 4264224339]
+        [514254646, 234508231, 1434140145, 1175644027, 1676948661, 166296937, 3558503415]
     );
     assert_eq!(
         crc32fast::hash(&encode_with(&mut Encoder::default(), Portable, 1, &input.repeat(9))),

@@ -1,7 +1,7 @@
 //! What each literal, length and distance is taken to cost, with its extra bits.
 
 use super::step::NO_DISTANCE;
-use crate::codec::native::deflate::entropy::log2;
+use crate::codec::native::deflate::entropy::{count_bytes, has_few_letters, log2};
 use crate::codec::native::deflate::tokens::{
     Counts, EXTRA_BITS, FIRST_DISTANCE, SYMBOLS, length_token, symbol,
 };
@@ -67,9 +67,9 @@ pub fn coded(lens: &[u8; SYMBOLS]) -> Bits {
 /// distance at `match_bits` together.
 #[inline(always)]
 pub fn guessed(bytes: &[u8], literal_extra: f32, match_bits: f32) -> Bits {
-    let mut counts = [0; SYMBOLS];
-    bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-    let mut bits = ideal(&counts).map(|bits| bits + literal_extra);
+    let counts = count_bytes(bytes);
+    let mut bits =
+        ideal(&counts).map(|bits| bits + if has_few_letters(&counts) { 0.0 } else { literal_extra });
     bits[END_OF_BLOCK..].fill(match_bits / 2.0);
     bits
 }
