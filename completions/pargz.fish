@@ -47,7 +47,7 @@ complete -c pargz -s R -l rsyncable -d 'let an edit change the output only nearb
 complete -c pargz -l comment -x -d 'store a comment'
 complete -c pargz -s H -l huffman -d 'look for no repeats'
 complete -c pargz -s U -l rle -d 'look only for runs'
-complete -c pargz -l flush-after -x -d 'write once input is silent this long'
+complete -c pargz -l flush-after -x -d 'hold no input back for longer'
 complete -c pargz -l make-index -d 'write an index for seeking'
 complete -c pargz -l index -r -d 'seek and decode by this index'
 complete -c pargz -s M -l time -d 'store or restore the time'

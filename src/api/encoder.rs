@@ -20,7 +20,9 @@ use std::io::{self, Write};
 /// its later errors are then of the kind [`Other`](io::ErrorKind::Other).
 ///
 /// [`flush`](Write::flush) ends the current block early, so that all data so far can be decoded.
-/// Without it, the bytes are those of [`compress`](crate::compress).
+/// Where flushes are frequent, as after each line of a log, the rest of the stream is ordinary
+/// DEFLATE: about as small as zlib's, but without the marks by which blocks are found. Without a
+/// flush, the bytes are those of [`compress`](crate::compress).
 ///
 /// ```
 /// use std::io::Write;
@@ -69,11 +71,17 @@ impl PendingBlock {
         Ok(len)
     }
 
-    fn take(&mut self) -> Chunk {
+    /// Empties the block and returns what it held, but keeps the buffer for the next.
+    fn take_in_place(&mut self) -> &[u8] {
         self.cutter.restart();
         self.is_full = false;
+        &self.buffer[..std::mem::take(&mut self.filled)]
+    }
+
+    fn take(&mut self) -> Chunk {
+        let len = self.take_in_place().len();
         let mut full = std::mem::take(&mut self.buffer);
-        full.truncate(std::mem::take(&mut self.filled));
+        full.truncate(len);
         full.into()
     }
 }
@@ -136,10 +144,11 @@ impl<W: Write> Write for Encoder<W> {
         let Self { compressor, block, health } = self;
         health.guard(|| {
             compressor.start()?;
-            if block.filled > 0 {
-                compressor.push(block.take())?;
+            if compressor.takes_piece(block.filled) {
+                compressor.write_piece(block.take_in_place())
+            } else {
+                compressor.flush(block.take())
             }
-            compressor.flush()
         })?;
         health.unless_failed(|| compressor.sink_mut().writer.flush())?
     }

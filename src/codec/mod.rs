@@ -6,11 +6,13 @@ mod error;
 pub mod lzw;
 mod miniz;
 mod native;
+mod pieces;
 mod stored;
 
 pub use decoder::Decoder;
 pub use error::{Alphabet, DecodeError};
 pub use native::Seam;
+pub use pieces::{MAX_PIECE, PieceEncoder};
 
 use std::cell::Cell;
 

@@ -1,14 +1,15 @@
 //! Writes one stream from blocks of input.
 
 use super::envelope::{Envelope, Spool};
+use super::flushes::{Ages, Flushes};
 use super::pack::{Framing, Pack};
 use super::{Cutter, ProgressFn, Summary};
-use crate::codec::Ending;
+use crate::codec::{Ending, MAX_PIECE, PieceEncoder};
 use crate::container::zip::Width;
 use crate::container::{Format, Trailer};
 use crate::engine::{Consumer, Job, JobQueue, JobSummary, Workers};
 use crate::error::Result;
-use crate::io::{BufferPool, Caution, Chunk, Input, Sink};
+use crate::io::{Buffer, BufferPool, Caution, Chunk, Input, Sink};
 use crate::options::Options;
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, channel};
@@ -47,6 +48,9 @@ pub struct Compressor<S> {
     progress: Option<ProgressFn>,
     has_started: bool,
     blocks: u64,
+    flushes: Flushes,
+    /// Holds the history of the pieces since the last block.
+    pieces: Option<Box<PieceEncoder>>,
     /// Where the last linked block sends its CRC.
     last_crc: Option<Mutex<Receiver<u32>>>,
 }
@@ -79,6 +83,8 @@ impl<S: Sink> Compressor<S> {
             progress,
             has_started: false,
             blocks: 0,
+            flushes: Flushes::new(options.format),
+            pieces: None,
             last_crc: None,
         }
     }
@@ -101,6 +107,7 @@ impl<S: Sink> Compressor<S> {
 
     fn next_framing(&mut self) -> Framing {
         match self.options.format {
+            Format::Gzip if self.flushes.are_frequent() => Framing::Bare(Ending::Sync),
             Format::Gzip if self.options.rsyncable => {
                 let (next, last_crc) = channel();
                 let previous = self.last_crc.replace(last_crc.into()).unwrap_or_else(|| {
@@ -126,8 +133,41 @@ impl<S: Sink> Compressor<S> {
         self.start()?;
         let framing = self.next_framing();
         self.blocks += 1;
+        self.flushes.count_block(block.len());
+        self.pieces = None;
         self.queue.push(Job { task: self.pack(block.len(), framing), input: block }, &mut self.body)?;
         if self.body.width() == Width::Wide { self.body.envelope.settle(Width::Wide) } else { Ok(()) }
+    }
+
+    /// Adds a block that a flush or the end of the input has cut short, and that is not empty.
+    fn push_short(&mut self, block: Chunk) -> Result<()> {
+        if self.takes_piece(block.len()) {
+            self.write_piece(&block.load(&self.buffers)?)
+        } else {
+            self.push(block)
+        }
+    }
+
+    /// Whether a block of `len` bytes that is cut short now is one for [`write_piece`](Self::write_piece).
+    pub fn takes_piece(&self, len: usize) -> bool {
+        self.flushes.are_frequent() && (1..=MAX_PIECE).contains(&len)
+    }
+
+    /// Writes every block pushed so far, and then `piece`, which is compressed on this thread and
+    /// may refer to the pieces before it.
+    pub fn write_piece(&mut self, piece: &[u8]) -> Result<()> {
+        self.start()?;
+        self.drain()?;
+        let packed = self
+            .pieces
+            .get_or_insert_with(|| Box::new(PieceEncoder::new(self.options.tuning())))
+            .encode(piece);
+        self.body.envelope.append(packed)?;
+        self.body.content.add(piece);
+        self.body.len += packed.len() as u64;
+        self.blocks += 1;
+        self.progress.iter().for_each(|progress| progress(piece.len() as u64));
+        Ok(())
     }
 
     /// Waits for the workers to finish every block pushed so far.
@@ -135,8 +175,12 @@ impl<S: Sink> Compressor<S> {
         self.queue.flush(&mut self.body)
     }
 
-    /// Writes every block pushed so far.
-    pub fn flush(&mut self) -> Result<()> {
+    /// Writes every block pushed so far, and then `last`, which may be empty.
+    pub fn flush(&mut self, last: Chunk) -> Result<()> {
+        if last.len() > 0 {
+            self.flushes.count_flush(last.len());
+            self.push_short(last)?;
+        }
         self.drain()?;
         self.body.envelope.settle(self.body.width())
     }
@@ -148,7 +192,7 @@ impl<S: Sink> Compressor<S> {
             self.write_alone(last)?
         } else {
             if last.len() > 0 {
-                self.push(last)?;
+                self.push_short(last)?;
             }
             self.drain()?;
             self.body.len += end_block.len() as u64;
@@ -186,11 +230,11 @@ impl<S: Sink> Compressor<S> {
         Ok(closing.len())
     }
 
-    /// Compresses all of `input`. If that is silent for `flush_after`, what has come is written.
+    /// Compresses all of `input`. No byte waits longer than `flush_after` for more to come.
     pub fn run(mut self, input: &mut Input, flush_after: Option<Duration>) -> Result<Summary> {
-        let mut cutter = Cutter::new(&self.options);
+        let (mut cutter, mut ages) = (Cutter::new(&self.options), Ages::new(flush_after));
         loop {
-            let (block, end) = match next_block(input, &mut cutter, flush_after) {
+            let (block, end) = match next_block(input, &mut cutter, &mut ages) {
                 Err(error) if error.is_stall() => {
                     input.set_caution(Caution::None);
                     self.drain()?;
@@ -199,15 +243,16 @@ impl<S: Sink> Compressor<S> {
                 result => result?,
             };
             // Only the first block has to know whether another follows.
-            let may_be_alone = self.blocks == 0 && end == BlockEnd::Cut && !is_silent(input, flush_after);
+            let may_be_alone = self.blocks == 0 && end == BlockEnd::Cut && !ages.is_due_before(input);
             if end == BlockEnd::Input || (may_be_alone && input.peek(1)?.is_empty()) {
                 return self.finish(block);
+            } else if end == BlockEnd::Due {
+                self.flush(block)?;
+                ages.write();
+            } else {
+                self.push(block)?;
             }
-            self.push(block)?;
-            if end == BlockEnd::Silence {
-                self.flush()?;
-            }
-            input.set_caution(if end == BlockEnd::Silence { Caution::None } else { Caution::IfSilent });
+            input.set_caution(if end == BlockEnd::Due { Caution::None } else { Caution::IfSilent });
         }
     }
 }
@@ -216,35 +261,35 @@ impl<S: Sink> Compressor<S> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum BlockEnd {
     Cut,
-    Silence,
+    /// Some input has waited long enough. The block is empty if that input is in earlier ones.
+    Due,
     Input,
 }
 
-fn is_silent(input: &Input, limit: Option<Duration>) -> bool {
-    limit.is_some_and(|limit| input.source.readiness(limit) == crate::io::Readiness::Silent)
-}
-
 /// After a failed read it can be called again.
-fn next_block(
-    input: &mut Input,
-    cutter: &mut Cutter,
-    flush_after: Option<Duration>,
-) -> Result<(Chunk, BlockEnd)> {
-    if !cutter.looks_at_content() && (flush_after.is_none() || input.known_len().is_some()) {
+fn next_block(input: &mut Input, cutter: &mut Cutter, ages: &mut Ages) -> Result<(Chunk, BlockEnd)> {
+    if !cutter.looks_at_content() && (ages.limit.is_none() || input.known_len().is_some()) {
         let block = input.take(cutter.greatest)?;
         let end = if block.len() < cutter.greatest { BlockEnd::Input } else { BlockEnd::Cut };
         return Ok((block, end));
     }
     let (len, end) = loop {
         let (seen, held) = (cutter.len(), input.held().len());
+        if held > 0 {
+            ages.hold();
+        }
         if let Some(more) = cutter.feed(&input.held()[seen..]) {
             break (seen + more, BlockEnd::Cut);
-        } else if held > 0 && is_silent(input, flush_after) {
-            break (held, BlockEnd::Silence);
+        } else if ages.is_due_before(input) {
+            if ages.has_unwritten_blocks() {
+                return Ok((Buffer::default().into(), BlockEnd::Due));
+            }
+            break (held, BlockEnd::Due);
         } else if !input.read_towards(cutter.greatest)? {
             break (held, BlockEnd::Input);
         }
     };
     cutter.restart();
+    ages.cut();
     Ok((input.take(len)?, end))
 }

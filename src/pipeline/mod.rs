@@ -5,6 +5,7 @@ mod compress;
 mod cutter;
 mod decompress;
 mod envelope;
+mod flushes;
 mod history;
 #[cfg(debug_assertions)]
 pub mod hook;

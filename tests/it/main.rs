@@ -7,6 +7,7 @@ mod callers;
 mod continued;
 mod cut;
 mod damage;
+mod flushes;
 mod foreign;
 mod formats;
 mod indexes;

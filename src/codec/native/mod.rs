@@ -8,5 +8,5 @@ mod inflate;
 #[cfg(test)]
 pub use cpu::vector_cpus;
 pub use cpu::{Cpu, LANES, Portable, Vector, loops};
-pub use deflate::{Encoder, Lanes, SEARCHES};
+pub use deflate::{Encoder, Lanes, Pieces, SEARCHES};
 pub use inflate::{Decoder, Seam};

@@ -1,11 +1,13 @@
 //! The first pass: finds every header, block and trailer that can still be recognised.
 
 use super::{DamagedArchive, unless_damaged};
+use crate::codec::{self, MAX_PIECE};
 use crate::codec::{Decoder, Stop};
 use crate::container::{END_BLOCK, MAGIC, MAX_BLOCK, Mark, SYNC_FLUSH, Trailer, could_start_member};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pipeline::scan::{ENDING_LEN, check_trailer};
 use crate::pipeline::{Block, History, read_header};
+use std::ops::Range;
 
 pub const MARK_LEN: u64 = Mark::LEN as u64;
 const SCAN_STEP: usize = 64 << 10;
@@ -164,12 +166,25 @@ impl Search<'_, '_> {
         let checked = decoded.and_then(|()| check_trailer(self.archive.input, &sums, start));
         let is_cut = checked.as_ref().is_err_and(|error| error.kind() == ErrorKind::Truncated)
             && self.archive.len - start != ENDING_LEN;
+        let (has_content, stop) = (sums.content_len() > marked_len, self.archive.input.position());
         let (kind, end) = match unless_damaged(checked)? {
-            Some(()) => (Kind::Continuation, self.archive.input.position()),
-            None if is_cut && sums.content_len() > marked_len => (Kind::BrokenContinuation, self.archive.len),
+            Some(()) => (Kind::Continuation, stop),
+            None if has_content && is_cut => (Kind::BrokenContinuation, self.archive.len),
+            None if has_content && self.has_flushed_piece(start..stop)? => (Kind::BrokenContinuation, stop),
             None => return self.waste(start).map(|()| None),
         };
         Ok(Some([ending, Found { kind, start, end }]))
+    }
+
+    /// Whether the bytes in `decoded` start with a piece that ends in a sync flush, and go on without
+    /// a mark. Frequent flushes leave that, and a destroyed mark does not.
+    fn has_flushed_piece(&mut self, decoded: Range<u64>) -> Result<bool> {
+        let len = decoded.end.saturating_sub(decoded.start).min(codec::bound(MAX_PIECE) as u64) as usize;
+        let bytes = self.archive.peek(decoded.start, len)?;
+        match bytes.array_windows().take(len).position(|bytes| *bytes == SYNC_FLUSH) {
+            Some(at) => self.is_boundary(decoded.start + (at + SYNC_FLUSH.len()) as u64).map(|is| !is),
+            None => Ok(false),
+        }
     }
 
     /// What stands at `start`. `before` is the find that ends exactly there.

@@ -176,3 +176,16 @@ fn other_formats_are_salvaged_up_to_the_fault() {
         .says("lost an unknown number");
     assert!(scratch.read("g").len() > 300_000 && scratch.read("f").starts_with(&scratch.read("g")));
 }
+
+#[test]
+fn flush_after_holds_no_steady_trickle_back() {
+    // The writer never pauses for as long as the limit, and stops only once its first line is out.
+    for format in ["gzip", "bgzf", "zlib", "zip", "raw"] {
+        Scratch::new().ok(&format!(
+            ": > out; {{ echo first; for _ in $(seq 300); do
+                {{ pargz -dc --format {format} < out 2> /dev/null || true; }} | grep -x first > seen && break
+                echo more; sleep 0.05
+            done; }} | pargz --format {format} --flush-after 1 >> out; test -s seen"
+        ));
+    }
+}

@@ -112,14 +112,29 @@ fn later_members_keep_their_offsets() {
 fn blocks_of_different_lengths_keep_their_offsets() {
     let mut data = text(9000, 3);
     let mut encoder = pargz::Encoder::new(Vec::new(), &pargz::Options::new()).unwrap();
-    for part in [0..1000, 1000..4000, 4000..4500, 4500..9000] {
+    for part in [0..1000, 1000..4000, 4000..4500] {
         encoder.write_all(&data[part]).and_then(|()| encoder.flush()).unwrap();
     }
+    encoder.write_all(&data[4500..]).unwrap();
     let mut gzip = encoder.finish().unwrap();
     let offset = marks(&gzip)[1].0;
     gzip[offset..][..99].fill(0);
     data[1000..4000].fill(0);
     assert_recovers(&gzip, &data);
+}
+
+#[test]
+fn a_log_of_frequent_flushes_is_recovered_up_to_the_damage() {
+    let data = text(100_000, 7);
+    let mut encoder = pargz::Encoder::new(Vec::new(), &pargz::Options::new()).unwrap();
+    let mut half_way = 0;
+    for (index, line) in data.chunks(100).enumerate() {
+        encoder.write_all(line).and_then(|()| encoder.flush()).unwrap();
+        half_way = if index < 500 { encoder.get_ref().len() } else { half_way };
+    }
+    let mut gzip = encoder.finish().unwrap();
+    gzip[half_way..][..99].fill(0xff);
+    assert!(salvage(&gzip).0 == data[..50_000]);
 }
 
 #[test]

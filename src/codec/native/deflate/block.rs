@@ -9,6 +9,7 @@ use crate::codec::native::format::{
     DISTANCE_SYMBOLS, END_OF_BLOCK, FIXED_LENS, LITLEN_SYMBOLS, MAX_CODE_LEN,
 };
 use crate::codec::stored;
+use std::sync::LazyLock;
 
 /// BFINAL and BTYPE.
 const HEADER_BITS: usize = 3;
@@ -125,15 +126,7 @@ pub fn write_coded<C: Cpu>(
         return write_stored(out, raw, is_final);
     }
     code.write_header(out, is_final)?;
-    let lens = &code.lens;
-    let mut codes = [Spelling::default(); SYMBOL_SLOTS];
-    for range in [0..FIRST_DISTANCE, FIRST_DISTANCE..SYMBOLS] {
-        assign_codes(&lens[range.clone()], |index, bits| {
-            let symbol = range.start + index;
-            codes[symbol] =
-                Spelling { bits, len: lens[symbol], total_len: lens[symbol] + EXTRA_BITS[symbol] };
-        });
-    }
+    let codes = spellings(&code.lens);
     cpu.run(
         loops::WriteTokens,
         #[inline(always)]
@@ -145,6 +138,34 @@ pub fn write_coded<C: Cpu>(
         },
     );
     Some(())
+}
+
+/// Writes a block with the fixed codes that is not final. For a few tokens, that takes far less
+/// time than finding the smallest form.
+pub fn write_fixed(out: &mut BitWriter<'_>, tokens: &[Token]) -> Option<()> {
+    static CODES: LazyLock<[Spelling; SYMBOL_SLOTS]> = LazyLock::new(|| spellings(&FIXED_LENS));
+    let codes = &*CODES;
+    /// A distance has five bits, and up to thirteen extra.
+    const LONGEST_TOKEN: usize = 18;
+    let body = || tokens.iter().map(|&token| usize::from(codes[symbol(token)].total_len)).sum::<usize>();
+    let has_room_for = |body: usize| out.has_room_for(HEADER_BITS + body + LONGEST_TOKEN);
+    (has_room_for(LONGEST_TOKEN * tokens.len()) || has_room_for(body())).then_some(())?;
+    out.put(FIXED << 1, HEADER_BITS as u32);
+    write_tokens(out, tokens, codes);
+    Some(())
+}
+
+#[inline(always)]
+fn spellings(lens: &[u8; SYMBOLS]) -> [Spelling; SYMBOL_SLOTS] {
+    let mut codes = [Spelling::default(); SYMBOL_SLOTS];
+    for range in [0..FIRST_DISTANCE, FIRST_DISTANCE..SYMBOLS] {
+        assign_codes(&lens[range.clone()], |index, bits| {
+            let symbol = range.start + index;
+            codes[symbol] =
+                Spelling { bits, len: lens[symbol], total_len: lens[symbol] + EXTRA_BITS[symbol] };
+        });
+    }
+    codes
 }
 
 #[inline(always)]
@@ -182,4 +203,14 @@ pub fn write_stored(out: &mut BitWriter<'_>, mut raw: &[u8], is_final: bool) -> 
             return Some(());
         }
     }
+}
+
+/// Ends the output with an empty stored block, and returns its length.
+#[inline(always)]
+pub fn write_sync_flush(out: &mut BitWriter<'_>) -> Option<usize> {
+    out.has_room_for(stored_size(&[])).then_some(())?;
+    out.put(STORED << 1, HEADER_BITS as u32);
+    out.align();
+    out.put(0xffff << 16, 32);
+    Some(out.align())
 }
