@@ -16,7 +16,7 @@ LINK_NAMES = gzip gunzip zcat pigz unpigz
 SHARE = $(ROOT)/share
 RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 
-.PHONY: all test test-huge cross fuzz report install install-links uninstall clean
+.PHONY: all test test-huge cross fuzz report report-core report-small install install-links uninstall clean
 
 all:
 	$(CARGO) build --release --locked
@@ -38,11 +38,26 @@ fuzz:
 			-max_total_time=$(FUZZ_SECONDS) -timeout=20 -dict=fuzz/tokens.dict; \
 	done
 
-report:
+# Replaces what stands between the marks `begin $1` and `end $1` in REPORT.md with bench-out/$1.md.
+put_in_report = sed -e '/<!-- begin $1 /,/<!-- end $1 /{//!d;}' REPORT.md | \
+	sed -e '/<!-- begin $1 /r bench-out/$1.md' > bench-out/REPORT.md && mv bench-out/REPORT.md REPORT.md
+CORPUS = $(or $(CARGO_TARGET_DIR),target)/corpus
+
+report: report-core report-small
 	./bench.sh all --corpus --report REPORT.md
+
+# Needs a C compiler and ISA-L (Debian's libisal-dev).
+report-core:
+	scripts/fetch-corpus $(CORPUS)
+	mkdir -p bench-out
+	$(CARGO) run --quiet --release --locked --manifest-path benches/peers/Cargo.toml -- \
+		$(CORPUS)/kinds/* $(CORPUS)/more-kinds/* > bench-out/core.md
+	$(call put_in_report,core)
+
+report-small:
+	mkdir -p bench-out
 	$(CARGO) bench --quiet --locked --bench small_buffers > bench-out/small.md
-	sed -e '/<!-- begin small/,/<!-- end small/{//!d;}' REPORT.md | sed -e '/<!-- begin small/r bench-out/small.md' > bench-out/REPORT.md
-	mv bench-out/REPORT.md REPORT.md
+	$(call put_in_report,small)
 
 install: all
 	mkdir -p "$(BIN)" "$(SHARE)/man/man1" "$(SHARE)/bash-completion/completions" \
@@ -72,4 +87,4 @@ uninstall:
 
 clean:
 	$(CARGO) clean
-	rm -rf bench-out fuzz/target
+	rm -rf bench-out fuzz/target benches/peers/target
