@@ -16,10 +16,16 @@ LINK_NAMES = gzip gunzip zcat pigz unpigz
 SHARE = $(ROOT)/share
 RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 
-.PHONY: all test test-huge cross fuzz report report-core report-small install install-links uninstall clean
+.PHONY: all manuals test test-huge cross fuzz report report-core report-small install install-links uninstall clean
 
 all:
 	$(CARGO) build --release --locked
+
+manuals: all
+	"$(RELEASE)/pargz" --generate man > docs/pargz.1
+	"$(RELEASE)/pargz" --generate bash > completions/pargz.bash
+	"$(RELEASE)/pargz" --generate zsh > completions/_pargz
+	"$(RELEASE)/pargz" --generate fish > completions/pargz.fish
 
 test:
 	$(CARGO) test --locked

@@ -1,4 +1,4 @@
-# bash completion for pargz
+# bash completion for pargz. Made by pargz --generate, from the table of flags.
 
 _pargz() {
     local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} words=
@@ -10,27 +10,80 @@ _pargz() {
     fi
     case $previous in
         --level) words='0 1 2 3 4 5 6 7 8 9 10 11 12' ;;
-        --block-size) words='auto per-thread twice-per-thread' ;;
+        --format) words='gzip bgzf zlib zip raw' ;;
         --engine) words='seq threads arena' ;;
         --codec) words='native miniz' ;;
-        --format) words='gzip bgzf zlib zip raw' ;;
+        --threshold) words='auto' ;;
+        --block-size) words='auto per-thread twice-per-thread' ;;
         --nesting) words='flat split blocks oversubscribe sqrt' ;;
         --write) words='stream pwrite mmap' ;;
+        --generate) words='man bash zsh fish' ;;
         -C) words='0 1' ;;
         -D) words='0 1' ;;
-        *) [[ $current == -* ]] && words='-d --decompress --uncompress -c --stdout
-            --to-stdout -k --keep -f --force -r --recursive -t --test -l --list
-            -q --quiet --silent -v --verbose -n --no-name -N --name -i
-            --independent -h --help --help-all -V --version --fast --best
-            --remove-origin --rm --no-sparse --verify --dry-run --salvage --progress
-            --no-progress -o --output --output-dir --manifest --check -S
-            --suffix --level -p --threads --processes -b --blocksize
-            --block-size --engine --codec --threshold --nesting --write
-            --format -z --zlib -K --zip -R --rsyncable --comment -H --huffman
-            -U --rle --flush-after --make-index --index -@
-            -M --time -m -T --no-time -A --alias -Y --synchronous -L --license
-            -F --first -I --iterations -J --maxsplits -O --oneblock
-            --memory-limit --range -C -D -0 -1 -2 -3 -4 -5 -6 -7 -8 -9 -10 -11 -12' ;;
+        *) [[ $current == -* ]] && words='
+            -d --decompress --uncompress
+            -t --test
+            -l --list
+            --range
+            --salvage
+            --level
+            --fast
+            --best
+            --dry-run
+            --format
+            -z --zlib
+            -K --zip
+            -R --rsyncable
+            --comment
+            -H --huffman
+            -U --rle
+            --flush-after
+            --make-index
+            --index
+            -c --stdout --to-stdout
+            -o --output
+            --output-dir
+            -r --recursive
+            -f --force
+            -S --suffix
+            -N --name
+            -n --no-name
+            -M --time
+            -m -T --no-time
+            -A --alias
+            --remove-origin --rm
+            -k --keep
+            --verify
+            -Y --synchronous
+            --no-sparse
+            --manifest
+            --check
+            -p -@ --threads --processes
+            --engine
+            --codec
+            --threshold
+            --block-size
+            --nesting
+            --write
+            --memory-limit
+            -q --quiet --silent
+            -v --verbose
+            --progress
+            --no-progress
+            -h --help
+            --help-all
+            -V --version
+            -L --license
+            --generate
+            -b --blocksize
+            -i --independent
+            -I --iterations
+            -F --first
+            -J --maxsplits
+            -O --oneblock
+            -C
+            -D
+            -0 -1 -2 -3 -4 -5 -6 -7 -8 -9 -10 -11 -12' ;;
     esac
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
 }

@@ -5,17 +5,28 @@ use std::{fmt, io};
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
-/// What the crate itself needs to know of an error, beyond its kind.
+/// Finer classes of error than [`ErrorKind`], for a front end that has its own words for each.
+///
+/// ```
+/// let options = pargz::Options::new();
+/// let mut gzip = pargz::compress_to_vec(b"text", &options)?;
+/// *gzip.last_mut().unwrap() = 1;
+/// let error = pargz::decompress_to_vec(&gzip, 100, &options).unwrap_err();
+/// assert_eq!(error.detail(), Some(pargz::frontend::Detail::WrongLength));
+/// # Ok::<(), pargz::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Detail {
-    None,
-    Stall,
+#[non_exhaustive]
+pub enum Detail {
+    /// A zip file has a second entry.
     MoreEntries,
-    /// A zip entry counts bytes as its data that come after the end of that.
+    /// A zip entry counts bytes as its data that come after the end of its DEFLATE stream.
     SpareBytes,
     /// The format is one that is read, but this input uses a part of it that is not.
     Unsupported,
+    /// The content has another checksum than the file states.
     WrongChecksum,
+    /// The content has another length than the file states.
     WrongLength,
 }
 
@@ -46,20 +57,22 @@ pub enum ErrorKind {
     Refused,
     /// The content is longer than the limit given to [`decompress_to_vec`](crate::decompress_to_vec).
     TooLarge,
+    /// The function given to [`Options::progress`](crate::Options::progress) asked for the work to stop.
+    Cancelled,
 }
 
 /// An error of any operation in this crate. It converts to [`io::Error`].
 ///
 /// Its [`source`](std::error::Error::source) is the [`io_error`](Self::io_error).
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
     message: String,
-    /// Shared, so that a repeated error has it too.
+    /// Shared, so that a clone has it too.
     cause: Option<Arc<io::Error>>,
     /// The way out, which is shown after the cause.
     advice: Option<&'static str>,
-    detail: Detail,
+    detail: Option<Detail>,
 }
 
 impl Error {
@@ -73,20 +86,54 @@ impl Error {
         self.cause.as_deref()
     }
 
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), cause: None, advice: None, detail: Detail::None }
+    /// What this error is in particular, where its kind has several.
+    pub fn detail(&self) -> Option<Detail> {
+        self.detail
     }
 
-    pub(crate) fn io(kind: ErrorKind, message: impl Into<String>, cause: io::Error) -> Self {
+    /// What could not be done, without the cause and the advice that follow it when it is displayed.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// An error of your own, as a [`Source`](crate::frontend::Source) or a
+    /// [`Sink`](crate::frontend::Sink) may return it.
+    ///
+    /// ```
+    /// use pargz::{Error, ErrorKind};
+    ///
+    /// let error = Error::new(ErrorKind::Refused, "the bucket is locked").with_advice("try another");
+    /// assert_eq!(error.to_string(), "the bucket is locked; try another");
+    /// ```
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), cause: None, advice: None, detail: None }
+    }
+
+    /// An error that `cause` brought about. It is displayed as the message, a colon and the cause.
+    pub fn io(kind: ErrorKind, message: impl Into<String>, cause: io::Error) -> Self {
         Self { cause: Some(Arc::new(cause)), ..Self::new(kind, message) }
     }
 
-    pub(crate) fn read(cause: io::Error) -> Self {
+    /// A failure to read the input.
+    pub fn read(cause: io::Error) -> Self {
         Self::io(ErrorKind::Read, "cannot read", cause)
     }
 
-    pub(crate) fn write(cause: io::Error) -> Self {
+    /// A failure to write the output.
+    pub fn write(cause: io::Error) -> Self {
         Self::io(ErrorKind::Write, "cannot write", cause)
+    }
+
+    /// The same error under another message, for instance one that names the file.
+    #[must_use]
+    pub fn with_message(self, message: impl Into<String>) -> Self {
+        Self { message: message.into(), ..self }
+    }
+
+    /// The same error with a way out, which is displayed last.
+    #[must_use]
+    pub fn with_advice(self, advice: &'static str) -> Self {
+        Self { advice: Some(advice), ..self }
     }
 
     pub(crate) fn damaged(message: impl Into<String>) -> Self {
@@ -121,24 +168,10 @@ impl Error {
     }
 
     pub(crate) fn with_detail(self, detail: Detail) -> Self {
-        Self { detail, ..self }
+        Self { detail: Some(detail), ..self }
     }
 
-    pub(crate) fn detail(&self) -> Detail {
-        self.detail
-    }
-
-    /// A read was not made, because the work in flight should be delivered first. Whoever set the
-    /// input's caution catches this.
-    pub(crate) fn stall() -> Self {
-        Self { detail: Detail::Stall, ..Self::new(ErrorKind::Read, "") }
-    }
-
-    pub(crate) fn is_stall(&self) -> bool {
-        self.detail == Detail::Stall
-    }
-
-    /// Whether the reader only has nothing yet.
+    /// Whether the reader has nothing yet, and the same call may succeed later.
     pub(crate) fn is_transient(&self) -> bool {
         let cause = self.io_error().map(io::Error::kind);
         self.kind == ErrorKind::Read
@@ -149,32 +182,10 @@ impl Error {
     pub(crate) fn is_bad_data(&self) -> bool {
         matches!(self.kind, ErrorKind::NotGzip | ErrorKind::Truncated | ErrorKind::Damaged)
     }
-
-    /// Names the output in an error that a sink, which has no name, reported.
-    pub(crate) fn writing_to(mut self, name: &str) -> Self {
-        if self.kind == ErrorKind::Write && self.message == "cannot write" {
-            self.message = format!("cannot write {name}");
-        }
-        self
-    }
-
-    /// The same error again, for a stream that is used after it failed.
-    pub(crate) fn repeat(&self) -> Self {
-        Self { message: self.message.clone(), cause: self.cause.clone(), ..*self }
-    }
-
-    /// The same kind and cause under another message.
-    pub(crate) fn reworded(self, message: String) -> Self {
-        Self { message, ..self }
-    }
-
-    pub(crate) fn with_advice(self, advice: &'static str) -> Self {
-        Self { advice: Some(advice), ..self }
-    }
 }
 
 /// An error of the system as the C library words it.
-pub(crate) fn without_number(cause: &io::Error) -> String {
+fn without_number(cause: &io::Error) -> String {
     let text = cause.to_string();
     text.split(" (os error ").next().unwrap_or(&text).into()
 }
@@ -204,7 +215,7 @@ impl From<Error> for io::Error {
             (NotGzip | Damaged | TrailingData | TooLarge, _) => io::ErrorKind::InvalidData,
             (InvalidOption, _) => io::ErrorKind::InvalidInput,
             (Memory, _) => io::ErrorKind::OutOfMemory,
-            (Read | Write | Worker | Refused, _) => io::ErrorKind::Other,
+            (Read | Write | Worker | Refused | Cancelled, _) => io::ErrorKind::Other,
         };
         io::Error::new(kind, error)
     }

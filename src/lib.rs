@@ -11,6 +11,11 @@
 //! | compress what you write | [`Encoder`] |
 //! | decompress as you read | [`Decoder`] |
 //! | read from any offset | [`Archive`], and for other programs' files [`make_index`] |
+//! | read one range, or only the sizes | [`decompress_range`], [`list`] |
+//! | recover a damaged file | [`salvage`] |
+//! | share threads among many streams | [`Pool`] |
+//! | show progress, cancel, or limit memory | [`Options::progress`], [`Options::memory_limit`] |
+//! | build a program or a binding | [`frontend`] |
 //! | write BGZF, zlib, zip or raw DEFLATE | [`Options::format`] |
 //!
 //! ```
@@ -30,16 +35,11 @@
 //! thread can be started, as on `wasm32-unknown-unknown`, the calling thread does the work.
 //!
 //! The default feature `cli` builds the program. Turn it off with `default-features = false`.
-#![cfg_attr(
-    not(all(feature = "cli", unix)),
-    allow(dead_code, unused_imports, reason = "salvage, ranges and budgets serve only the program")
-)]
+// The fuzzer's build opens inner parts, which are no part of the API.
+#![cfg_attr(not(fuzzing), deny(missing_docs), warn(clippy::missing_errors_doc, clippy::missing_panics_doc))]
 
+mod allowance;
 mod api;
-/// The program's entry points. They are not part of the API.
-#[cfg(all(feature = "cli", unix))]
-#[doc(hidden)]
-pub mod cli;
 mod codec;
 mod container;
 mod engine;
@@ -49,16 +49,18 @@ pub mod fuzzing;
 mod io;
 mod options;
 mod pipeline;
+mod progress;
 mod size;
 mod sync;
 
 pub use api::{
-    Archive, AutoFinishEncoder, Decoder, Encoder, compress, compress_to_vec, decompress, decompress_to_vec,
-    make_index,
+    Archive, AutoFinishEncoder, Decoder, Encoder, compress, compress_to_vec, decompress, decompress_range,
+    decompress_to_vec, frontend, list, make_index, salvage,
 };
 pub use codec::{Codec, Strategy};
-pub use container::{Format, Header};
-pub use engine::Engine;
+pub use container::{Accept, Format, Header};
+pub use engine::{Engine, Pool};
 pub use error::{Error, ErrorKind};
 pub use options::Options;
 pub use pipeline::Summary;
+pub use pipeline::salvage::Loss;

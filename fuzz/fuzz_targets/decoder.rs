@@ -5,11 +5,14 @@ use pargz::fuzzing::{Inflater, Stop};
 use pargz_fuzz::{inflate, zlib_inflate};
 
 fn native(input: &[u8], input_step: usize, output_step: usize) -> Option<(Vec<u8>, &[u8])> {
-    let (mut decoder, mut output, mut read, mut filled) =
-        (Inflater::new(pargz::Codec::Native), Vec::new(), 0, 0);
+    let mut decoder = Inflater::new(pargz::Codec::Native);
+    let mut output = Vec::new();
+    let mut read = 0;
+    let mut filled = 0;
     loop {
         let step = decoder.decode(&input[read..input.len().min(read + input_step)], &mut output, filled);
-        (read, filled) = (read + step.consumed, step.filled);
+        read = read + step.consumed;
+        filled = step.filled;
         match step.stop {
             Stop::OutputFull => output.resize(filled + output_step + filled / 8, 0),
             Stop::NeedsInput | Stop::BetweenBlocks if read < input.len() => {}

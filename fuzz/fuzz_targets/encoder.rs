@@ -11,7 +11,7 @@ fn encoded(level: u8, data: &[u8]) -> Vec<u8> {
     let strategy =
         [Strategy::Matches, Strategy::Rle, Strategy::Huffman][usize::from(level / 12).saturating_sub(19)];
     let tuning = Tuning { codec: pargz::Codec::Native, level: u32::from(level % 12) + 1, strategy };
-    let len = encode(tuning, data, &mut stream, Ending::Final, &mut |_| {});
+    let len = encode(tuning, data, &mut stream, Ending::Final, &mut |_| Some(()));
     stream[..len].to_vec()
 }
 

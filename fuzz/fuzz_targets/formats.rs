@@ -14,7 +14,8 @@ libfuzzer_sys::fuzz_target!(|input: (Setup, u8, u8, &[u8])| {
     let signature = SIGNATURES[usize::from(kind) % SIGNATURES.len()];
     let file = [signature, rest].concat();
     let options = setup.options().format(if signature.is_empty() { Format::Raw } else { Format::Gzip });
-    let (mut trickled, mut sought) = (Vec::new(), Vec::new());
+    let mut trickled = Vec::new();
+    let mut sought = Vec::new();
     let whole = pargz::decompress_to_vec(&file, usize::MAX, &options).ok();
     let result = pargz::decompress(Trickle(&file, usize::from(read_size) + 1), &mut trickled, &options);
     assert!(result.ok().map(|_| trickled) == whole);

@@ -40,7 +40,8 @@ libfuzzer_sys::fuzz_target!(|input: (bool, u32, Option<(u32, u8)>, &[u8])| {
     else {
         return;
     };
-    let (offset, mut found) = (offset as usize % (CONTENT.len() - 100), [0; 100]);
+    let offset = offset as usize % (CONTENT.len() - 100);
+    let mut found = [0; 100];
     archive.seek(SeekFrom::Start(offset as u64)).unwrap();
     assert!(archive.read_exact(&mut found).is_err() || found == CONTENT[offset..][..100]);
 });

@@ -1,13 +1,14 @@
 //! Arbitrary bytes into the manifest parser. A text reads the same in UTF-16 as in UTF-8.
 #![no_main]
 
+// `mod manifest`, which `build.rs` takes from the program.
+include!(concat!(env!("OUT_DIR"), "/manifest.rs"));
+
 type NameAndDigest = (Vec<u8>, [u8; 16]);
 
 fn read(bytes: &[u8]) -> Vec<Result<NameAndDigest, usize>> {
     let mut lines = Vec::new();
-    pargz::fuzzing::parse_manifest(bytes, &mut |line| {
-        lines.push(line.map(|entry| (entry.name, entry.digest)))
-    });
+    manifest::parse(bytes, &mut |line| lines.push(line.map(|entry| (entry.name, entry.digest))));
     lines
 }
 

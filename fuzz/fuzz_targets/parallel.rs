@@ -23,8 +23,8 @@ enum Part<'a> {
 }
 
 fn member(data: &[u8], level: u32, step: usize, flush: FlushCompress) -> Vec<u8> {
-    let (mut zlib, mut file) =
-        (Compress::new(Compression::new(level), false), b"\x1f\x8b\x08\0\0\0\0\0\0\x03".to_vec());
+    let mut zlib = Compress::new(Compression::new(level), false);
+    let mut file = b"\x1f\x8b\x08\0\0\0\0\0\0\x03".to_vec();
     file.reserve(2 * data.len() + 100);
     data.chunks(step).for_each(|part| _ = zlib.compress_vec(part, &mut file, flush));
     _ = zlib.compress_vec(&[], &mut file, FlushCompress::Finish);
@@ -32,8 +32,8 @@ fn member(data: &[u8], level: u32, step: usize, flush: FlushCompress) -> Vec<u8>
     file
 }
 
-libfuzzer_sys::fuzz_target!(|input: ([bool; 3], u8, u16, u8, Vec<Part<'_>>)| {
-    let ([is_arena, can_seek, has_range], chunk_len, room, patience, parts) = input;
+libfuzzer_sys::fuzz_target!(|input: ([bool; 3], u8, u16, Vec<Part<'_>>)| {
+    let ([is_arena, can_seek, has_range], chunk_len, capacity, parts) = input;
     let mut file: Vec<u8> = Vec::new();
     for part in parts.iter().take(6) {
         match *part {
@@ -58,10 +58,9 @@ libfuzzer_sys::fuzz_target!(|input: ([bool; 3], u8, u16, u8, Vec<Part<'_>>)| {
     let trial = Trial {
         engine: if is_arena { Engine::Arena } else { Engine::Threads },
         chunk_len: 16 + 4 * usize::from(chunk_len) + file.len() / 100,
-        room: 500 + 4 * usize::from(room),
-        patience: u32::from(patience % 32),
+        capacity: 500 + 4 * usize::from(capacity),
         can_seek,
-        wanted: if has_range { 100..u64::from(room) + 100 } else { 0..u64::MAX },
+        wanted: if has_range { 100..u64::from(capacity) + 100 } else { 0..u64::MAX },
         single_member: false,
     };
     compare(&file, &trial);

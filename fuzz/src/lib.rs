@@ -71,7 +71,10 @@ impl Read for Trickle<'_> {
 
 /// The content of the DEFLATE stream that `input` starts with, and the bytes after it.
 pub fn inflate(input: &[u8]) -> Option<(Vec<u8>, &[u8])> {
-    let (mut state, mut output, mut read, mut filled) = (DecompressorOxide::new(), vec![0; 4096], 0, 0);
+    let mut state = DecompressorOxide::new();
+    let mut output = vec![0; 4096];
+    let mut read = 0;
+    let mut filled = 0;
     loop {
         let (status, consumed, written) = decompress(
             &mut state,
@@ -80,7 +83,8 @@ pub fn inflate(input: &[u8]) -> Option<(Vec<u8>, &[u8])> {
             filled,
             inflate_flags::TINFL_FLAG_USING_NON_WRAPPING_OUTPUT_BUF,
         );
-        (read, filled) = (read + consumed, filled + written);
+        read = read + consumed;
+        filled = filled + written;
         match status {
             TINFLStatus::HasMoreOutput => output.resize(4 * output.len(), 0),
             TINFLStatus::Done => return Some((output[..filled].to_vec(), &input[read..])),
@@ -91,7 +95,8 @@ pub fn inflate(input: &[u8]) -> Option<(Vec<u8>, &[u8])> {
 
 /// Like [`inflate`], by zlib.
 pub fn zlib_inflate(input: &[u8]) -> Option<(Vec<u8>, &[u8])> {
-    let (mut state, mut output) = (flate2::Decompress::new(false), Vec::new());
+    let mut state = flate2::Decompress::new(false);
+    let mut output = Vec::new();
     loop {
         output.reserve(4096);
         let status = state
@@ -141,7 +146,8 @@ pub fn read_every_way(file: &[u8], options: &Options, read_size: u8) {
     assert!(!decoded || !is_gzip || Some(&content) == gunzip(file).as_ref());
     assert!(seekable == decoded && (!decoded || sought == content));
     let mut salvaged = Vec::new();
-    let losses = pargz::fuzzing::salvage(file, Capped(&mut salvaged), options);
+    let losses =
+        pargz::salvage(io::Cursor::new(file), Capped(&mut salvaged), options).map(|losses| losses.len());
     let expected = if is_gzip { gunzip(file) } else { decoded.then_some(content) };
     assert!(!losses.is_ok_and(|losses| losses == 0) || expected == Some(salvaged));
 }

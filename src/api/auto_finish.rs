@@ -21,10 +21,18 @@ use std::io::{self, Write};
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug)]
-pub struct AutoFinishEncoder<W: Write>(pub(super) Option<Encoder<W>>);
+pub struct AutoFinishEncoder<W: Write>(Option<Encoder<W>>);
+
+impl<W: Write> Encoder<W> {
+    /// This encoder, made to finish when it is dropped.
+    pub fn auto_finish(self) -> AutoFinishEncoder<W> {
+        AutoFinishEncoder(Some(self))
+    }
+}
 
 const PRESENT: &str = "only `finish` and `drop` take the encoder";
 
+#[expect(clippy::missing_panics_doc, reason = "the encoder is there until this value is gone")]
 impl<W: Write> AutoFinishEncoder<W> {
     /// The writer.
     pub fn get_ref(&self) -> &W {
@@ -36,7 +44,11 @@ impl<W: Write> AutoFinishEncoder<W> {
         self.0.as_mut().expect(PRESENT).get_mut()
     }
 
-    /// As [`Encoder::finish`].
+    /// Writes the rest and the trailer, flushes the writer, and returns it.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Encoder::finish`].
     pub fn finish(mut self) -> Result<W, Error> {
         self.0.take().expect(PRESENT).finish()
     }

@@ -1,12 +1,11 @@
 //! A `Read` that decompresses.
 
-use super::failure::Health;
-use super::{request, workers};
+use super::failure::StreamState;
 use crate::container::Header;
 use crate::error::{Error, Result};
 use crate::io::{Buffered, Reader, WriterSink};
 use crate::options::Options;
-use crate::pipeline::Decompressor;
+use crate::pipeline::{Decompressor, Setup, Status};
 use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, BufRead, Read};
@@ -38,7 +37,7 @@ pub struct Decoder<R> {
     content: WriterSink<VecDeque<u8>>,
     /// It comes after `content`.
     error: Option<Error>,
-    health: Health,
+    state: StreamState,
 }
 
 impl<R> Decoder<R> {
@@ -86,18 +85,27 @@ impl<R> Decoder<R> {
 
 impl<R: Read> Decoder<R> {
     /// A decoder that has read nothing yet.
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidOption`](crate::ErrorKind::InvalidOption) if an option is out of range, and
+    /// [`Memory`](crate::ErrorKind::Memory) if the memory limit cannot be kept.
     pub fn new(reader: R, options: &Options) -> std::result::Result<Self, Error> {
-        let workers = workers(options)?;
+        let Setup { workers, request } = Setup::for_reading(options, 0)?;
         Ok(Self {
-            decompressor: Decompressor::new(&workers, request(options)),
+            decompressor: Decompressor::new(&workers, request),
             input: Buffered::new(Reader(reader), &workers.buffers),
             content: WriterSink(VecDeque::new()),
             error: None,
-            health: Health::default(),
+            state: StreamState::default(),
         })
     }
 
     /// The header of the first member, which is read now if it has not been yet.
+    ///
+    /// # Errors
+    ///
+    /// As for [`decompress`](crate::decompress), if the header cannot be read.
     pub fn header(&mut self) -> std::result::Result<&Header, Error> {
         self.advance_until(|this| this.decompressor.header().is_some())?;
         self.decompressor.header().ok_or_else(Error::truncated)
@@ -107,12 +115,12 @@ impl<R: Read> Decoder<R> {
     fn advance_until(&mut self, is_enough: fn(&Self) -> bool) -> Result<()> {
         while !is_enough(self) {
             if let Some(error) = self.error.take() {
-                self.error = (!error.is_transient()).then(|| error.repeat());
+                self.error = (!error.is_transient()).then(|| error.clone());
                 return Err(error);
             }
-            match self.health.unless_failed(|| self.decompressor.step(&mut self.input, &mut self.content))? {
-                Ok(true) => {}
-                Ok(false) => break,
+            match self.state.unless_failed(|| self.decompressor.step(&mut self.input, &mut self.content))? {
+                Ok(Status::Working) => {}
+                Ok(Status::Finished) => break,
                 Err(error) => self.error = Some(error),
             }
         }

@@ -1,12 +1,11 @@
 //! A `Write` that compresses in parallel.
 
-use super::failure::Health;
+use super::failure::StreamState;
 use super::open_ended::OpenEnded;
-use super::{AutoFinishEncoder, workers};
 use crate::error::{Error, Result};
 use crate::io::{Buffer, BufferPool, Chunk};
 use crate::options::Options;
-use crate::pipeline::{Compressor, Cutter};
+use crate::pipeline::{Compressor, Cutter, workers_for_compressing};
 use std::fmt;
 use std::io::{self, Write};
 
@@ -39,7 +38,7 @@ use std::io::{self, Write};
 pub struct Encoder<W> {
     compressor: Compressor<OpenEnded<W>>,
     block: PendingBlock,
-    health: Health,
+    state: StreamState,
 }
 
 /// The block being filled.
@@ -57,7 +56,8 @@ impl PendingBlock {
 
     /// Adds as much of `bytes` as fits.
     fn add(&mut self, bytes: &[u8]) -> Result<usize> {
-        let (cut, size) = (self.cutter.feed(bytes), self.cutter.greatest);
+        let cut = self.cutter.feed(bytes);
+        let size = self.cutter.greatest;
         let len = cut.unwrap_or(bytes.len());
         self.is_full = cut.is_some();
         if self.filled + len > self.buffer.len() {
@@ -100,24 +100,29 @@ impl<W> Encoder<W> {
 
 impl<W: Write> Encoder<W> {
     /// An encoder that has written nothing yet.
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidOption`](crate::ErrorKind::InvalidOption) if an option is out of range, and
+    /// [`Memory`](crate::ErrorKind::Memory) if the memory limit cannot be kept.
     pub fn new(writer: W, options: &Options) -> Result<Self> {
-        let workers = workers(options)?;
-        let (cutter, buffers) = (Cutter::new(options), workers.buffers.clone());
+        let workers = workers_for_compressing(options)?;
+        let cutter = Cutter::new(options);
+        let buffers = workers.buffers.clone();
         Ok(Self {
-            compressor: Compressor::new(OpenEnded::new(writer, options.format), &workers, options, None),
+            compressor: Compressor::new(OpenEnded::new(writer, options.format), &workers, options),
             block: PendingBlock { buffer: Buffer::default(), filled: 0, cutter, is_full: false, buffers },
-            health: Health::default(),
+            state: StreamState::default(),
         })
     }
 
-    /// This encoder, made to finish when it is dropped.
-    pub fn auto_finish(self) -> AutoFinishEncoder<W> {
-        AutoFinishEncoder(Some(self))
-    }
-
     /// Writes the rest and the trailer, flushes the writer, and returns it.
+    ///
+    /// # Errors
+    ///
+    /// As for [`compress`](crate::compress). It also fails if any earlier call has.
     pub fn finish(mut self) -> Result<W> {
-        self.health.guard(|| self.compressor.finish(self.block.take()))?;
+        self.state.guard(|| self.compressor.finish(self.block.take()))?;
         let mut writer = self.compressor.into_sink().writer;
         writer.flush().map_err(Error::write).map(|()| writer)
     }
@@ -125,8 +130,8 @@ impl<W: Write> Encoder<W> {
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let Self { compressor, block, health } = self;
-        Ok(health.guard(|| {
+        let Self { compressor, block, state } = self;
+        Ok(state.guard(|| {
             // Without a header, a stream that is cut short would be an empty file, which some
             // readers take for empty content.
             compressor.start()?;
@@ -141,8 +146,8 @@ impl<W: Write> Write for Encoder<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        let Self { compressor, block, health } = self;
-        health.guard(|| {
+        let Self { compressor, block, state } = self;
+        state.guard(|| {
             compressor.start()?;
             if compressor.takes_piece(block.filled) {
                 compressor.write_piece(block.take_in_place())
@@ -150,7 +155,7 @@ impl<W: Write> Write for Encoder<W> {
                 compressor.flush(block.take())
             }
         })?;
-        health.unless_failed(|| compressor.sink_mut().writer.flush())?
+        state.unless_failed(|| compressor.sink_mut().writer.flush())?
     }
 }
 

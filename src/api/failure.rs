@@ -4,7 +4,7 @@ use crate::error::{Error, ErrorKind, Result};
 use std::io;
 
 #[derive(Default)]
-pub enum Health {
+pub enum StreamState {
     #[default]
     Sound,
     /// A call is under way. A later call that finds this knows that it ended in a panic.
@@ -12,7 +12,7 @@ pub enum Health {
     Failed(Error),
 }
 
-impl Health {
+impl StreamState {
     /// Does `work`, unless an earlier call has failed or panicked. Its error is not kept.
     pub fn unless_failed<T>(&mut self, work: impl FnOnce() -> T) -> Result<T> {
         match self {
@@ -20,7 +20,7 @@ impl Health {
             Self::Busy => {
                 return Err(Error::refused("the stream is broken, since an earlier call on it panicked"));
             }
-            Self::Failed(error) => return Err(error.repeat()),
+            Self::Failed(error) => return Err(error.clone()),
         }
         *self = Self::Busy;
         let result = work();
@@ -41,6 +41,6 @@ fn for_later_calls(error: &Error) -> Error {
         Some(WouldBlock | TimedOut | Interrupted) => {
             Error::new(ErrorKind::Write, format!("the stream is broken by an earlier error ({error})"))
         }
-        _ => error.repeat(),
+        _ => error.clone(),
     }
 }

@@ -67,10 +67,12 @@ pub fn resolve(memory: &mut [u8], range: Range<usize>, end: usize, table: &CellT
 #[inline(always)]
 fn resolve_on<C: Cpu>(cpu: C, memory: &mut [u8], range: Range<usize>, end: usize, table: &CellTable) {
     assert!(end >= 2 * range.end);
-    let (mut numbers, mut found) = ([0u16; 1 + BATCH + 1], [0u8; BATCH + LANES]);
+    let mut numbers = [0u16; 1 + BATCH + 1];
+    let mut found = [0u8; BATCH + LANES];
     // Backwards, so that no cell is overwritten before it is read. But as the bytes draw away from
     // the cells, ever longer stretches can be done forwards, which the processor fetches ahead.
-    let (mut index, shift) = (range.end, end - range.end);
+    let mut index = range.end;
+    let shift = end - range.end;
     while index >= range.start + BATCH {
         let len = (shift - index).clamp(BATCH, index - range.start) / BATCH * BATCH;
         index -= len;
@@ -122,8 +124,8 @@ fn look_up_runs<C: Cpu>(
         }
         let mut starts =
             u64::from(cpu.gather_bits(&flags[0]) | 1) | u64::from(cpu.gather_bits(&flags[1]) | 1) << LANES;
-        let (numbers, found) =
-            (&numbers[1 + group * GROUP..][..=GROUP], &mut found[group * GROUP..][..GROUP + LANES]);
+        let numbers = &numbers[1 + group * GROUP..][..=GROUP];
+        let found = &mut found[group * GROUP..][..GROUP + LANES];
         if starts.count_ones() > MOST_RUNS {
             if numbers[..GROUP].iter().fold(0, |others, number| others | (number ^ numbers[0])) == 0 {
                 found[..GROUP].fill(table[usize::from(numbers[0])]);
@@ -154,9 +156,10 @@ fn runs_repeats_and_lone_markers_are_resolved_in_place() {
             .map(move |at| first + at * usize::from(seed % 7 > 1))
     };
     let cells: Vec<Cell> = (0..3000).flat_map(stretch).map(|number| (number as u16).to_le_bytes()).collect();
-    let (range, expected) =
-        (5..cells.len(), cells[5..].iter().map(|cell| table[number(cell)]).collect::<Vec<u8>>());
-    let (mut portable, end) = (cells.concat(), 2 * cells.len());
+    let range = 5..cells.len();
+    let expected = cells[5..].iter().map(|cell| table[number(cell)]).collect::<Vec<u8>>();
+    let mut portable = cells.concat();
+    let end = 2 * cells.len();
     resolve_on(Portable, &mut portable, range.clone(), end, &table);
     assert!(portable.ends_with(&expected));
     for cpu in super::native::vector_cpus() {

@@ -1,7 +1,7 @@
 //! A decoder of either codec.
 
 use super::cells::Cell;
-use super::{Codec, Seam, Step, miniz, native};
+use super::{BlockStart, Codec, Step, miniz, native};
 use std::ops::Range;
 
 enum State {
@@ -49,35 +49,43 @@ impl Decoder {
         }
     }
 
-    /// Bytes that count as consumed, but lie after the point that it has reached.
-    pub fn held_bytes(&self) -> u64 {
-        if let State::Native(state) = &self.0 { state.held_bytes() } else { 0 }
+    /// Bits of input that count as consumed, but lie after the point that it has reached.
+    pub fn held_bits(&self) -> u64 {
+        if let State::Native(state) = &self.0 { state.held_bits() } else { 0 }
     }
 
-    /// The bits that count as consumed, if a block starts with them.
-    pub fn bits_held_at_block(&self) -> Option<u32> {
-        if let State::Native(state) = &self.0 { state.bits_held_at_block() } else { None }
+    /// Whether a whole symbol comes next, so that [`skip_to_symbol`](Self::skip_to_symbol) can lead here.
+    pub fn is_at_symbol(&self) -> bool {
+        matches!(&self.0, State::Native(state) if state.is_at_symbol())
     }
 
-    pub fn is_at(&self, seam: Seam) -> bool {
-        matches!(&self.0, State::Native(state) if state.is_at(seam))
+    /// Whether to stop with [`BlockEnd`](super::Stop::BlockEnd) after every block, until it is moved
+    /// or reset. Only the native codec can.
+    pub fn stop_at_blocks(&mut self, stops: bool) {
+        if let State::Native(state) = &mut self.0 {
+            state.stops_at_blocks = stops;
+        }
+    }
+
+    pub fn is_at(&self, block_start: BlockStart) -> bool {
+        matches!(&self.0, State::Native(state) if state.is_at(block_start))
     }
 
     fn native(&mut self) -> &mut native::Decoder {
         let State::Native(state) = &mut self.0 else {
-            unreachable!("only the native codec starts at a seam")
+            unreachable!("only the native codec starts within a stream")
         };
         state
     }
 
-    /// The offset and seam of a block that seems to start about within `range`. Only for the native
-    /// codec, like all that follow. Afterwards the decoder has to be moved to a seam.
-    pub fn search(&mut self, input: &[u8], range: Range<usize>) -> Option<(usize, Seam)> {
-        self.native().find_seam(input, range)
+    /// The offset and state of what seems to be the start of a block, about within `range`. Only for the native
+    /// codec, like all that follow. Afterwards the decoder has to be moved to such a start.
+    pub fn search(&mut self, input: &[u8], range: Range<usize>) -> Option<(usize, BlockStart)> {
+        self.native().find_block_start(input, range)
     }
 
-    pub fn move_to(&mut self, seam: Seam) {
-        self.native().move_to(seam);
+    pub fn move_to(&mut self, block_start: BlockStart) {
+        self.native().move_to(block_start);
     }
 
     /// Moves to a block that starts after the first `used_bits` of `byte`.
@@ -85,13 +93,14 @@ impl Decoder {
         self.native().start_within(byte, used_bits);
     }
 
-    /// Whether to stop with [`BetweenBlocks`](super::Stop::BetweenBlocks) after every block, until it is moved.
-    pub fn stop_at_blocks(&mut self, stops: bool) {
-        self.native().stops_at_blocks = stops;
+    /// Having read the header of a block, moves to a symbol of that block which starts after the
+    /// first `used_bits` of `byte`. False if it does not stand among the symbols of a block.
+    pub fn skip_to_symbol(&mut self, byte: u8, used_bits: u32) -> bool {
+        self.native().skip_to_symbol(byte, used_bits)
     }
 
     /// Like [`decode`](Self::decode), after a history that is not known. Bytes may follow cells,
-    /// but cells follow only a seam.
+    /// but cells follow only a `BlockStart`.
     pub fn decode_cells(&mut self, input: &[u8], output: &mut [Cell], filled: usize) -> Step {
         self.native().decode(input, output, filled)
     }

@@ -104,19 +104,22 @@ impl Lzw {
 
     fn change_width(&mut self, width: u32) {
         self.padding = (GROUP - self.in_group) % GROUP * self.width;
-        (self.width, self.in_group) = (width, 0);
+        self.width = width;
+        self.in_group = 0;
     }
 
     fn next_code(&mut self, input: &mut &[u8]) -> Option<usize> {
         while self.padding > 0 || self.count < self.width {
             let skipped = self.padding.min(self.count);
-            (self.padding, self.count, self.bits) =
-                (self.padding - skipped, self.count - skipped, self.bits >> skipped);
+            self.padding -= skipped;
+            self.count -= skipped;
+            self.bits >>= skipped;
             self.bits |= u64::from(*input.split_off_first()?) << self.count;
             self.count += 8;
         }
         let code = self.bits as usize & ((1 << self.width) - 1);
-        (self.bits, self.count) = (self.bits >> self.width, self.count - self.width);
+        self.bits >>= self.width;
+        self.count -= self.width;
         self.in_group = (self.in_group + 1) % GROUP;
         Some(code)
     }
@@ -144,12 +147,14 @@ impl Lzw {
                 self.phrases.push(before.followed_by(previous, first));
             }
             let mut phrase = *self.phrases.get(code).ok_or(LzwError::UndefinedCode)?;
-            let (target, len) = (&mut output[*filled..], usize::from(phrase.last_index) + 1);
+            let target = &mut output[*filled..];
+            let len = usize::from(phrase.last_index) + 1;
             for word in target.as_chunks_mut::<WORD>().0[..len.div_ceil(WORD)].iter_mut().rev() {
                 *word = phrase.tail.to_le_bytes();
                 phrase = self.phrases[usize::from(phrase.prefix)];
             }
-            (*filled, self.previous) = (*filled + len, Some(code));
+            *filled += len;
+            self.previous = Some(code);
             // compress widens 9 bits to 10 even where 9 is the greatest.
             if self.phrases.len() >> self.width > 0
                 && (self.phrases.len() < self.most || self.width == FIRST_WIDTH)

@@ -11,7 +11,7 @@ mod stored;
 
 pub use decoder::Decoder;
 pub use error::{Alphabet, DecodeError};
-pub use native::Seam;
+pub use native::BlockStart;
 pub use pieces::{MAX_PIECE, PieceEncoder};
 
 use std::cell::Cell;
@@ -66,8 +66,9 @@ pub enum Ending {
     Final,
 }
 
-/// Told now and then, at the slow levels, how many bytes' worth of an input's work is done.
-pub type Report<'a> = &'a mut dyn FnMut(usize);
+/// Told now and then, at the slow levels, how many bytes' worth of an input's work is done. If it
+/// answers `None`, the search is given up and the input is stored.
+pub type Report<'a> = &'a mut dyn FnMut(usize) -> Option<()>;
 
 trait Encode: Send {
     /// Compresses `input`, with no history, and returns the length; `None` if `output` is too
@@ -98,6 +99,8 @@ pub enum Stop {
     NeedsInput,
     /// All input is used, and it ended exactly where a block that is not final does.
     BetweenBlocks,
+    /// A block that is not final has ended, and the decoder was told to stop at each.
+    BlockEnd,
     OutputFull,
     /// The final block has ended. No byte after it counts as consumed.
     End,
@@ -109,7 +112,10 @@ thread_local! {
     static ENCODER: Cell<Option<(Codec, Box<dyn Encode>)>> = const { Cell::new(None) };
 }
 
-/// The most that a thread's encoder holds at `level`, beyond its tables.
+/// The tables of the encoder and the decoder that a thread keeps.
+pub const TABLES_MEMORY: u64 = 1 << 20;
+
+/// The most that a thread's encoder holds at `level`, beyond [`TABLES_MEMORY`].
 pub fn search_memory(level: u32) -> u64 {
     if level == 1 {
         return native::Lanes::MEMORY as u64;
@@ -128,7 +134,8 @@ pub const fn bound(len: usize) -> usize {
 /// Compresses `input` into `output`, which has at least [`bound`] bytes, and returns the length.
 /// What does not compress is stored.
 pub fn encode(tuning: Tuning, input: &[u8], output: &mut [u8], ending: Ending, report: Report<'_>) -> usize {
-    let (Tuning { codec, level, .. }, output) = (tuning, &mut output[..bound(input.len())]);
+    let Tuning { codec, level, .. } = tuning;
+    let output = &mut output[..bound(input.len())];
     if level == 0 {
         return stored::write(input, output, ending);
     }

@@ -35,7 +35,7 @@ impl PieceEncoder {
         output.resize(output.len().max(bound(piece.len())), 0);
         let room = &mut output[..bound(piece.len())];
         let len = match history {
-            History::None => Some(super::encode(*tuning, piece, room, Ending::Sync, &mut |_| {})),
+            History::None => Some(super::encode(*tuning, piece, room, Ending::Sync, &mut |_| Some(()))),
             History::Native(encoder) => encoder.encode(piece, room),
             History::Miniz(encoder) => encoder.go_on(*tuning, piece, room),
         };

@@ -13,7 +13,8 @@ pub fn get(bytes: &[u8], offset: usize, width: usize) -> u64 {
 /// The tag and data of each field of an extra area, which gzip and zip lay out alike.
 pub fn extras(mut extra: &[u8]) -> impl Iterator<Item = ([u8; 2], &[u8])> {
     std::iter::from_fn(move || {
-        let (tag, rest) = (*extra.first_chunk()?, extra.get(4..)?);
+        let tag = *extra.first_chunk()?;
+        let rest = extra.get(4..)?;
         let (data, after) = rest.split_at_checked(get(extra, 2, 2) as usize)?;
         extra = after;
         Some((tag, data))

@@ -25,7 +25,8 @@ pub enum Format {
     /// RFC 1950.
     Zlib,
     /// A zip archive of one entry, which has the name in the [`Header`](crate::Header), or else `-`.
-    /// Its MS-DOS time is written and read as UTC. See also [`Options::size_hint`](crate::Options::size_hint).
+    /// Its MS-DOS time is written and read as UTC, unless [`Options::time_zone`](crate::Options::time_zone)
+    /// gives another zone. See also [`Options::size_hint`](crate::Options::size_hint).
     Zip,
     /// DEFLATE alone, with no checksum.
     Raw,
@@ -33,7 +34,7 @@ pub enum Format {
 
 impl Format {
     /// Whether it has a place for a name, a time and a comment.
-    pub(crate) fn has_header(self) -> bool {
+    pub fn has_header(self) -> bool {
         matches!(self, Self::Gzip | Self::Zip)
     }
 
@@ -46,4 +47,30 @@ impl Format {
     pub(crate) fn end_block(self) -> &'static [u8] {
         if self == Self::Bgzf { &[] } else { &END_BLOCK }
     }
+}
+
+/// Which formats a reader takes. Zeros after the last member are padding under each.
+///
+/// ```
+/// use pargz::{Accept, ErrorKind, Format, Options};
+///
+/// let zlib = pargz::compress_to_vec(b"text", &Options::new().format(Format::Zlib))?;
+/// let refused = pargz::decompress_to_vec(&zlib, 100, &Options::new().accept(Accept::Gzip));
+/// assert_eq!(refused.unwrap_err().kind(), ErrorKind::NotGzip);
+/// # Ok::<(), pargz::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Accept {
+    /// gzip, zlib, zip and `.Z`, but zlib and zip only at the start or after their own kind.
+    #[default]
+    Any,
+    /// The same, and input that starts like none of them is raw DEFLATE.
+    AnyOrRaw,
+    /// Only gzip, of which BGZF is a kind.
+    Gzip,
+    /// What GNU gzip takes: no zlib, and nothing is looked at after a zip.
+    LikeGzip,
+    /// What pigz takes: gzip, zlib, zip and `.Z` in any order.
+    LikePigz,
 }

@@ -79,6 +79,18 @@ impl Header {
         self.mtime.try_into().unwrap_or(0)
     }
 
+    /// With a time in seconds since 1970 that need not fit 32 bits. A zip can hold such a time, and
+    /// gzip is written with none.
+    #[must_use]
+    pub fn with_timestamp(self, seconds: i64) -> Self {
+        Self { mtime: seconds, ..self }
+    }
+
+    /// Like [`mtime`](Self::mtime), but also for a time in a zip that is before 1970 or after 2106.
+    pub fn timestamp(&self) -> i64 {
+        self.mtime
+    }
+
     pub(crate) fn can_be_encoded(&self, longest: usize) -> bool {
         self.name.iter().chain(&self.comment).all(|text| text.len() <= longest && !text.contains(&0))
     }

@@ -27,7 +27,8 @@ pub struct HeaderParser {
 impl HeaderParser {
     /// The header that `bytes` start with, and its length, if it is whole and sound.
     pub fn whole(bytes: &[u8]) -> Option<(Self, usize)> {
-        let (mut parser, mut len) = (Self::default(), 0);
+        let mut parser = Self::default();
+        let mut len = 0;
         while parser.needs().is_some() {
             len += parser.feed(&bytes[len..]).ok()?;
         }
@@ -80,7 +81,8 @@ impl HeaderParser {
         } else if flags & RESERVED != 0 {
             return Err(Error::damaged("the header has reserved flags set"));
         }
-        (self.has_fixed_part, self.fields) = (true, flags & (FEXTRA | FNAME | FCOMMENT | FHCRC));
+        self.has_fixed_part = true;
+        self.fields = flags & (FEXTRA | FNAME | FCOMMENT | FHCRC);
         self.crc = (flags & FHCRC != 0).then(Hasher::new);
         self.header.mtime = u32::from_le_bytes([fixed[4], fixed[5], fixed[6], fixed[7]]).into();
         Ok(())

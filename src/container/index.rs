@@ -7,8 +7,10 @@ use crate::error::{Error, Result};
 const MAGIC: &[u8] = b"GZIDX";
 /// After eight zeros, in another format that has the suffix `.gzi`.
 const GZTOOL_MAGIC: &[u8] = b"gzipind";
-/// The content between two points that we write.
-pub const SPACING: u64 = 1 << 20;
+/// The spacing that our files state is at least this, and under twice as much. See [`stamp`].
+const STAMP_BASE: u32 = 1 << 20;
+/// In the byte of flags, which other readers pass over: the spacing is a [`stamp`].
+const FLAG_STAMPED: u8 = 1;
 /// So many of the archive's last bytes go into a [`stamp`].
 pub const STAMPED_LEN: usize = 32;
 
@@ -23,8 +25,8 @@ pub struct Point {
 
 /// What the start of an index says.
 #[derive(Clone, Copy)]
-pub enum Layout {
-    Gzidx { version: u8, packed_len: u64, raw_len: u64, spacing: u32, window_len: u64, count: u64 },
+pub enum IndexHeader {
+    Gzidx { version: u8, flags: u8, packed_len: u64, raw_len: u64, spacing: u32, window_len: u64, count: u64 },
     Gzi { count: u64 },
 }
 
@@ -32,45 +34,56 @@ pub fn bad_index(cause: &str) -> Error {
     Error::refused(format!("the index {cause}"))
 }
 
-/// The spacing that our GZIDX files state: a little over the true one, and odd. Its other low bits
-/// are a checksum of the archive's last bytes and the points, for which the format has no place.
+/// What our GZIDX files state as their spacing, which readers take only as advice: an odd number a
+/// little over 1 MiB. Its other low bits are a checksum of the archive's last bytes and the points,
+/// for which the format has no place.
 pub fn stamp(tail: &[u8], table: &[u8]) -> u32 {
     let mut crc = crc32fast::Hasher::new();
     [tail, table].into_iter().for_each(|bytes| crc.update(bytes));
-    SPACING as u32 | (crc.finalize() % SPACING as u32) | 1
+    STAMP_BASE | (crc.finalize() % STAMP_BASE) | 1
 }
 
-pub fn is_stamp(spacing: u32) -> bool {
-    u64::from(spacing) / SPACING == 1 && spacing % 2 == 1
+/// Whether `spacing` is a [`stamp`], and not the spacing that another program was asked for.
+///
+/// pargz 0.1 set no flag. Its points lie just over 1 MiB apart whatever the stamp, where another
+/// program's lie as far apart as it states.
+pub fn is_stamp(spacing: u32, flags: u8, points: &[Point]) -> bool {
+    let least_gap = points.array_windows().map(|[first, next]| next.raw_offset - first.raw_offset).min();
+    let gaps_of_ours = u64::from(STAMP_BASE)..u64::from(STAMP_BASE.midpoint(spacing));
+    let is_ours = flags & FLAG_STAMPED != 0 || least_gap.is_some_and(|gap| gaps_of_ours.contains(&gap));
+    spacing / STAMP_BASE == 1 && spacing % 2 == 1 && is_ours
 }
 
-impl Layout {
+impl IndexHeader {
     pub const LONGEST_HEADER: usize = 35;
 
     /// From the first bytes of an index that has `len` in all, which must be room for what it lists.
     pub fn decode(start: &[u8], len: u64) -> Result<Self> {
-        let layout = if start.starts_with(MAGIC) {
-            let (version, window_len) = (get(start, 5, 1) as u8, get(start, 27, 4));
+        let header = if start.starts_with(MAGIC) {
+            let version = get(start, 5, 1) as u8;
+            let window_len = get(start, 27, 4);
             if version > 1 {
                 return Err(bad_index(&format!("is of GZIDX version {version}, and only 0 and 1 are known")));
             } else if window_len < WINDOW as u64 && len >= Self::LONGEST_HEADER as u64 {
                 return Err(bad_index("has windows of less than 32 KiB"));
             }
-            let (packed_len, raw_len, spacing) =
-                (get(start, 7, 8), get(start, 15, 8), get(start, 23, 4) as u32);
-            Self::Gzidx { version, packed_len, raw_len, spacing, window_len, count: get(start, 31, 4) }
+            let packed_len = get(start, 7, 8);
+            let raw_len = get(start, 15, 8);
+            let spacing = get(start, 23, 4) as u32;
+            let flags = get(start, 6, 1) as u8;
+            Self::Gzidx { version, flags, packed_len, raw_len, spacing, window_len, count: get(start, 31, 4) }
         } else if start.get(8..).is_some_and(|rest| rest.starts_with(GZTOOL_MAGIC)) {
             return Err(bad_index("is in gztool's format, which is not read"));
         } else {
             // Some versions of bgzip write one less than none for empty content.
             Self::Gzi { count: Some(get(start, 0, 8)).filter(|&count| count != u64::MAX).unwrap_or(0) }
         };
-        match layout {
-            Self::Gzi { .. } if layout.table().end != len => {
+        match header {
+            Self::Gzi { .. } if header.table().end != len => {
                 Err(bad_index("is neither GZIDX nor a whole .gzi file"))
             }
-            _ if layout.table().end > len => Err(bad_index("has been cut short")),
-            _ => Ok(layout),
+            _ if header.table().end > len => Err(bad_index("has been cut short")),
+            _ => Ok(header),
         }
     }
 
@@ -92,9 +105,11 @@ impl Layout {
 
     /// From the table of an index that has `len` bytes in all.
     pub fn points(self, table: &[u8], len: u64) -> Result<Vec<Point>> {
-        let (mut points, mut end): (Vec<Point>, u64) = (Vec::new(), self.table().end);
+        let mut points: Vec<Point> = Vec::new();
+        let mut end: u64 = self.table().end;
         for row in table.chunks(self.row_len()) {
-            let (unused_bits, mut window) = (get(row, 16, 1), None);
+            let unused_bits = get(row, 16, 1);
+            let mut window = None;
             if let Self::Gzidx { version, window_len, .. } = self
                 && (if version == 0 { !points.is_empty() } else { row[17] != 0 })
             {
@@ -120,21 +135,25 @@ pub fn encode_gzi(points: &[Point]) -> Vec<u8> {
     bytes
 }
 
-/// A GZIDX file up to its windows. Every point has one, but at the start of the content.
+/// A GZIDX file up to its windows. Of a point's `window`, it counts only whether there is one.
 pub fn encode_gzidx(points: &[Point], packed_len: u64, raw_len: u64, tail: &[u8]) -> Vec<u8> {
-    let (mut header, mut table) = (MAGIC.to_vec(), Vec::new());
-    for &Point { bit, raw_offset, .. } in points {
+    let mut header = MAGIC.to_vec();
+    let mut table = Vec::new();
+    for &Point { bit, raw_offset, window } in points {
         put(
             &mut table,
             &[
                 (8, bit.div_ceil(8)),
                 (8, raw_offset),
                 (1, bit.wrapping_neg() % 8),
-                (1, (raw_offset > 0).into()),
+                (1, window.is_some().into()),
             ],
         );
     }
-    put(&mut header, &[(1, 1), (1, 0), (8, packed_len), (8, raw_len), (4, stamp(tail, &table).into())]);
+    put(
+        &mut header,
+        &[(1, 1), (1, FLAG_STAMPED.into()), (8, packed_len), (8, raw_len), (4, stamp(tail, &table).into())],
+    );
     put(&mut header, &[(4, WINDOW as u64), (4, points.len() as u64)]);
     [header, table].concat()
 }

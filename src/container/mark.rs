@@ -18,7 +18,8 @@ const BLANK: [u8; Mark::LEN] = {
     }
     // The lengths of code-length symbols 16 17 18 0 8 7 9 6 10 5 11 4 12 3 13 2 14 1.
     const PRECODE: [u32; 18] = [0, 0, 0, 1, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2];
-    let (mut mark, mut at) = ([0; Mark::LEN], 0);
+    let mut mark = [0; Mark::LEN];
+    let mut at = 0;
     put(&mut mark, &mut at, 0, 1); // BFINAL
     put(&mut mark, &mut at, 2, 2); // BTYPE
     put(&mut mark, &mut at, 0, 5); // HLIT
@@ -111,7 +112,8 @@ impl Mark {
 
     /// Whether a block can have these lengths. Nothing is sized by them until this holds.
     pub fn is_plausible(&self) -> bool {
-        let (raw, packed) = (u64::from(self.raw_len), u64::from(self.packed_len));
+        let raw = u64::from(self.raw_len);
+        let packed = u64::from(self.packed_len);
         (1..=MAX_BLOCK as u64).contains(&raw) && raw <= MAX_EXPANSION * packed && packed <= 2 * raw + 1024
     }
 }

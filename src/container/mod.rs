@@ -14,7 +14,7 @@ mod trailer;
 pub mod zip;
 pub mod zlib;
 
-pub use format::Format;
+pub use format::{Accept, Format};
 pub use header::{Header, MAGIC, MAX_TEXT, could_start_member};
 pub use header_parser::HeaderParser;
 pub use mark::Mark;

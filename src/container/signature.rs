@@ -5,15 +5,22 @@ use crate::error::{Error, ErrorKind};
 
 pub const LZW_MAGIC: [u8; 2] = [0x1f, 0x9d];
 
+/// The format that the first bytes of an input point to. [`Overview`](crate::frontend::Overview)
+/// has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Signature {
+    /// gzip, of which BGZF is a kind.
     Gzip,
-    /// Or other data, by chance.
+    /// zlib. Other data has such a start by chance, so only decoding settles it.
     Zlib,
+    /// A zip archive.
     Zip,
+    /// The `.Z` of compress.
     Lzw,
-    /// An old format that gzip reads.
+    /// An old format that GNU gzip reads and this crate does not, such as pack.
     Obsolete,
+    /// Anything else: raw DEFLATE, or data that is not compressed.
     Other,
 }
 
@@ -30,15 +37,15 @@ const UNREAD: [(&[u8], &str, &str); 8] = [
 ];
 
 impl Signature {
-    pub const LEN: usize = zip::ENTRY.len();
+    pub(crate) const LEN: usize = zip::ENTRY.len();
 
     /// Whether more bytes than `start` could change the answer.
-    pub fn is_open(start: &[u8]) -> bool {
+    pub(crate) fn is_open(start: &[u8]) -> bool {
         zip::ENTRY.starts_with(start)
             || (start.len() == 1 && (start[0] == MAGIC[0] || zlib::could_start(start)))
     }
 
-    pub fn of(start: &[u8]) -> Self {
+    pub(crate) fn of(start: &[u8]) -> Self {
         match start {
             _ if start.starts_with(&MAGIC[..2]) => Self::Gzip,
             _ if start.starts_with(&LZW_MAGIC) => Self::Lzw,

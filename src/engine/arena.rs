@@ -31,7 +31,7 @@ impl<T: Task> Arena<T> {
         // Relaxed: it guards no data, and a stale value only costs one block's work.
         let first_failure = AtomicUsize::new(usize::MAX);
         let entries = items.into_iter().zip(&mut results).enumerate();
-        self.workers.pool().for_each(entries, |(index, (item, result))| {
+        self.workers.pool.threads.for_each(entries, |(index, (item, result))| {
             if index < first_failure.load(Ordering::Relaxed) && result.insert(work(item)).is_err() {
                 first_failure.fetch_min(index, Ordering::Relaxed);
             }
@@ -46,11 +46,11 @@ impl<T: Task> Arena<T> {
 
     fn through_arena(&self, batch: Vec<Job<T>>, to: &mut dyn Consumer) -> Result<Phase> {
         let buffers = &self.workers.buffers;
-        let size = batch.iter().map(|job| job.task.room()).fold(0, usize::saturating_add);
-        let mut arena = self.workers.arenas.take(size)?;
+        let size = batch.iter().map(|job| job.task.capacity()).fold(0, usize::saturating_add);
+        let mut arena = self.workers.pool.large_buffers.take(size)?;
         let mut rest: &mut [u8] = &mut arena;
         let mut slices: Vec<&mut [u8]> =
-            batch.iter().filter_map(|job| rest.split_off_mut(..job.task.room())).collect();
+            batch.iter().filter_map(|job| rest.split_off_mut(..job.task.capacity())).collect();
         let work = batch.into_iter().zip(&mut slices).collect();
         let (summaries, made) = self.phase(work, |(job, slice)| job.run_into(buffers, slice));
 

@@ -3,17 +3,19 @@
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::{Buffer, BufferPool, Chunk, Region, Sink};
 use crate::sync::contain;
+use std::sync::Arc;
 
 /// What to do to a block.
 ///
 /// Tasks start in order, and each is dropped once it has run or never will. So one may wait for
 /// what an earlier one sends it.
 pub trait Task: Send + Sync + 'static {
-    /// Whether the output always fills its room, so that its place is known beforehand.
+    /// Whether the output always fills its buffer, so that its place is known beforehand.
     const EXACT: bool;
-    fn room(&self) -> usize;
-    /// `output` has [`room`](Self::room) bytes.
-    fn run(&self, input: &[u8], output: &mut [u8]) -> Result<JobSummary>;
+    /// The most bytes of output that it makes.
+    fn capacity(&self) -> usize;
+    /// `output` has [`capacity`](Self::capacity) bytes.
+    fn run(&self, input: &Arc<Buffer>, output: &mut [u8]) -> Result<JobSummary>;
 }
 
 /// For a task that waited in vain. It is never reported, as the failure that caused it comes first.
@@ -25,7 +27,7 @@ pub fn abandoned() -> Error {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JobSummary {
     pub consumed: usize,
-    /// Where the output lies in its room, and how long it is.
+    /// Where the output lies in its buffer, and how long it is.
     pub start: usize,
     pub produced: usize,
     /// Passed from the task to the consumer unread.
@@ -40,12 +42,12 @@ pub struct Job<T> {
 impl<T: Task> Job<T> {
     /// The size that counts against an engine's capacity.
     pub(super) fn weight(&self) -> u64 {
-        self.input.len().max(self.task.room()) as u64
+        self.input.len().max(self.task.capacity()) as u64
     }
 
     /// The output's place in the sink, if that can be had before the work is done.
     pub(super) fn place(&self, sink: &mut dyn Sink) -> Result<Option<Box<dyn Region>>> {
-        if T::EXACT { sink.reserve(self.task.room()) } else { Ok(None) }
+        if T::EXACT { sink.reserve(self.task.capacity()) } else { Ok(None) }
     }
 
     pub(super) fn run_into(&self, buffers: &BufferPool, output: &mut [u8]) -> Result<JobSummary> {
@@ -53,7 +55,7 @@ impl<T: Task> Job<T> {
     }
 
     pub fn run_buffered(&self, buffers: &BufferPool) -> Result<(JobSummary, Buffer)> {
-        let mut output = buffers.take(self.task.room())?;
+        let mut output = buffers.take(self.task.capacity())?;
         let summary = self.run_into(buffers, &mut output)?;
         output.keep(summary.start..summary.start + summary.produced);
         Ok((summary, output))

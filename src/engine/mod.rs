@@ -8,15 +8,15 @@ mod queue;
 mod seq;
 #[cfg(test)]
 mod tests;
+mod thread_pool;
 mod threads;
 
 pub use job::{Job, JobSummary, Task, abandoned};
-pub use pool::Pool;
+pub use pool::{MAX_THREADS, Pool};
 pub use queue::JobQueue;
 
 use crate::error::Result;
 use crate::io::{BufferPool, Sink};
-use std::sync::Arc;
 
 /// How blocks are shared among threads. All engines write the same bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,6 +41,20 @@ impl Engine {
             Self::Arena => threads.max(64),
         }
     }
+
+    /// What it needs to hold `in_flight` blocks of `block_size`, each with its input and its output.
+    pub(crate) fn memory(self, in_flight: usize, block_size: usize) -> u64 {
+        let blocks = if self == Self::Seq { in_flight.min(1) } else { in_flight };
+        2 * blocks as u64 * buffer_memory(block_size)
+    }
+}
+
+/// The part of a thread's stack that is used.
+pub const STACK_MEMORY: u64 = 512 << 10;
+
+/// The size of a buffer for a block of `block_size`, which may have grown by being stored.
+pub fn buffer_memory(block_size: usize) -> u64 {
+    (block_size + block_size / 1024 + 4096) as u64
 }
 
 /// Takes the output of a [`JobQueue`].
@@ -84,43 +98,48 @@ impl Capacity {
     }
 }
 
-/// An engine with its threads and buffers. It outlives the streams that it works on.
+/// An engine, and the share of a pool that one stream may use.
 #[derive(Clone)]
 pub struct Workers {
     engine: Engine,
-    pool: Arc<Pool>,
+    pool: Pool,
+    threads: usize,
     in_flight: usize,
     pub buffers: BufferPool,
-    /// Apart from `buffers`, where a request for one block could take a whole arena.
-    arenas: BufferPool,
 }
 
 impl Workers {
-    pub fn new(engine: Engine, threads: usize, in_flight: usize, buffers: BufferPool) -> Self {
-        Self { engine, pool: Arc::new(Pool::new(threads)), in_flight, buffers, arenas: BufferPool::default() }
+    pub fn new(engine: Engine, pool: Pool, threads: usize, in_flight: usize) -> Self {
+        // A worker that waited for other workers of its pool could wait for ever.
+        let engine = if pool.threads.has_this_thread() { Engine::Seq } else { engine };
+        Self { engine, buffers: pool.buffers.clone(), pool, threads, in_flight }
     }
 
-    pub fn sequential(buffers: BufferPool) -> Self {
-        Self::new(Engine::Seq, 1, 1, buffers)
+    /// The same buffers, with all work done on the calling thread.
+    pub fn sequential(&self) -> Self {
+        Self { engine: Engine::Seq, ..self.clone() }
     }
 
-    /// Holds no more than `in_flight` blocks from now on, and frees the idle buffers.
+    /// Holds no more than `in_flight` blocks from now on.
     pub fn narrow(&mut self, in_flight: usize) {
         self.in_flight = self.in_flight.min(in_flight);
-        self.buffers.clear();
-        self.arenas.clear();
     }
 
-    pub fn pool(&self) -> &Pool {
-        &self.pool
+    /// How many threads this stream may keep busy.
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    pub fn free_idle_buffers(&self) {
+        self.pool.free_idle_buffers();
     }
 
     pub fn is_parallel(&self) -> bool {
-        self.engine != Engine::Seq && self.pool.size() > 1 && self.pool.has_worker()
+        self.engine != Engine::Seq && self.threads > 1 && self.pool.threads.has_worker()
     }
 
     fn scheduler<T: Task>(&self, least: usize) -> Box<dyn Scheduler<T>> {
-        let capacity = Capacity { blocks: self.in_flight, least, threads: self.pool.size() };
+        let capacity = Capacity { blocks: self.in_flight, least, threads: self.threads };
         match self.engine {
             Engine::Seq => Box::new(seq::Seq::new(self.buffers.clone())),
             Engine::Threads => Box::new(threads::Threads::new(self.clone(), capacity)),

@@ -1,154 +1,72 @@
-//! A pool of `std` threads over one queue. Threads start when work first needs them.
-//!
-//! If the system refuses a thread, the pool goes on with those that it has. With none, the caller
-//! does the work.
-#![allow(unsafe_code)]
+//! The threads and buffers that streams share.
 
-use crate::sync::{contain, lock, wait};
-use std::collections::VecDeque;
-use std::sync::{Arc, Condvar, Mutex, mpsc};
-use std::thread::{self, JoinHandle};
+use super::thread_pool::ThreadPool;
+use crate::io::BufferPool;
+use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
 
-type Work = Box<dyn FnOnce() + Send>;
+/// More threads than this are not started, whatever is asked.
+pub const MAX_THREADS: usize = 1024;
 
-#[derive(Default)]
-struct State {
-    queue: VecDeque<Work>,
-    threads: Vec<JoinHandle<()>>,
-    idle: usize,
-    is_refused_threads: bool,
-    closing: bool,
-}
-
-#[derive(Default)]
-struct Shared {
-    state: Mutex<State>,
-    work_arrived: Condvar,
-}
-
-/// Dropping the pool finishes the queue and joins the threads.
+/// Worker threads and buffers that many streams share.
+///
+/// Without one, each stream starts threads of its own and ends them when it is dropped. A pool
+/// starts its threads when work first needs them. A clone is a handle to the same pool, and the
+/// threads end when the last handle and the last stream are gone.
+///
+/// ```
+/// let options = pargz::Options::new().pool(&pargz::Pool::new(4));
+/// let encoders: Result<Vec<_>, _> = (0..200).map(|_| pargz::Encoder::new(Vec::new(), &options)).collect();
+/// for encoder in encoders? {
+///     encoder.finish()?;
+/// }
+/// # Ok::<(), pargz::Error>(())
+/// ```
+#[derive(Clone)]
 pub struct Pool {
-    shared: Arc<Shared>,
-    size: usize,
+    pub(super) threads: Arc<ThreadPool>,
+    pub(super) buffers: BufferPool,
+    /// Apart from `buffers`, where a request for one block could take a whole arena.
+    pub(super) large_buffers: BufferPool,
 }
+
+// A panic in a job is caught on its worker, and leaves the pool as it was.
+impl UnwindSafe for Pool {}
+impl RefUnwindSafe for Pool {}
 
 impl Pool {
-    pub fn new(size: usize) -> Self {
-        Self { shared: Arc::default(), size }
-    }
-
-    pub fn size(&self) -> usize {
-        self.size
-    }
-
-    /// Whether work would run beside the caller.
-    pub fn has_worker(&self) -> bool {
-        let mut state = lock(&self.shared.state);
-        if state.threads.is_empty() {
-            self.grow(&mut state);
-        }
-        !state.threads.is_empty()
-    }
-
-    pub fn submit(&self, work: impl FnOnce() + Send + 'static) {
-        self.enqueue(Box::new(work), VecDeque::push_back);
-    }
-
-    /// Like [`submit`](Self::submit), but ahead of everything queued.
-    pub fn submit_urgent(&self, work: impl FnOnce() + Send + 'static) {
-        self.enqueue(Box::new(work), VecDeque::push_front);
-    }
-
-    fn grow(&self, state: &mut State) {
-        if state.threads.len() < self.size && !state.is_refused_threads {
-            let shared = self.shared.clone();
-            match thread::Builder::new().name("pargz-worker".into()).spawn(move || serve(&shared)) {
-                Ok(thread) => state.threads.push(thread),
-                Err(_) => state.is_refused_threads = true,
-            }
+    /// A pool of up to `threads` workers. Fewer than 1 count as 1, and more than 1024 as 1024.
+    pub fn new(threads: usize) -> Self {
+        Self {
+            threads: Arc::new(ThreadPool::new(threads.clamp(1, MAX_THREADS))),
+            buffers: BufferPool::default(),
+            large_buffers: BufferPool::default(),
         }
     }
 
-    fn enqueue(&self, work: Work, push: fn(&mut VecDeque<Work>, Work)) {
-        let mut state = lock(&self.shared.state);
-        if state.queue.len() >= state.idle {
-            self.grow(&mut state);
-        }
-        if state.threads.is_empty() {
-            drop(state);
-            return run(work);
-        }
-        push(&mut state.queue, work);
-        let anyone_idle = state.idle > 0;
-        drop(state);
-        if anyone_idle {
-            self.shared.work_arrived.notify_one();
-        }
+    /// The most threads that it starts.
+    pub fn threads(&self) -> usize {
+        self.threads.size()
     }
 
-    /// Runs `each` on every item, in parallel and starting in order, and waits for all of them.
-    /// Must not be called from this pool's own threads.
-    pub fn for_each<I: Send>(&self, items: impl Iterator<Item = I>, each: impl Fn(I) + Sync) {
-        /// Waits, on every way out, until each sender that went into a job is gone.
-        struct Barrier(Option<mpsc::Sender<()>>, mpsc::Receiver<()>);
-        impl Drop for Barrier {
-            fn drop(&mut self) {
-                self.0 = None;
-                _ = self.1.recv();
-            }
-        }
-        let (sender, receiver) = mpsc::channel();
-        let barrier = Barrier(Some(sender), receiver);
-        for item in items {
-            let each = &each;
-            let borrowing: Box<dyn FnOnce() + Send + '_> = Box::new(move || each(item));
-            // SAFETY: only the lifetime changes. The job below drops its sender after
-            // `borrowing` has been consumed, and `barrier` keeps this function from returning or
-            // unwinding before then.
-            let work: Work = unsafe { std::mem::transmute(borrowing) };
-            let sender = barrier.0.clone();
-            self.submit(move || {
-                let _held_past_a_panic = sender;
-                work();
-            });
-        }
+    /// Queues `work` among the blocks of the streams, which suits many small files: each is one
+    /// worker's job. A stream of this pool that `work` starts runs on that worker alone.
+    ///
+    /// Where no thread can be started, `work` is done before this returns. A panic in it is caught.
+    pub fn spawn(&self, work: impl FnOnce() + Send + 'static) {
+        self.threads.submit(work);
+    }
+
+    /// Frees the buffers that no stream is using. Otherwise they are kept for the next.
+    pub fn free_idle_buffers(&self) {
+        self.buffers.clear();
+        self.large_buffers.clear();
     }
 }
 
-/// Jobs report their own panics. This only keeps the thread for the next one.
-fn run(work: Work) {
-    _ = contain(|| {
-        work();
-        Ok(())
-    });
-}
-
-fn serve(shared: &Shared) {
-    let mut state = lock(&shared.state);
-    loop {
-        if let Some(work) = state.queue.pop_front() {
-            drop(state);
-            run(work);
-            state = lock(&shared.state);
-        } else if state.closing {
-            return;
-        } else {
-            state.idle += 1;
-            state = wait(&shared.work_arrived, state);
-            state.idle -= 1;
-        }
-    }
-}
-
-impl Drop for Pool {
-    fn drop(&mut self) {
-        let mut state = lock(&self.shared.state);
-        state.closing = true;
-        let threads = std::mem::take(&mut state.threads);
-        drop(state);
-        self.shared.work_arrived.notify_all();
-        for thread in threads {
-            _ = thread.join();
-        }
+impl fmt::Debug for Pool {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Pool").field("threads", &self.threads()).finish_non_exhaustive()
     }
 }

@@ -17,13 +17,14 @@ pub struct JobQueue<T> {
 
 impl<T: Task> JobQueue<T> {
     pub fn new(workers: &Workers) -> Self {
-        Self { scheduler: None, workers: workers.clone(), least: workers.pool.size() }
+        Self { scheduler: None, workers: workers.clone(), least: workers.threads }
     }
 
-    /// For a caller that has made sure of the memory for `count` jobs. Their rooms are kept apart
+    /// For a caller that has made sure of the memory for `count` jobs. Their output buffers are kept apart
     /// from the buffers for input.
     pub fn of_large_jobs(workers: &Workers, count: usize) -> Self {
-        let workers = Workers { in_flight: count, buffers: workers.arenas.clone(), ..workers.clone() };
+        let workers =
+            Workers { in_flight: count, buffers: workers.pool.large_buffers.clone(), ..workers.clone() };
         Self { scheduler: None, workers, least: count }
     }
 

@@ -3,8 +3,10 @@
 use super::padded_flag::{PaddedFlag, Waker};
 use super::*;
 use crate::error::Error;
-use crate::io::WriterSink;
+use crate::io::{Buffer, WriterSink};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
+use thread_pool::ThreadPool;
 
 /// Writes its number, after a delay that depends on it.
 struct Numbered {
@@ -16,11 +18,11 @@ struct Numbered {
 impl Task for Numbered {
     const EXACT: bool = false;
 
-    fn room(&self) -> usize {
+    fn capacity(&self) -> usize {
         8
     }
 
-    fn run(&self, _: &[u8], output: &mut [u8]) -> Result<JobSummary> {
+    fn run(&self, _: &Arc<Buffer>, output: &mut [u8]) -> Result<JobSummary> {
         self.started.fetch_add(1, Ordering::Relaxed);
         match self.number.wrapping_mul(2654435761) >> 27 {
             0 => std::thread::sleep(std::time::Duration::from_micros(100)),
@@ -49,7 +51,8 @@ impl Consumer for Collected {
 
 /// The numbers delivered, how it ended, and how many tasks were started.
 fn run_jobs(workers: &Workers, count: u32, first_failure: u32) -> (Vec<u32>, Result<()>, u32) {
-    let (mut queue, mut collected) = (JobQueue::new(workers), Collected(WriterSink(Vec::new()), Vec::new()));
+    let mut queue = JobQueue::new(workers);
+    let mut collected = Collected(WriterSink(Vec::new()), Vec::new());
     let started = Arc::new(AtomicU32::new(0));
     let job = |number| Job {
         task: Numbered { number, fails: number >= first_failure, started: started.clone() },
@@ -69,7 +72,7 @@ fn blocks_arrive_in_order_with_1_to_64_threads() {
         for engine in [Engine::Threads, Engine::Arena] {
             for in_flight in [1 + threads % 3, engine.usual_in_flight(threads)] {
                 let (numbers, result, _) =
-                    run_jobs(&Workers::new(engine, threads, in_flight, BufferPool::default()), 400, u32::MAX);
+                    run_jobs(&Workers::new(engine, Pool::new(threads), threads, in_flight), 400, u32::MAX);
                 assert!(result.is_ok() && numbers.into_iter().eq(0..400));
             }
         }
@@ -79,7 +82,7 @@ fn blocks_arrive_in_order_with_1_to_64_threads() {
 #[test]
 fn the_first_failure_is_reported_and_stops_the_rest() {
     for engine in [Engine::Seq, Engine::Threads, Engine::Arena] {
-        let workers = Workers::new(engine, 4, 64, BufferPool::default());
+        let workers = Workers::new(engine, Pool::new(4), 4, 64);
         for first_failure in [0, 1, 63, 64, 100] {
             let (numbers, result, started) = run_jobs(&workers, 1000, first_failure);
             assert!(numbers.into_iter().eq(0..first_failure));
@@ -112,7 +115,8 @@ fn flags_lose_no_wake_up() {
 
 #[test]
 fn the_pool_outlives_a_panic_and_runs_all_its_threads_at_once() {
-    let (pool, all_there) = (Pool::new(8), std::sync::Barrier::new(8));
+    let pool = ThreadPool::new(8);
+    let all_there = std::sync::Barrier::new(8);
     pool.for_each(0..20, |_| panic!("on purpose"));
     let mut met = [false; 8];
     pool.for_each(met.iter_mut(), |met| {

@@ -108,7 +108,7 @@ impl Threads {
             };
             let ring = self.ring.clone();
             let copy = move || region.write(&output).map(|()| (summary, None));
-            self.workers.pool().submit_urgent(move || ring.fill(number, copy));
+            self.workers.pool.threads.submit_urgent(move || ring.fill(number, copy));
             Ok(None)
         });
         self.jobs[index].outcome = placed.transpose();
@@ -147,15 +147,17 @@ impl Threads {
 
 impl<T: Task> Scheduler<T> for Threads {
     fn push(&mut self, job: Job<T>, to: &mut dyn Consumer) -> Result<()> {
-        let (number, weight) = (self.pushed(), job.weight());
+        let number = self.pushed();
+        let weight = job.weight();
         let is_quick = T::EXACT && (job.input.len() as u64) < weight / QUICK_EXPANSION;
         let region = job.place(to.sink())?;
-        let (ring, buffers) = (self.ring.clone(), self.workers.buffers.clone());
+        let ring = self.ring.clone();
+        let buffers = self.workers.buffers.clone();
         let work = move || match region {
             Some(region) => job.run_placed(&buffers, &*region).map(|summary| (summary, None)),
             None => job.run_buffered(&buffers).map(|(summary, output)| (summary, Some(output))),
         };
-        self.workers.pool().submit(move || ring.fill(number, work));
+        self.workers.pool.threads.submit(move || ring.fill(number, work));
         self.jobs.push_back(InFlight { weight, outcome: None });
         self.weight += weight;
         self.advance(to)?;

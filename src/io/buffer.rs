@@ -45,7 +45,8 @@ fn zeroed(len: usize) -> Option<Vec<u8>> {
 fn best_fit(idle: &mut Vec<Memory>, size: usize) -> Option<Memory> {
     // Among equals, the one that this thread used last is the most likely to be in its cache. One
     // in the cache of a distant core can be five times as slow to fill.
-    let (me, fitting) = (this_thread(), (0..idle.len()).rev().filter(|&i| idle[i].bytes.len() >= size));
+    let me = this_thread();
+    let fitting = (0..idle.len()).rev().filter(|&i| idle[i].bytes.len() >= size);
     let best = fitting.min_by_key(|&i| (idle[i].bytes.len(), idle[i].user != me));
     best.map(|index| idle.remove(index))
 }

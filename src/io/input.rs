@@ -1,18 +1,41 @@
 //! One way to read any source: look ahead, then take or skip.
 //!
 //! A call that fails has moved nothing, so it can be made again once the source has more.
+//!
+//! Most calls wait for the source. Whoever holds work that the writer may be waiting for first calls
+//! [`gather`](Buffered::gather), which gives up with [`Supply::Stalled`] instead.
 
 use super::pause::PauseDetector;
-use super::{Buffer, BufferPool, Caution, Chunk, Source};
+use super::{Buffer, BufferPool, Chunk, PauseRisk, Source};
 use crate::error::{Error, Result};
 
 /// How much is read at a time when all of the input is wanted.
-const READ_SIZE: usize = 128 << 10;
+pub const READ_SIZE: usize = 128 << 10;
 /// How much is read for a look at a mark or header, whose surroundings may be skipped.
 const GLANCE_SIZE: usize = 1 << 10;
 
 /// A source of any type with its buffer, as the pipeline takes it.
 pub type Input<'a> = Buffered<dyn Source + 'a>;
+
+/// How an attempt to get more input has ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[must_use]
+pub enum Supply {
+    Enough,
+    /// The input has no more.
+    Ended,
+    /// The next read might wait for the writer, and was not made.
+    Stalled,
+}
+
+/// What comes after the bytes that are held.
+enum Rest {
+    Unread,
+    /// A stream that has ended is not read again: a terminal would wait for more.
+    Nothing,
+    /// A read ahead of need has failed. The error is for whoever needs those bytes.
+    Failure(Error),
+}
 
 pub struct Buffered<S: ?Sized> {
     buffers: BufferPool,
@@ -21,10 +44,7 @@ pub struct Buffered<S: ?Sized> {
     start: usize,
     end: usize,
     position: u64,
-    /// A stream that has ended is not read again: a terminal would wait for more.
-    ended: bool,
-    /// What the next read fails with.
-    postponed: Option<Error>,
+    rest: Rest,
     pauses: PauseDetector,
     pub source: S,
 }
@@ -37,8 +57,7 @@ impl<S> Buffered<S> {
             start: 0,
             end: 0,
             position: 0,
-            ended: false,
-            postponed: None,
+            rest: Rest::Unread,
             pauses: PauseDetector::default(),
             source,
         }
@@ -72,14 +91,17 @@ impl<S: ?Sized> Buffered<S> {
         self.pauses.was_bulk.then_some(self.pauses.last_bytes)
     }
 
-    pub fn set_caution(&mut self, caution: Caution) {
-        self.pauses.caution = caution;
+    fn has_ended(&self) -> bool {
+        matches!(self.rest, Rest::Nothing)
     }
 
-    /// Turns the failure of a read that was only ahead of need into `None`. Unless it was a stall,
-    /// the next read fails with it.
-    pub fn or_postpone<T>(&mut self, result: Result<T>) -> Option<T> {
-        result.map_err(|error| self.postponed = Some(error).filter(|error| !error.is_stall())).ok()
+    /// For the `result` of a read that was only ahead of need. If it failed, that counts as a stall,
+    /// and the error is kept for the next read.
+    pub fn keep_error(&mut self, result: Result<Supply>) -> Supply {
+        result.unwrap_or_else(|error| {
+            self.rest = Rest::Failure(error);
+            Supply::Stalled
+        })
     }
 }
 
@@ -91,20 +113,24 @@ impl<S: Source + ?Sized> Buffered<S> {
 
     /// Moves the bytes held to the start of a buffer of `size`.
     fn replace_buffer(&mut self, size: usize) -> Result<Buffer> {
-        let (mut fresh, held) = (self.buffers.take(size)?, self.held().len());
+        let mut fresh = self.buffers.take(size)?;
+        let held = self.held().len();
         fresh[..held].copy_from_slice(self.held());
-        (self.start, self.end) = (0, held);
+        self.start = 0;
+        self.end = held;
         Ok(std::mem::replace(&mut self.buffer, fresh))
     }
 
     /// Buffers `need` bytes, or all that is left, and up to `extra` more. If the buffer has to
-    /// grow, it gets `slack` bytes over the need.
-    fn fill(&mut self, need: usize, extra: usize, slack: usize) -> Result<&[u8]> {
-        while self.end - self.start < need && !self.ended {
-            if let Some(error) = self.postponed.take() {
+    /// grow, it gets `slack` bytes over the need. Without a `risk`, it never stalls.
+    fn fill(&mut self, need: usize, extra: usize, slack: usize, risk: Option<PauseRisk>) -> Result<Supply> {
+        while self.end - self.start < need {
+            if self.has_ended() {
+                return Ok(Supply::Ended);
+            } else if let Rest::Failure(error) = std::mem::replace(&mut self.rest, Rest::Unread) {
                 return Err(error);
-            } else if self.pauses.forbids_read(&self.source) {
-                return Err(Error::stall());
+            } else if risk.is_some_and(|risk| self.pauses.may_wait(&self.source, risk)) {
+                return Ok(Supply::Stalled);
             }
             let held = self.end - self.start;
             if held == self.buffer.len() {
@@ -112,43 +138,71 @@ impl<S: Source + ?Sized> Buffered<S> {
                 self.replace_buffer(if held < READ_SIZE { READ_SIZE } else { need + slack })?;
             } else if self.start > 0 && (held == 0 || self.start + need > self.buffer.len()) {
                 self.buffer.copy_within(self.start..self.end, 0);
-                (self.start, self.end) = (0, held);
+                self.start = 0;
+                self.end = held;
             }
             let limit = self.buffer.len().min(self.start + need + extra);
             let room = &mut self.buffer[self.end..limit];
             let count = self.source.read(self.position + held as u64, room)?;
             self.pauses.record(&room[..count], room.len());
             self.end += count;
-            self.ended = count == 0;
+            if count == 0 {
+                self.rest = Rest::Nothing;
+            }
         }
-        Ok(self.held())
+        Ok(Supply::Enough)
+    }
+
+    /// Like [`fill`](Self::fill), but waits. Returns all that is held.
+    fn fill_waiting(&mut self, need: usize, extra: usize, slack: usize) -> Result<&[u8]> {
+        self.fill(need, extra, slack, None).map(|_| self.held())
+    }
+
+    /// Makes sure that a look at the next `len` bytes will not wait, or else stalls. An input of
+    /// known length never waits, and is not read.
+    pub fn gather(&mut self, len: usize, risk: PauseRisk) -> Result<Supply> {
+        if self.known_len().is_some() {
+            Ok(Supply::Enough)
+        } else {
+            self.fill(len, READ_SIZE, len / 2, Some(risk))
+        }
+    }
+
+    /// Like [`gather`](Self::gather), for bytes that are to be [taken](Self::take) whole.
+    pub fn gather_block(&mut self, len: usize, risk: PauseRisk) -> Result<Supply> {
+        if self.known_len().is_some() {
+            Ok(Supply::Enough)
+        } else {
+            self.fill(len, GLANCE_SIZE, GLANCE_SIZE, Some(risk))
+        }
     }
 
     /// The next `len` bytes, fewer only at the end.
     pub fn peek(&mut self, len: usize) -> Result<&[u8]> {
         let extra = if self.known_len().is_some() { GLANCE_SIZE } else { READ_SIZE };
-        let held = self.fill(len, extra, len / 2)?;
+        let held = self.fill_waiting(len, extra, len / 2)?;
         Ok(&held[..len.min(held.len())])
     }
 
     /// Like [`peek`](Self::peek), but waits for no more once the bytes so far fail `may_match`.
     pub fn peek_while(&mut self, len: usize, may_match: fn(&[u8]) -> bool) -> Result<&[u8]> {
-        while self.held().len() < len && !self.ended && may_match(self.held()) {
+        while self.held().len() < len && !self.has_ended() && may_match(self.held()) {
             self.peek(self.held().len() + 1)?;
         }
         Ok(&self.held()[..len.min(self.held().len())])
     }
 
-    /// One read, on the way to holding `len` bytes. False at the end.
-    pub fn read_towards(&mut self, len: usize) -> Result<bool> {
+    /// One read, on the way to holding `len` bytes. Without a `risk`, it never stalls.
+    pub fn read_towards(&mut self, len: usize, risk: Option<PauseRisk>) -> Result<Supply> {
         // A read of a few bytes would always be full, and so say nothing about the writer.
-        let (held, extra) = (self.held().len(), len.saturating_sub(self.held().len()).max(READ_SIZE / 2));
-        Ok(self.fill(held + 1, extra, extra)?.len() > held)
+        let held = self.held().len();
+        let extra = len.saturating_sub(self.held().len()).max(READ_SIZE / 2);
+        self.fill(held + 1, extra, extra, risk)
     }
 
     /// Some of the next bytes, none only at the end.
     pub fn peek_some(&mut self) -> Result<&[u8]> {
-        self.fill(1, READ_SIZE, 0)
+        self.fill_waiting(1, READ_SIZE, 0)
     }
 
     /// Copies the bytes that lie `ahead` of the position, and says how many there were. A shared
@@ -166,10 +220,12 @@ impl<S: Source + ?Sized> Buffered<S> {
     /// Moves anywhere in an input of known length.
     pub fn seek(&mut self, position: u64) {
         debug_assert!(self.known_len().is_some());
-        self.postponed = None;
+        if !self.has_ended() {
+            self.rest = Rest::Unread;
+        }
         match position.checked_sub(self.position) {
             Some(ahead) if ahead <= self.held().len() as u64 => self.consume(ahead as usize),
-            _ => (self.start, self.end, self.position, self.ended) = (0, 0, position, false),
+            _ => (self.start, self.end, self.position, self.rest) = (0, 0, position, Rest::Unread),
         }
     }
 
@@ -195,10 +251,12 @@ impl<S: Source + ?Sized> Buffered<S> {
             return Ok(chunk);
         }
         // The glance past them shows whether the writer has stopped just there.
-        let len = self.fill(len, GLANCE_SIZE, GLANCE_SIZE)?.len().min(len);
-        let (taken, left) = (self.start..self.start + len, self.held().len() - len);
-        let buffer = if self.ended && left == 0 {
-            (self.start, self.end) = (0, 0);
+        let len = self.fill_waiting(len, GLANCE_SIZE, GLANCE_SIZE)?.len().min(len);
+        let taken = self.start..self.start + len;
+        let left = self.held().len() - len;
+        let buffer = if self.has_ended() && left == 0 {
+            self.start = 0;
+            self.end = 0;
             let mut buffer = std::mem::take(&mut self.buffer);
             buffer.keep(taken);
             buffer
@@ -243,7 +301,10 @@ impl<S: Source + ?Sized> Buffered<S> {
             at += chunk.len();
         }
         joined[at..][..held].copy_from_slice(self.held());
-        (self.buffer, self.start, self.end, self.position) = (joined, used, total + held, position);
+        self.buffer = joined;
+        self.start = used;
+        self.end = total + held;
+        self.position = position;
         Ok(())
     }
 }

@@ -9,7 +9,7 @@ mod source;
 
 pub use buffer::{Buffer, BufferPool};
 pub use chunk::Chunk;
-pub use input::{Buffered, Input};
-pub use pause::Caution;
+pub use input::{Buffered, Input, READ_SIZE, Supply};
+pub use pause::PauseRisk;
 pub use sink::{Region, Sink, WriterSink};
-pub use source::{ReadAt, Reader, Readiness, Seekable, Source, read_uninterrupted};
+pub use source::{ReadAt, Reader, Readiness, Seekable, Source};

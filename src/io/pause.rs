@@ -8,27 +8,25 @@ use std::time::Duration;
 
 /// How long a pipe may be silent before the work in hand is finished and written. A shorter time
 /// would drain the workers at every hiccup of a busy producer.
-const PATIENCE: Duration = Duration::from_millis(200);
+const LONGEST_SILENCE: Duration = Duration::from_millis(200);
 /// So much input without a pause is a bulk transfer, not an exchange of messages.
 const BULK: u64 = 128 << 10;
 /// Pipes fill by pages.
 const PAGE: usize = 4 << 10;
 
-/// Which reads fail with [`Error::stall`](crate::Error::stall), since work is in flight.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Caution {
-    #[default]
-    None,
-    /// Those from a source that is known to be silent.
-    IfSilent,
-    /// The input in hand ends within a block, so more is on its way. Also those that may wait,
-    /// unless a bulk transfer is under way.
+/// How likely it is that the writer has stopped where the input in hand ends. It matters for a
+/// source that cannot be polled.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum PauseRisk {
+    /// It is taken not to have stopped.
+    Low,
+    /// The input ends within a block, so more is on its way if a bulk transfer is going on.
     WithinBlock,
-    /// The input in hand ends where its writer may have stopped. All that may wait.
+    /// The input ends where a writer would stop.
     AtBoundary,
 }
 
-impl Caution {
+impl PauseRisk {
     /// For input that is cut into blocks of known length.
     pub fn after_blocks(is_at_boundary: bool) -> Self {
         if is_at_boundary { Self::AtBoundary } else { Self::WithinBlock }
@@ -38,7 +36,6 @@ impl Caution {
 /// What the reads so far suggest about the writer.
 #[derive(Default)]
 pub struct PauseDetector {
-    pub caution: Caution,
     since_pause: u64,
     total: u64,
     /// Whether the last read was cut by a buffer, ours or a pipe's, and so hardly by the writer.
@@ -47,11 +44,11 @@ pub struct PauseDetector {
 }
 
 impl PauseDetector {
-    /// `room` is how much the read could have given.
-    pub fn record(&mut self, received: &[u8], room: usize) {
+    /// `capacity` is how much the read could have given.
+    pub fn record(&mut self, received: &[u8], capacity: usize) {
         self.since_pause += received.len() as u64;
         self.total += received.len() as u64;
-        self.was_bulk = received.len() == room
+        self.was_bulk = received.len() == capacity
             || received.len().is_multiple_of(PAGE)
             || self.total.is_multiple_of(PAGE as u64);
         for &byte in &received[received.len().saturating_sub(self.last_bytes.len())..] {
@@ -60,15 +57,16 @@ impl PauseDetector {
         }
     }
 
-    pub fn forbids_read(&mut self, source: &(impl Source + ?Sized)) -> bool {
-        match (self.caution != Caution::None).then(|| source.readiness(PATIENCE)) {
-            None | Some(Readiness::Ready) => false,
-            Some(Readiness::Silent) => true,
-            Some(Readiness::Unknown) => {
-                if self.caution == Caution::AtBoundary {
+    /// Whether the next read of `source` might wait for the writer.
+    pub fn may_wait(&mut self, source: &(impl Source + ?Sized), risk: PauseRisk) -> bool {
+        match source.readiness(LONGEST_SILENCE) {
+            Readiness::Ready => false,
+            Readiness::Silent => true,
+            Readiness::Unknown => {
+                if risk == PauseRisk::AtBoundary {
                     self.since_pause = 0;
                 }
-                self.caution != Caution::IfSilent && self.since_pause < BULK
+                risk != PauseRisk::Low && self.since_pause < BULK
             }
         }
     }

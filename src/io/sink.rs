@@ -1,33 +1,92 @@
 //! Where output goes.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use std::io::Write;
 
+/// Output that may be more than a [`Write`]: it may let the workers write their blocks in place.
+///
+/// ```
+/// use pargz::frontend::{Compression, Reader, Sink};
+///
+/// struct Counter(usize);
+///
+/// impl Sink for Counter {
+///     fn append(&mut self, bytes: &[u8]) -> Result<(), pargz::Error> {
+///         self.0 += bytes.len();
+///         Ok(())
+///     }
+/// }
+///
+/// let mut counter = Counter(0);
+/// let overview = Compression::new(&pargz::Options::new()).run(&mut Reader(&b"text"[..]), &mut counter)?;
+/// assert_eq!(counter.0 as u64, overview.summary.compressed);
+/// # Ok::<(), pargz::Error>(())
+/// ```
 pub trait Sink {
+    /// Writes all of `bytes` after what has been appended or reserved so far.
+    ///
+    /// # Errors
+    ///
+    /// Any error ends the work, and is passed on to whoever started it.
     fn append(&mut self, bytes: &[u8]) -> Result<()>;
 
-    /// Sets the next `len` bytes aside for any thread to fill; `None` if this sink only appends.
+    /// Sets the next `len` bytes aside for a worker to fill. With `None`, they are appended instead.
+    ///
+    /// # Errors
+    ///
+    /// As for [`append`](Self::append).
     fn reserve(&mut self, _len: usize) -> Result<Option<Box<dyn Region>>> {
         Ok(None)
     }
 
-    /// Gives up whatever was reserved beyond the first `len` bytes.
+    /// Gives up whatever was reserved beyond the first `len` bytes of the output, since the blocks
+    /// that were to go there have failed. No region is in use at that time.
     fn release(&mut self, _len: u64) {}
 }
 
-/// A stretch of the output that one worker fills.
+/// A stretch of the output that one worker fills. See [`Sink::reserve`].
+///
+/// ```
+/// use std::sync::{Arc, Mutex};
+///
+/// struct Part {
+///     output: Arc<Mutex<Vec<u8>>>,
+///     offset: usize,
+/// }
+///
+/// impl pargz::frontend::Region for Part {
+///     fn write(&self, bytes: &[u8]) -> Result<(), pargz::Error> {
+///         self.output.lock().unwrap()[self.offset..][..bytes.len()].copy_from_slice(bytes);
+///         Ok(())
+///     }
+/// }
+/// ```
 pub trait Region: Send {
-    /// `bytes` are as long as the region.
+    /// Writes the region. `bytes` are as long as it is.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Sink::append`].
     fn write(&self, bytes: &[u8]) -> Result<()>;
 
-    /// Whether [`fill`](Self::fill) can be used.
-    fn is_mapped(&self) -> bool;
+    /// Whether the region is memory, so that [`fill`](Self::fill) saves a copy.
+    fn is_mapped(&self) -> bool {
+        false
+    }
 
-    /// Lets `fill` make the output in its place.
-    fn fill(&self, fill: &mut dyn FnMut(&mut [u8]) -> Result<()>) -> Result<()>;
+    /// Lends the memory of the region to `fill`, which makes the output there. It is called in place
+    /// of [`write`](Self::write), and only if [`is_mapped`](Self::is_mapped).
+    ///
+    /// # Errors
+    ///
+    /// That of `fill`, or as for [`Sink::append`].
+    fn fill(&self, _fill: &mut dyn FnMut(&mut [u8]) -> Result<()>) -> Result<()> {
+        Err(Error::new(ErrorKind::Write, "this region is not mapped"))
+    }
 }
 
-/// Any writer as a sink.
+/// Any writer as a [`Sink`]. [`Compression`](crate::frontend::Compression) has an example.
+#[derive(Debug)]
 pub struct WriterSink<W>(pub W);
 
 impl<W: Write> Sink for WriterSink<W> {

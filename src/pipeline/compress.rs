@@ -3,13 +3,13 @@
 use super::envelope::{Envelope, Spool};
 use super::flushes::{Ages, Flushes};
 use super::pack::{Framing, Pack};
-use super::{Cutter, ProgressFn, Summary};
+use super::{Cutter, Summary};
 use crate::codec::{Ending, MAX_PIECE, PieceEncoder};
 use crate::container::zip::Width;
 use crate::container::{Format, Trailer};
 use crate::engine::{Consumer, Job, JobQueue, JobSummary, Workers};
 use crate::error::Result;
-use crate::io::{Buffer, BufferPool, Caution, Chunk, Input, Sink};
+use crate::io::{Buffer, BufferPool, Chunk, Input, PauseRisk, Sink, Supply};
 use crate::options::Options;
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, channel};
@@ -45,7 +45,6 @@ pub struct Compressor<S> {
     body: Body<S>,
     buffers: BufferPool,
     options: Options,
-    progress: Option<ProgressFn>,
     has_started: bool,
     blocks: u64,
     flushes: Flushes,
@@ -70,7 +69,7 @@ impl<S> Compressor<S> {
 }
 
 impl<S: Sink> Compressor<S> {
-    pub fn new(sink: S, workers: &Workers, options: &Options, progress: Option<ProgressFn>) -> Self {
+    pub fn new(sink: S, workers: &Workers, options: &Options) -> Self {
         Self {
             queue: JobQueue::new(workers),
             body: Body {
@@ -80,7 +79,6 @@ impl<S: Sink> Compressor<S> {
             },
             buffers: workers.buffers.clone(),
             options: options.clone(),
-            progress,
             has_started: false,
             blocks: 0,
             flushes: Flushes::new(options.format),
@@ -90,8 +88,8 @@ impl<S: Sink> Compressor<S> {
     }
 
     /// With `spool` to hold the blocks of a zip whose length is not known.
-    pub fn with_spool(mut self, spool: impl Spool + 'static) -> Self {
-        self.body.envelope.use_spool(Box::new(spool));
+    pub fn with_spool(mut self, spool: Box<dyn Spool>) -> Self {
+        self.body.envelope.use_spool(spool);
         self
     }
 
@@ -101,7 +99,7 @@ impl<S: Sink> Compressor<S> {
     }
 
     fn pack(&self, raw_len: usize, framing: Framing) -> Pack {
-        let progress = self.progress.clone();
+        let progress = self.options.progress.clone();
         Pack { tuning: self.options.tuning(), format: self.options.format, raw_len, framing, progress }
     }
 
@@ -166,8 +164,7 @@ impl<S: Sink> Compressor<S> {
         self.body.content.add(piece);
         self.body.len += packed.len() as u64;
         self.blocks += 1;
-        self.progress.iter().for_each(|progress| progress(piece.len() as u64));
-        Ok(())
+        self.options.progress.advance(piece.len() as u64)
     }
 
     /// Waits for the workers to finish every block pushed so far.
@@ -232,15 +229,15 @@ impl<S: Sink> Compressor<S> {
 
     /// Compresses all of `input`. No byte waits longer than `flush_after` for more to come.
     pub fn run(mut self, input: &mut Input, flush_after: Option<Duration>) -> Result<Summary> {
-        let (mut cutter, mut ages) = (Cutter::new(&self.options), Ages::new(flush_after));
+        let mut cutter = Cutter::new(&self.options);
+        let mut ages = Ages::new(flush_after);
+        let mut has_jobs = false;
         loop {
-            let (block, end) = match next_block(input, &mut cutter, &mut ages) {
-                Err(error) if error.is_stall() => {
-                    input.set_caution(Caution::None);
-                    self.drain()?;
-                    continue;
-                }
-                result => result?,
+            let risk = has_jobs.then_some(PauseRisk::Low);
+            let Some((block, end)) = next_block(input, &mut cutter, &mut ages, risk)? else {
+                self.drain()?;
+                has_jobs = false;
+                continue;
             };
             // Only the first block has to know whether another follows.
             let may_be_alone = self.blocks == 0 && end == BlockEnd::Cut && !ages.is_due_before(input);
@@ -252,7 +249,7 @@ impl<S: Sink> Compressor<S> {
             } else {
                 self.push(block)?;
             }
-            input.set_caution(if end == BlockEnd::Due { Caution::None } else { Caution::IfSilent });
+            has_jobs = end != BlockEnd::Due;
         }
     }
 }
@@ -266,15 +263,26 @@ enum BlockEnd {
     Input,
 }
 
-/// After a failed read it can be called again.
-fn next_block(input: &mut Input, cutter: &mut Cutter, ages: &mut Ages) -> Result<(Chunk, BlockEnd)> {
+/// `None` if the input has stalled, which it does only with a `risk`. It can then be called again.
+fn next_block(
+    input: &mut Input,
+    cutter: &mut Cutter,
+    ages: &mut Ages,
+    risk: Option<PauseRisk>,
+) -> Result<Option<(Chunk, BlockEnd)>> {
     if !cutter.looks_at_content() && (ages.limit.is_none() || input.known_len().is_some()) {
+        if let Some(risk) = risk
+            && input.gather_block(cutter.greatest, risk)? == Supply::Stalled
+        {
+            return Ok(None);
+        }
         let block = input.take(cutter.greatest)?;
         let end = if block.len() < cutter.greatest { BlockEnd::Input } else { BlockEnd::Cut };
-        return Ok((block, end));
+        return Ok(Some((block, end)));
     }
     let (len, end) = loop {
-        let (seen, held) = (cutter.len(), input.held().len());
+        let seen = cutter.len();
+        let held = input.held().len();
         if held > 0 {
             ages.hold();
         }
@@ -282,14 +290,17 @@ fn next_block(input: &mut Input, cutter: &mut Cutter, ages: &mut Ages) -> Result
             break (seen + more, BlockEnd::Cut);
         } else if ages.is_due_before(input) {
             if ages.has_unwritten_blocks() {
-                return Ok((Buffer::default().into(), BlockEnd::Due));
+                return Ok(Some((Buffer::default().into(), BlockEnd::Due)));
             }
             break (held, BlockEnd::Due);
-        } else if !input.read_towards(cutter.greatest)? {
-            break (held, BlockEnd::Input);
+        }
+        match input.read_towards(cutter.greatest, risk)? {
+            Supply::Enough => {}
+            Supply::Ended => break (held, BlockEnd::Input),
+            Supply::Stalled => return Ok(None),
         }
     };
     cutter.restart();
     ages.cut();
-    Ok((input.take(len)?, end))
+    Ok(Some((input.take(len)?, end)))
 }

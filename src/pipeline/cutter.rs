@@ -11,7 +11,8 @@ const REACH: usize = u64::BITS as usize;
 
 /// A number without pattern for each byte. Changing them would change every rsyncable file.
 static WEIGHTS: [u64; 256] = {
-    let (mut weights, mut byte) = ([0; 256], 0);
+    let mut weights = [0; 256];
+    let mut byte = 0;
     while byte < weights.len() {
         let spread = (byte as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let folded = (spread ^ spread >> 31).wrapping_mul(0xd6e8_feb8_6659_fd93);
@@ -33,7 +34,7 @@ pub struct Cutter {
 
 impl Cutter {
     pub fn new(options: &Options) -> Self {
-        let size = options.block_len();
+        let size = options.effective_block_size();
         let greatest = match options.format {
             Format::Bgzf if options.rsyncable || size < bgzf::MAX_CONTENT => size.min(bgzf::MAX_CONTENT),
             Format::Bgzf => size - size % bgzf::MAX_CONTENT,
@@ -61,14 +62,17 @@ impl Cutter {
     pub fn feed(&mut self, bytes: &[u8]) -> Option<usize> {
         let bytes = &bytes[..bytes.len().min(self.greatest - self.len)];
         let until = |len: usize| len.saturating_sub(self.len).min(bytes.len());
-        let (unseen, too_short, mut hash) = (until(self.least - REACH), until(self.least), self.hash);
+        let unseen = until(self.least - REACH);
+        let too_short = until(self.least);
+        let mut hash = self.hash;
         let mut roll = |byte: u8| {
             hash = (hash << 1).wrapping_add(WEIGHTS[usize::from(byte)]);
             hash
         };
         bytes[unseen..too_short].iter().for_each(|&byte| _ = roll(byte));
         let found = bytes[too_short..].iter().position(|&byte| roll(byte) < self.threshold);
-        (self.len, self.hash) = (self.len + bytes.len(), hash);
+        self.len += bytes.len();
+        self.hash = hash;
         let taken = found.map(|at| too_short + at + 1).or((self.len == self.greatest).then_some(bytes.len()));
         taken.inspect(|_| self.restart())
     }

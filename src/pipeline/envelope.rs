@@ -9,11 +9,35 @@ use crate::error::Result;
 use crate::io::{Region, Sink};
 use crate::options::Options;
 
-/// Holds output that cannot be written yet.
+/// Holds the blocks of a zip until it is known whether its sizes pass 4 GiB, which its start must say.
+/// See [`Compression::spool`](crate::frontend::Compression::spool).
+///
+/// ```
+/// use pargz::frontend::{Sink, Spool};
+///
+/// struct Unbounded(Vec<u8>);
+///
+/// impl Spool for Unbounded {
+///     fn hold(&mut self, bytes: &[u8]) -> bool {
+///         self.0.extend(bytes);
+///         true
+///     }
+///
+///     fn release(&mut self, to: &mut dyn Sink) -> Result<(), pargz::Error> {
+///         to.append(&self.0)
+///     }
+/// }
+/// ```
 pub trait Spool: Send {
-    /// Adds all of `bytes`, or none and returns false if it has no room.
+    /// Adds all of `bytes`. If it has no room, it adds none and returns false, and the zip then
+    /// announces 64-bit sizes.
     fn hold(&mut self, bytes: &[u8]) -> bool;
-    /// Passes on all that it holds.
+
+    /// Passes on all that it holds. It is called once.
+    ///
+    /// # Errors
+    ///
+    /// That of `to`, or of reading back what was held.
     fn release(&mut self, to: &mut dyn Sink) -> Result<()>;
 }
 

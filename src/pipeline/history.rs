@@ -3,9 +3,10 @@
 //! Their content may have gone straight to a file, or never have been decoded. So it is their
 //! compressed bytes that are kept, and decoded again in the rare case that they are needed.
 
-use super::{Block, Unpack};
+use super::scan::Block;
+use super::unpack::{Unpack, decode_block};
 use crate::codec::{Codec, WINDOW};
-use crate::engine::{Job, Task};
+use crate::engine::Job;
 use crate::error::Result;
 use crate::io::{BufferPool, Chunk, Input};
 use std::collections::VecDeque;
@@ -59,19 +60,21 @@ impl History {
 
     /// The last [`WINDOW`] bytes of content, or all if there are fewer. `input` stays where it is.
     pub fn window(&self, input: &mut Input, codec: Codec, buffers: &BufferPool) -> Result<Vec<u8>> {
-        let (position, mut window) = (input.position(), Vec::new());
+        let position = input.position();
+        let mut window = Vec::new();
         for (block, packed) in &self.blocks {
-            let task = Unpack::Block(codec, *block);
             let content = match packed {
                 Packed::InPlace => {
                     let content = block.decode_from(input, codec, buffers);
                     input.seek(position);
                     content?
                 }
-                Packed::Held(input) => Job { task, input: input.clone() }.run_buffered(buffers)?.1,
+                Packed::Held(input) => {
+                    Job { task: Unpack::Block(codec, *block), input: input.clone() }.run_buffered(buffers)?.1
+                }
                 Packed::Copied(bytes) => {
-                    let mut content = buffers.take(task.room())?;
-                    task.run(bytes, &mut content).map(|_| content)?
+                    let mut content = buffers.take(block.mark.raw_len as usize)?;
+                    decode_block(codec, block, bytes, &mut content).map(|()| content)?
                 }
             };
             window.extend(&content[content.len().saturating_sub(WINDOW)..]);

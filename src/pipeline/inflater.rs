@@ -1,5 +1,6 @@
 //! Decodes DEFLATE data in order, on this thread and in bounded memory.
 
+use super::boundary::Boundary;
 use crate::codec::{Codec, Decoder, Stop, WINDOW};
 use crate::container::Trailer;
 use crate::error::{Error, Result};
@@ -7,6 +8,17 @@ use crate::io::{Buffer, BufferPool, Input};
 
 /// Output per step: it is checked and written while still in the L2 cache.
 const STEP_SIZE: usize = 256 << 10;
+
+/// More than the header of a block and its first symbol take.
+const LONGEST_BLOCK_HEADER: usize = 1 << 10;
+
+/// Moves `input` past the byte in which `bit` lies, and returns that byte.
+fn take_byte_at(bit: u64, input: &mut Input) -> Result<u8> {
+    input.seek(bit / 8);
+    let byte = *input.peek(1)?.first().ok_or_else(Error::truncated)?;
+    input.consume(1);
+    Ok(byte)
+}
 
 pub struct Inflater {
     decoder: Decoder,
@@ -19,6 +31,8 @@ pub struct Inflater {
 }
 
 impl Inflater {
+    pub const MEMORY: u64 = (WINDOW + STEP_SIZE) as u64;
+
     pub fn new(codec: Codec, buffers: &BufferPool) -> Result<Self> {
         Self::after(&[], Decoder::new(codec), buffers)
     }
@@ -36,23 +50,46 @@ impl Inflater {
         })
     }
 
+    /// For the block that starts at `bit` of an input that can seek, which is moved there. With a
+    /// `symbol_bit`, it goes on from the symbol of that block which starts there.
+    pub fn entering(
+        bit: u64,
+        symbol_bit: Option<u64>,
+        history: &[u8],
+        input: &mut Input,
+        buffers: &BufferPool,
+    ) -> Result<Self> {
+        let mut decoder = Decoder::new(Codec::Native);
+        decoder.start_within(take_byte_at(bit, input)?, (bit % 8) as u32);
+        let mut this = Self::after(history, decoder, buffers)?;
+        if let Some(symbol_bit) = symbol_bit {
+            // With no room for output, it reads the header and stops.
+            this.decoder.decode(input.peek(LONGEST_BLOCK_HEADER)?, &mut this.window[..WINDOW], WINDOW);
+            if !this.decoder.skip_to_symbol(take_byte_at(symbol_bit, input)?, (symbol_bit % 8) as u32) {
+                return Err(Error::damaged(format!("the block at byte {} has changed", bit / 8)));
+            }
+        }
+        Ok(this)
+    }
+
     /// The decoder, its last window and the sums so far.
     pub fn into_parts(self) -> (Decoder, Vec<u8>, Trailer) {
         let history = self.history().to_vec();
         (self.decoder, history, self.trailer)
     }
 
-    pub fn history(&self) -> &[u8] {
+    fn history(&self) -> &[u8] {
         &self.window[self.filled.saturating_sub(WINDOW)..self.filled]
     }
 
-    pub fn bits_held_at_block(&self) -> Option<u32> {
-        self.decoder.bits_held_at_block()
+    /// Whether a step ends with each block, so that [`boundary`](Self::boundary) shows them all.
+    pub fn stop_at_blocks(&mut self, stops: bool) {
+        self.decoder.stop_at_blocks(stops);
     }
 
-    pub fn without_stops(mut self) -> Self {
-        self.decoder.stop_at_blocks(false);
-        self
+    /// Where the last step has stopped, if decoding could start there.
+    pub fn boundary(&self, input: &Input, raw_offset: u64) -> Option<Boundary> {
+        Boundary::of_decoder(&self.decoder, self.stop, input.position(), raw_offset)
     }
 
     /// Whether the input so far ends exactly where a block does.
@@ -93,7 +130,7 @@ impl Inflater {
         match step.stop {
             Stop::Invalid(error) => Err(Error::damaged(format!(
                 "damaged near byte {}: {error}",
-                input.position() - self.decoder.held_bytes()
+                input.position() - self.decoder.held_bits() / 8
             ))),
             stop => Ok(stop == Stop::End),
         }

@@ -3,13 +3,36 @@
 //! A stated size is only a hint. Whoever decodes the members checks that they end there, and if
 //! they do not, the input is read again as ordinary gzip.
 
-use super::LastMember;
 use crate::container::{MAGIC, MAX_EXPANSION, StatedSize, Trailer, bgzf};
 use crate::error::Result;
-use crate::io::{Caution, Input};
+use crate::io::{Input, PauseRisk, Supply};
 
 /// A larger member is streamed instead, which keeps memory bounded.
 pub const MAX_SIZED: usize = 4 << 20;
+
+/// The last member of a file, as its trailer describes it. See [`Overview`](crate::frontend::Overview).
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct LastMember {
+    /// The offset of its header in the input.
+    pub offset: u64,
+    /// The CRC-32 of its content, or in zlib the Adler-32.
+    pub checksum: u32,
+    /// The length of its content. If it was not decoded, that is modulo 2^32.
+    pub raw_len: u64,
+}
+
+impl LastMember {
+    pub(crate) fn of(offset: u64, content: &Trailer) -> Self {
+        Self { offset, checksum: content.checksum(), raw_len: content.content_len() }
+    }
+
+    /// As a gzip trailer states it.
+    pub(crate) fn stated(offset: u64, trailer: [u8; Trailer::LEN]) -> Self {
+        let both = u64::from_le_bytes(trailer);
+        Self { offset, checksum: both as u32, raw_len: both >> 32 }
+    }
+}
 
 /// Whole members, one after another.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,7 +50,8 @@ impl Members {
 
     /// The member that lies `ahead` of the position, if it states a size within `limit`.
     fn one(input: &mut Input, ahead: usize, limit: usize) -> Result<Option<Self>> {
-        let (mut start, mut trailer) = ([0; StatedSize::PREFIX_LEN], [0; Trailer::LEN]);
+        let mut start = [0; StatedSize::PREFIX_LEN];
+        let mut trailer = [0; Trailer::LEN];
         let found = input.peek_ahead(ahead, &mut start)?;
         let Some(StatedSize { len: packed_len, is_bgzf }) =
             StatedSize::of(&start[..found]).filter(|stated| stated.len <= limit)
@@ -51,20 +75,43 @@ impl Members {
         if Self::is_next(input)? { Self::one(input, 0, limit) } else { Ok(None) }
     }
 
-    /// A job's worth of members from the position on, of at most `limit` bytes either way. Only
-    /// the first is waited for.
-    pub fn ahead(input: &mut Input, limit: usize) -> Result<Option<Self>> {
+    /// How many bytes must be held to take the member that `start` begins, as far as `start` tells.
+    pub fn needs(start: &[u8], limit: usize) -> usize {
+        match StatedSize::of(start) {
+            Some(stated) if stated.len <= limit => stated.len,
+            None if StatedSize::could_start(start) => StatedSize::PREFIX_LEN.min(start.len() + 1),
+            _ => 0,
+        }
+    }
+
+    /// Like [`one`](Self::one), but `None` if the member cannot be had without waiting.
+    fn one_at_hand(input: &mut Input, ahead: usize, limit: usize) -> Option<Self> {
+        let risk = PauseRisk::after_blocks(input.held().get(ahead..).is_some_and(bgzf::may_pause_after));
+        let gather = |input: &mut Input, len: usize| {
+            let gathered = input.gather(ahead + len, risk);
+            (input.keep_error(gathered) == Supply::Enough).then_some(())
+        };
+        gather(input, StatedSize::PREFIX_LEN)?;
+        let needed = Self::needs(input.held().get(ahead..).unwrap_or_default(), limit);
+        gather(input, needed)?;
+        // Only an input that can seek is read here, and its error recurs when the member is needed.
+        Self::one(input, ahead, limit).ok()?
+    }
+
+    /// The members from the position on that make up `job_size` bytes, either way. Only the first
+    /// is waited for, and it may have up to `limit`.
+    pub fn ahead(input: &mut Input, limit: usize, job_size: usize) -> Result<Option<Self>> {
         let Some(mut all) = Self::next(input, limit)? else { return Ok(None) };
         loop {
-            let room = Self::JOB_SIZE.min(limit).saturating_sub(all.packed_len.max(all.raw_len));
-            input.set_caution(Caution::after_blocks(
-                input.held().get(all.packed_len..).is_some_and(bgzf::may_pause_after),
-            ));
-            let next = if room > 0 { Self::one(input, all.packed_len, room) } else { Ok(None) };
-            let Some(Some(next)) = input.or_postpone(next) else { return Ok(Some(all)) };
+            let left = job_size.min(limit).saturating_sub(all.packed_len.max(all.raw_len));
+            let Some(next) = (left > 0).then(|| Self::one_at_hand(input, all.packed_len, left)).flatten()
+            else {
+                return Ok(Some(all));
+            };
             all.packed_len += next.packed_len;
             all.raw_len += next.raw_len;
-            (all.ends_in_bgzf_data, all.last) = (next.ends_in_bgzf_data, next.last);
+            all.ends_in_bgzf_data = next.ends_in_bgzf_data;
+            all.last = next.last;
         }
     }
 

@@ -1,39 +1,44 @@
 //! One stream from end to end: the container's pieces, put through an engine.
 
-mod budget;
+mod boundary;
+#[cfg(any(test, fuzzing))]
+pub mod comparison;
 mod compress;
 mod cutter;
 mod decompress;
 mod envelope;
 mod flushes;
 mod history;
-#[cfg(debug_assertions)]
-pub mod hook;
-mod index;
 mod inflater;
+pub mod map;
 mod members;
+mod memory;
 mod pack;
 pub mod salvage;
 mod scan;
+pub mod seek;
+mod setup;
 mod unpack;
 
-pub use budget::MemoryBudget;
 pub use compress::Compressor;
 pub use cutter::Cutter;
-#[cfg(fuzzing)]
-pub use decompress::comparison;
-pub use decompress::{Accepts, Decompressor, Extent, ExtentKind, LastMember, Limits, Overview, Request};
+#[cfg(any(test, fuzzing))]
+pub use decompress::ParallelLimits;
+pub use decompress::{Decompressor, EVERYTHING, NOTHING, Overview, Request, Status, ZipEntry};
 pub use envelope::Spool;
 pub use history::History;
-pub use index::{Index, is_bgzf, make_index};
-pub use members::{MAX_SIZED, Members};
-pub use scan::{Block, MarkScanner, Piece, has_mark, read_header, read_zip_header};
+pub use members::{LastMember, MAX_SIZED, Members};
+pub use memory::{Demand, Layout, MemoryPlan};
+pub use scan::{Block, MarkScanner, MemberPart, has_mark, read_header, read_zip_header};
+pub use setup::{Setup, workers_for_compressing};
 pub use unpack::Unpack;
 
-use std::sync::Arc;
+use crate::error::Result;
 
-/// Told how many more bytes of input are done.
-pub type ProgressFn = Arc<dyn Fn(u64) + Send + Sync>;
+/// `Ok(None)` if the data is at fault.
+fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
+    result.map(Some).or_else(|error| if error.is_bad_data() { Ok(None) } else { Err(error) })
+}
 
 /// The sizes of a finished stream.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

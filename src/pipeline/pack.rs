@@ -1,13 +1,14 @@
 //! The task that compresses one block.
 
-use super::ProgressFn;
 use crate::codec::{self, Ending, Tuning};
 use crate::container::{Format, Mark, Trailer, bgzf};
 use crate::engine::{JobSummary, Task, abandoned};
 use crate::error::Result;
+use crate::io::Buffer;
+use crate::progress::Progress;
 use crate::sync::lock;
-use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender};
+use std::sync::{Arc, Mutex};
 
 /// What surrounds a block's DEFLATE data.
 pub enum Framing {
@@ -26,20 +27,20 @@ pub struct Pack {
     pub format: Format,
     pub raw_len: usize,
     pub framing: Framing,
-    pub progress: Option<ProgressFn>,
+    pub progress: Progress,
 }
 
 impl Pack {
     /// Compresses `input` into `output`, and returns the length of the DEFLATE data.
-    fn encode(&self, input: &[u8], output: &mut [u8], ending: Ending) -> usize {
+    fn encode(&self, input: &[u8], output: &mut [u8], ending: Ending) -> Result<usize> {
         let mut reported = 0;
-        let mut report = |done: usize| {
-            let more = done - std::mem::replace(&mut reported, done);
-            self.progress.iter().for_each(|progress| progress(more as u64));
-        };
-        let len = codec::encode(self.tuning, input, output, ending, &mut report);
-        report(input.len());
-        len
+        let mut verdict = Ok(());
+        let len = codec::encode(self.tuning, input, output, ending, &mut |done| {
+            verdict = self.progress.advance((done - std::mem::replace(&mut reported, done)) as u64);
+            verdict.is_ok().then_some(())
+        });
+        verdict?;
+        self.progress.advance((input.len() - reported) as u64).map(|()| len)
     }
 
     /// Writes a mark and its block, and returns their length.
@@ -48,7 +49,7 @@ impl Pack {
             _ = next.send(crc);
         }
         let (head, body) = output.split_at_mut(Mark::LEN);
-        let len = self.encode(input, body, Ending::Sync);
+        let len = self.encode(input, body, Ending::Sync)?;
         let (is_linked, number) = match &self.framing {
             Framing::Linked { previous, .. } => (true, lock(previous).recv().map_err(|_| abandoned())?),
             Framing::Numbered(number) => (false, *number),
@@ -61,18 +62,18 @@ impl Pack {
     }
 
     /// Writes a member of BGZF, and returns its length.
-    fn member(&self, input: &[u8], content: &Trailer, output: &mut [u8]) -> usize {
-        let end = bgzf::HEADER_LEN + self.encode(input, &mut output[bgzf::HEADER_LEN..], Ending::Final);
+    fn member(&self, input: &[u8], content: &Trailer, output: &mut [u8]) -> Result<usize> {
+        let end = bgzf::HEADER_LEN + self.encode(input, &mut output[bgzf::HEADER_LEN..], Ending::Final)?;
         output[..bgzf::HEADER_LEN].copy_from_slice(&bgzf::header(end + Trailer::LEN));
         output[end..][..Trailer::LEN].copy_from_slice(&content.encode());
-        end + Trailer::LEN
+        Ok(end + Trailer::LEN)
     }
 }
 
 impl Task for Pack {
     const EXACT: bool = false;
 
-    fn room(&self) -> usize {
+    fn capacity(&self) -> usize {
         match self.framing {
             Framing::Members => {
                 let overhead = bgzf::HEADER_LEN + codec::bound(1) + Trailer::LEN;
@@ -82,20 +83,21 @@ impl Task for Pack {
         }
     }
 
-    fn run(&self, input: &[u8], output: &mut [u8]) -> Result<JobSummary> {
-        let (mut summary, is_cut) = (JobSummary::default(), matches!(self.framing, Framing::Members));
+    fn run(&self, input: &Arc<Buffer>, output: &mut [u8]) -> Result<JobSummary> {
+        let mut summary = JobSummary::default();
+        let is_cut = matches!(self.framing, Framing::Members);
         let mut parts = input.chunks(if is_cut { bgzf::MAX_CONTENT } else { usize::MAX });
-        // No content is a part too, except in BGZF.
-        for part in parts.next().or((!is_cut).then_some(input)).into_iter().chain(parts) {
-            let (content, output) = (self.format.empty_trailer().with(part), &mut output[summary.produced..]);
-            #[cfg(debug_assertions)]
-            let part = &*super::hook::before_job(part);
+        // Empty input is one empty part, except in BGZF, whose end marker stands for it.
+        for part in parts.next().or((!is_cut).then_some(&input[..])).into_iter().chain(parts) {
+            let content = self.format.empty_trailer().with(part);
+            let output = &mut output[summary.produced..];
             summary.produced += match self.framing {
-                Framing::Bare(ending) => self.encode(part, output, ending),
-                Framing::Members => self.member(part, &content, output),
+                Framing::Bare(ending) => self.encode(part, output, ending)?,
+                Framing::Members => self.member(part, &content, output)?,
                 _ => self.marked(part, content.checksum(), output)?,
             };
-            (summary.consumed, summary.checksum) = (summary.consumed + part.len(), content.checksum());
+            summary.consumed += part.len();
+            summary.checksum = content.checksum();
         }
         Ok(summary)
     }

@@ -54,6 +54,11 @@ fn peek_mark(input: &mut Input) -> Result<Option<Mark>> {
     Ok(Mark::decode(input.peek_while(Mark::LEN, Mark::could_start)?))
 }
 
+/// How many bytes must be seen to know whether a mark starts with `start`.
+pub fn bytes_to_tell_mark(start: &[u8]) -> usize {
+    if Mark::could_start(start) { Mark::LEN.min(start.len() + 1) } else { 0 }
+}
+
 pub fn has_mark(input: &mut Input) -> Result<bool> {
     Ok(peek_mark(input)?.is_some())
 }
@@ -62,26 +67,28 @@ pub fn has_mark(input: &mut Input) -> Result<bool> {
 #[derive(Clone, Copy, Debug)]
 pub struct Block {
     pub mark: Mark,
-    /// Counted from 0 in its member.
-    pub index: u64,
+    /// Counted from 0 in its member. It is not known if that was entered in the middle.
+    pub index: Option<u64>,
     /// Of the mark, in the file.
     pub offset: u64,
 }
 
-pub fn damaged_block(index: u64, offset: u64, cause: impl std::fmt::Display) -> Error {
-    Error::damaged(format!("block {index} (at byte {offset}) is damaged: {cause}"))
+pub fn damaged_block(index: Option<u64>, offset: u64, cause: impl std::fmt::Display) -> Error {
+    Error::damaged(match index {
+        Some(index) => format!("block {index} (at byte {offset}) is damaged: {cause}"),
+        None => format!("the block at byte {offset} is damaged: {cause}"),
+    })
 }
 
 /// The rest of a member that another program has continued without marks, or else damage.
 #[derive(Clone, Copy, Debug)]
 pub struct Unmarked {
     /// The number that a block would have here.
-    pub index: u64,
+    pub index: Option<u64>,
     pub offset: u64,
     pub member_offset: u64,
-    /// Of the blocks before it.
-    pub crc: u32,
-    pub raw_len: u64,
+    /// The CRC and length of the blocks before it, unless the member was entered in the middle.
+    pub sums_before: Option<(u32, u64)>,
 }
 
 impl Unmarked {
@@ -92,7 +99,7 @@ impl Unmarked {
     }
 }
 
-pub enum Piece {
+pub enum MemberPart {
     /// The input stands at the block's data, which the caller takes or skips.
     Block(Block),
     /// The input stands after a block, at neither a mark nor the end of the member.
@@ -105,35 +112,67 @@ pub enum Piece {
 pub struct MarkScanner {
     pub member_offset: u64,
     pub trailer: Trailer,
-    blocks: u64,
-    next_number: u32,
+    /// Whether it started at the first mark, so that `trailer` covers the whole member.
+    is_from_start: bool,
+    /// The place in the member of the next block, and the number that its mark should have.
+    next_index: Option<u64>,
+    next_number: Option<u32>,
     /// Whether every block has had the number of its place.
     pub is_in_order: bool,
 }
 
 impl MarkScanner {
     pub fn new(member_offset: u64) -> Self {
-        Self { member_offset, trailer: Trailer::default(), blocks: 0, next_number: 0, is_in_order: true }
+        Self { member_offset, is_from_start: true, next_number: Some(0), ..Self::entering(Some(0)) }
     }
 
-    pub fn next(&mut self, input: &mut Input) -> Result<Piece> {
-        let (index, offset, member_offset) = (self.blocks, input.position(), self.member_offset);
+    /// For an input that stands at a mark in the middle of a member. `index` is that of its block.
+    pub fn entering(index: Option<u64>) -> Self {
+        Self {
+            member_offset: 0,
+            trailer: Trailer::default(),
+            is_from_start: false,
+            next_index: index,
+            next_number: None,
+            is_in_order: true,
+        }
+    }
+
+    /// How many bytes [`next`](Self::next) will look at, as far as the first of them tell.
+    pub fn needs(start: &[u8]) -> usize {
+        match start {
+            [] | [_] => END_BLOCK.len(),
+            _ if start.starts_with(&END_BLOCK) => ENDING_LEN as usize,
+            _ => bytes_to_tell_mark(start),
+        }
+    }
+
+    pub fn next(&mut self, input: &mut Input) -> Result<MemberPart> {
+        let index = self.next_index;
+        let offset = input.position();
+        let member_offset = self.member_offset;
         if input.peek(END_BLOCK.len())? == END_BLOCK {
             input.peek(END_BLOCK.len() + Trailer::LEN)?;
             input.consume(END_BLOCK.len());
-            return check_trailer(input, &self.trailer, member_offset).map(|()| Piece::End);
+            if self.is_from_start {
+                check_trailer(input, &self.trailer, member_offset)?;
+            } else {
+                input.skip(Trailer::LEN)?;
+            }
+            return Ok(MemberPart::End);
         }
         let Some(mark) = peek_mark(input)? else {
-            let (crc, raw_len) = (self.trailer.checksum(), self.trailer.content_len());
-            return Ok(Piece::Unmarked(Unmarked { index, offset, member_offset, crc, raw_len }));
+            let sums_before =
+                self.is_from_start.then(|| (self.trailer.checksum(), self.trailer.content_len()));
+            return Ok(MemberPart::Unmarked(Unmarked { index, offset, member_offset, sums_before }));
         };
         if !mark.is_plausible() {
             return Err(damaged_block(index, offset, "its mark has impossible lengths"));
         }
         input.consume(Mark::LEN);
         self.trailer.add_block(mark.crc, mark.raw_len.into());
-        self.blocks += 1;
-        self.is_in_order &= mark.number == std::mem::replace(&mut self.next_number, mark.next_number());
-        Ok(Piece::Block(Block { mark, index, offset }))
+        self.next_index = index.map(|index| index + 1);
+        self.is_in_order &= self.next_number.replace(mark.next_number()).is_none_or(|due| mark.number == due);
+        Ok(MemberPart::Block(Block { mark, index, offset }))
     }
 }

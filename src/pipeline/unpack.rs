@@ -7,6 +7,7 @@ use crate::container::{HeaderParser, Mark, Trailer};
 use crate::engine::{Job, JobSummary, Task};
 use crate::error::{Detail, Error, Result};
 use crate::io::{Buffer, BufferPool, Input};
+use std::sync::Arc;
 
 pub enum Unpack {
     Block(Codec, Block),
@@ -34,13 +35,11 @@ impl Unpack {
 impl Task for Unpack {
     const EXACT: bool = true;
 
-    fn room(&self) -> usize {
+    fn capacity(&self) -> usize {
         self.raw_len()
     }
 
-    fn run(&self, input: &[u8], output: &mut [u8]) -> Result<JobSummary> {
-        #[cfg(debug_assertions)]
-        super::hook::before_job(&[]);
+    fn run(&self, input: &Arc<Buffer>, output: &mut [u8]) -> Result<JobSummary> {
         match self {
             Self::Block(codec, block) => decode_block(*codec, block, input, output)?,
             Self::Members(codec, _) => {
@@ -54,12 +53,12 @@ impl Task for Unpack {
 
 /// Succeeds only if a decoder that knows nothing of marks would give the same bytes, and would
 /// next read the following mark as a block.
-fn decode_block(codec: Codec, block: &Block, input: &[u8], output: &mut [u8]) -> Result<()> {
+pub fn decode_block(codec: Codec, block: &Block, input: &[u8], output: &mut [u8]) -> Result<()> {
     let step = Decoder::new(codec).decode(input, output, 0);
     let cause = match step.stop {
         Stop::Invalid(error) => error.to_string(),
         Stop::End => "it has a final DEFLATE block".into(),
-        Stop::NeedsInput | Stop::OutputFull => "it does not end where its mark says".into(),
+        Stop::NeedsInput | Stop::BlockEnd | Stop::OutputFull => "it does not end where its mark says".into(),
         Stop::BetweenBlocks if step.filled != output.len() => "it is shorter than its mark says".into(),
         Stop::BetweenBlocks if crc32fast::hash(output) != block.mark.crc => {
             return Err(

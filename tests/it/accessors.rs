@@ -39,7 +39,8 @@ fn a_header_that_cannot_be_written_is_refused() {
 
 #[test]
 fn one_member_is_read_and_all_after_it_is_given_back() {
-    let (data, after) = (text(3 << 20, 2), [plain(b"second"), noise(400_000, 3)].concat());
+    let data = text(3 << 20, 2);
+    let after = [plain(b"second"), noise(400_000, 3)].concat();
     let members = [
         (plain(&data), data.len()),
         (pack_blocks(&data, 50_000), data.len()),
@@ -48,8 +49,9 @@ fn one_member_is_read_and_all_after_it_is_given_back() {
     for (member, len) in members {
         let stream = [&member[..], &after].concat();
         for options in readers().map(|options| options.single_member(true)) {
-            let (mut decoder, mut got, mut rest) =
-                (Decoder::new(&stream[..], &options).unwrap(), Vec::new(), Vec::new());
+            let mut decoder = Decoder::new(&stream[..], &options).unwrap();
+            let mut got = Vec::new();
+            let mut rest = Vec::new();
             decoder.read_to_end(&mut got).unwrap();
             let (reader, ahead) = decoder.into_inner();
             ahead.chain(reader).read_to_end(&mut rest).unwrap();

@@ -29,7 +29,8 @@ fn an_archive_reads_around_a_damaged_block() {
     let data = text(4096, 6);
     let mut gzip = pack_blocks(&data, 1024);
     spoil(&mut gzip, 0);
-    let (mut archive, mut rest) = (Archive::new(Cursor::new(gzip), &Options::new()).unwrap(), Vec::new());
+    let mut archive = Archive::new(Cursor::new(gzip), &Options::new()).unwrap();
+    let mut rest = Vec::new();
     assert_eq!(archive.read(&mut [0]).unwrap_err().kind(), io::ErrorKind::InvalidData);
     archive.seek(SeekFrom::Start(1024)).and_then(|_| archive.read_to_end(&mut rest)).unwrap();
     assert_eq!(rest, data[1024..]);
@@ -55,12 +56,14 @@ fn an_archive_that_is_read_in_order_decodes_ahead() {
 #[test]
 fn damage_ahead_is_reported_only_when_reading_gets_there() {
     let data = text(40 << 10, 8);
-    let (mut ours, mut members) = (pack_blocks(&data, 1024), bgzf(&data, 1024));
+    let mut ours = pack_blocks(&data, 1024);
+    let mut members = bgzf(&data, 1024);
     spoil(&mut ours, 30);
     members[bgzf(&data[..30 << 10], 1024).len()] ^= 1;
     for gzip in [ours, members] {
         for options in readers() {
-            let (mut archive, mut got) = (Archive::new(Cursor::new(&gzip), &options).unwrap(), Vec::new());
+            let mut archive = Archive::new(Cursor::new(&gzip), &options).unwrap();
+            let mut got = Vec::new();
             assert_eq!(archive.read_to_end(&mut got).unwrap_err().kind(), io::ErrorKind::InvalidData);
             assert!(got == data[..30 << 10]);
             archive.seek(SeekFrom::Start(31 << 10)).and_then(|_| archive.read_to_end(&mut got)).unwrap();

@@ -97,8 +97,8 @@ fn the_output_of_a_dropped_encoder_is_refused_in_every_format() {
     let data = text(300_000, 4);
     for format in FORMATS {
         for (engine, flushes) in ENGINES.into_iter().flat_map(|engine| [(engine, false), (engine, true)]) {
-            let (options, mut packed) =
-                (Options::new().format(format).engine(engine).block_size(4096), Vec::new());
+            let options = Options::new().format(format).engine(engine).block_size(4096);
+            let mut packed = Vec::new();
             let mut encoder = Encoder::new(&mut packed, &options).unwrap();
             encoder.write_all(&data).and_then(|()| if flushes { encoder.flush() } else { Ok(()) }).unwrap();
             drop(encoder);
@@ -111,9 +111,11 @@ fn the_output_of_a_dropped_encoder_is_refused_in_every_format() {
 
 #[test]
 fn every_reader_tells_of_a_missing_end_marker() {
-    let (whole, options) = (bgzf(&text(9000, 5), 2000), Options::new());
+    let whole = bgzf(&text(9000, 5), 2000);
+    let options = Options::new();
     for (gzip, lacks) in [(&whole[..], false), (&whole[..whole.len() - 28], true)] {
-        let (mut decoder, mut index) = (Decoder::new(gzip, &options).unwrap(), Vec::new());
+        let mut decoder = Decoder::new(gzip, &options).unwrap();
+        let mut index = Vec::new();
         assert_eq!(decoder.read_to_end(&mut Vec::new()).unwrap(), 9000);
         let told = [
             decoder.lacks_end_marker(),
@@ -132,8 +134,8 @@ fn zeros_after_the_last_member_are_given_back() {
         for end in [&b""[..], b"the rest"] {
             let after = [&vec![0; zeros], end].concat();
             let stream = [plain(b"content"), after.clone()].concat();
-            let (mut decoder, mut rest) =
-                (Decoder::new(Trickle(&stream, 300), &Options::new()).unwrap(), Vec::new());
+            let mut decoder = Decoder::new(Trickle(&stream, 300), &Options::new()).unwrap();
+            let mut rest = Vec::new();
             assert_eq!(decoder.read_to_end(&mut Vec::new()).is_ok(), end.is_empty());
             let (reader, ahead) = decoder.into_inner();
             ahead.chain(reader).read_to_end(&mut rest).unwrap();
@@ -144,7 +146,8 @@ fn zeros_after_the_last_member_are_given_back() {
 
 #[test]
 fn an_index_of_the_part_before_trailing_data_comes_with_the_error() {
-    let (gzip, mut index) = ([&plain(b"content")[..], b"the rest"].concat(), Vec::new());
+    let gzip = [&plain(b"content")[..], b"the rest"].concat();
+    let mut index = Vec::new();
     let error = pargz::make_index(Cursor::new(gzip), &mut index, &Options::new()).unwrap_err();
     assert!(error.kind() == ErrorKind::TrailingData && index.starts_with(b"GZIDX"));
 }

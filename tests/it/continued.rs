@@ -1,8 +1,12 @@
 //! Our files after another program has gone on writing within their member.
 
 use crate::support::*;
-use pargz::{Archive, ErrorKind};
-use std::io::{Cursor, Read, Seek, SeekFrom};
+use pargz::ErrorKind;
+#[cfg(all(unix, feature = "cli"))]
+use {
+    pargz::Archive,
+    std::io::{Cursor, Read, Seek, SeekFrom},
+};
 
 /// Noise with a period of nearly the whole window, so that all of the history is needed.
 fn echoing(len: usize) -> Vec<u8> {
@@ -17,11 +21,13 @@ fn ordinary_deflate_may_follow_any_block() {
     {
         let data = echoing(len);
         let member = continued(&data, block, tail);
-        let (gzip, twice) = (member.repeat(2), data.repeat(2));
+        let gzip = member.repeat(2);
+        let twice = data.repeat(2);
         for reader in readers() {
             assert!(unpack(&gzip, &reader).unwrap() == twice, "{len} {reader:?}");
         }
-        let (start, mut rest) = (len - tail / 2 - 1, Vec::new());
+        let start = len - tail / 2 - 1;
+        let mut rest = Vec::new();
         let mut archive = Archive::new(Cursor::new(&gzip), &pargz::Options::new()).unwrap();
         archive.seek(SeekFrom::Start(start as u64)).and_then(|_| archive.read_to_end(&mut rest)).unwrap();
         assert!(rest == twice[start..]);
@@ -58,7 +64,8 @@ fn a_destroyed_mark_names_its_block_and_gives_no_false_bytes() {
     let sound = pack_blocks(&data, 4096);
     let offset = marks(&sound)[3].0;
     for byte in 0..=255 {
-        let (mut gzip, mut out) = (sound.clone(), Vec::new());
+        let mut gzip = sound.clone();
+        let mut out = Vec::new();
         gzip[offset..][..58].fill(byte);
         let error = pargz::decompress(&gzip[..], &mut out, &pargz::Options::new()).unwrap_err();
         assert!(error.to_string().starts_with(&format!("block 3 (at byte {offset}) is damaged")), "{error}");

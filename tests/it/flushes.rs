@@ -7,7 +7,8 @@ use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
 fn log_lines(count: usize) -> Vec<Vec<u8>> {
     let line = |(index, number): (usize, u64)| {
-        let (client, time) = (number % 200, number / 200 % 90);
+        let client = number % 200;
+        let time = number / 200 % 90;
         format!("10:{:02}:00 INFO request {index} from 10.0.0.{client} served in {time} ms\n", index / 600)
             .into_bytes()
     };
@@ -87,7 +88,8 @@ fn rare_flushes_keep_their_marks() {
 #[test]
 fn an_archive_of_frequent_flushes_has_its_length_and_can_be_read_anywhere() {
     let lines = log_lines(9000);
-    let (content, gzip) = (lines.concat(), flushed(&lines, &Options::new()));
+    let content = lines.concat();
+    let gzip = flushed(&lines, &Options::new());
     let mut archive = Archive::new(Cursor::new(gzip), &Options::new()).unwrap();
     assert_eq!(archive.seek(SeekFrom::End(0)).unwrap(), content.len() as u64);
     for start in [400_000, 7, 150, 90_000] {

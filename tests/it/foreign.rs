@@ -3,6 +3,7 @@
 use crate::support::*;
 use pargz::ErrorKind;
 
+#[cfg(all(unix, feature = "cli"))]
 const FORMATS: [Sized; 3] = [Sized::Bgzf, Sized::Mgzip, Sized::Migz];
 
 /// Checks every reader on a stream, and every engine of the program on a file.
@@ -42,7 +43,8 @@ fn every_optional_header_field_is_read() {
 
 #[test]
 fn members_of_every_kind_follow_one_another() {
-    let (short, long) = (text(5000, 2), text(3 << 20, 3));
+    let short = text(5000, 2);
+    let long = text(3 << 20, 3);
     let members = [
         pack_blocks(&short, 1024),
         plain(&long),
@@ -79,6 +81,7 @@ fn a_long_member_that_is_cut_or_damaged_fails() {
     }
 }
 
+#[cfg(all(unix, feature = "cli"))]
 fn sized_file(format: Sized, data: &[u8], error: impl Fn(usize) -> i64) -> Vec<u8> {
     data.chunks(60_000)
         .chain([&[][..]])

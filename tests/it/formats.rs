@@ -36,7 +36,8 @@ proptest! {
         assert!(by_another(format, &packed) == data);
         for engine in ENGINES {
             let options = options.clone().engine(engine);
-            let (mut encoder, mut trickled) = (Encoder::new(Vec::new(), &options).unwrap(), Vec::new());
+            let mut encoder = Encoder::new(Vec::new(), &options).unwrap();
+            let mut trickled = Vec::new();
             data.chunks(piece).for_each(|part| encoder.write_all(part).unwrap());
             let summary = pargz::compress(Trickle(&data, piece), &mut trickled, &options).unwrap();
             assert!(encoder.finish().unwrap() == packed && trickled == packed);
@@ -72,7 +73,8 @@ fn long_streams_are_decoded_on_the_workers_checked_and_sought_in() {
 
 #[test]
 fn no_cut_passes_and_no_flipped_bit_changes_the_content_unnoticed() {
-    let (data, reader) = (text(600, 4), Options::new());
+    let data = text(600, 4);
+    let reader = Options::new();
     for format in [Format::Zlib, Format::Zip] {
         let packed = pack(&data, &Options::new().format(format));
         for at in 0..packed.len() {
@@ -90,7 +92,8 @@ fn no_cut_passes_and_no_flipped_bit_changes_the_content_unnoticed() {
 #[test]
 fn bgzf_has_the_layout_of_the_specification() {
     let packed = pack(&[noise(200_000, 5), text(2 << 20, 5)].concat(), &Options::new().format(Format::Bgzf));
-    let (mut rest, mut lens) = (&packed[..], Vec::new());
+    let mut rest = &packed[..];
+    let mut lens = Vec::new();
     while !rest.is_empty() {
         assert_eq!(rest[..16], *b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0");
         let member = rest.split_off(..usize::from(u16::from_le_bytes([rest[16], rest[17]])) + 1).unwrap();
@@ -122,8 +125,8 @@ fn a_zip_keeps_the_name_and_time_and_other_formats_refuse_them() {
 
 #[test]
 fn strategies_find_only_what_they_say() {
-    let (repeats, runs) =
-        (noise(500, 6).repeat(200), noise(500, 6).iter().flat_map(|&byte| [byte; 200]).collect::<Vec<u8>>());
+    let repeats = noise(500, 6).repeat(200);
+    let runs = noise(500, 6).iter().flat_map(|&byte| [byte; 200]).collect::<Vec<u8>>();
     for codec in [Codec::Native, Codec::Miniz] {
         let shrinks = |strategy: Strategy| {
             [&repeats, &runs].map(|data| {

@@ -73,7 +73,8 @@ fn the_start_of_the_file_is_not_decoded() {
 #[test]
 fn no_change_to_an_index_gives_wrong_bytes() {
     let gzip = plain(&DATA);
-    let (index, offset) = (foreign_index_of(&gzip), 3_400_000);
+    let index = foreign_index_of(&gzip);
+    let offset = 3_400_000;
     let windows = HEADER_LEN + ROW * usize::from(index[31]);
     let flipped = |at: usize| [&index[..at], &[index[at] ^ 1 << (at % 3)], &index[at + 1..]].concat();
     let filled = |start: usize, end: usize, byte: u8| {

@@ -51,7 +51,8 @@ fn the_decoder_gives_the_content_before_a_fault_and_then_keeps_failing() {
     let mut gzip = pack_blocks(&data, 1024);
     spoil(&mut gzip, 12);
     for options in readers() {
-        let (mut decoder, mut back) = (Decoder::new(&gzip[..], &options).unwrap(), Vec::new());
+        let mut decoder = Decoder::new(&gzip[..], &options).unwrap();
+        let mut back = Vec::new();
         assert_eq!(decoder.read_to_end(&mut back).unwrap_err().kind(), io::ErrorKind::InvalidData);
         assert!(back == data[..12 << 10] && decoder.read(&mut [0]).is_err());
     }
@@ -89,7 +90,8 @@ fn options_out_of_range_are_errors() {
 fn an_encoder_can_move_to_another_thread() {
     fn is_send<T: Send>() {}
     is_send::<(Decoder<std::fs::File>, Archive<std::fs::File>, pargz::Error)>();
-    let (data, options) = (text(50_000, 7), Options::new().block_size(1024));
+    let data = text(50_000, 7);
+    let options = Options::new().block_size(1024);
     let mut encoder = Encoder::new(Vec::new(), &options).unwrap();
     encoder.write_all(&data).unwrap();
     assert!(std::thread::spawn(|| encoder.finish().unwrap()).join().unwrap() == pack(&data, &options));

@@ -41,10 +41,11 @@ fn converse<S: FnMut(&[u8])>(sender: impl Fn(Connection) -> S) {
     let data = [text(5 << 20, 1), noise(300_000, 2)].concat();
     for (options, read_size) in readers().zip([usize::MAX, 1500, 65536, usize::MAX, 4096, 777]) {
         let connection = Connection::new(read_size);
-        let (mut send, mut decoder) =
-            (sender(connection.clone()), Decoder::new(connection, &options).unwrap());
+        let mut send = sender(connection.clone());
+        let mut decoder = Decoder::new(connection, &options).unwrap();
         for len in [1, 2, 40, 3000, 70_000, data.len(), 1, 1 << 20, 5] {
-            let (message, mut got) = (&data[data.len() - len..], vec![0; len]);
+            let message = &data[data.len() - len..];
+            let mut got = vec![0; len];
             send(message);
             decoder.read_exact(&mut got).unwrap();
             assert!(got == message);
@@ -98,8 +99,8 @@ fn flushed_data_after_the_last_mark_is_readable_at_once() {
 
 #[test]
 fn the_header_is_readable_before_any_content_is_flushed() {
-    let (connection, options) =
-        (Connection::new(3), Options::new().header(pargz::Header::new().with_name("a")));
+    let connection = Connection::new(3);
+    let options = Options::new().header(pargz::Header::new().with_name("a"));
     Encoder::new(connection.clone(), &options).unwrap().write_all(b"held back").unwrap();
     assert_eq!(Decoder::new(connection, &options).unwrap().header().unwrap().name(), Some(&b"a"[..]));
 }
@@ -134,7 +135,8 @@ fn a_reader_that_has_nothing_yet_is_asked_again() {
             readers().zip([io::ErrorKind::WouldBlock, io::ErrorKind::TimedOut].into_iter().cycle())
         {
             let mut decoder = Decoder::new(Hesitant(Trickle(&gzip, read_size), kind, 0), &options).unwrap();
-            let (mut got, mut errors) = (Vec::new(), 0);
+            let mut got = Vec::new();
+            let mut errors = 0;
             while let Err(error) = decoder.read_to_end(&mut got) {
                 assert_eq!(error.kind(), kind);
                 errors += 1;

@@ -1,5 +1,4 @@
 //! Tests of the library through its API and, where it is built, of the real program.
-#![cfg_attr(not(all(unix, feature = "cli")), allow(dead_code, unused_imports))]
 
 mod accessors;
 mod archive;
@@ -10,6 +9,7 @@ mod damage;
 mod flushes;
 mod foreign;
 mod formats;
+mod frontend;
 mod indexes;
 mod library;
 mod live;
@@ -18,5 +18,8 @@ mod program;
 mod recognition;
 mod round_trips;
 mod rsyncable;
-mod support;
+mod seeking;
+mod sharing;
+// Public, since a build without the program leaves some of it unused.
+pub mod support;
 mod zips;

@@ -56,8 +56,8 @@ fn text_is_zlib_only_if_the_caller_says_so() {
 fn zlib_that_needs_a_dictionary_says_so() {
     let dictionary = text(3000, 2);
     for len in [5, 100, 100_000] {
-        let (mut zlib, mut packed) =
-            (flate2::Compress::new(Default::default(), true), Vec::with_capacity(len + 99));
+        let mut zlib = flate2::Compress::new(Default::default(), true);
+        let mut packed = Vec::with_capacity(len + 99);
         zlib.set_dictionary(&dictionary).unwrap();
         zlib.compress_vec(&text(len, 2), &mut packed, flate2::FlushCompress::Finish).unwrap();
         assert!(

@@ -12,7 +12,8 @@ fn rsyncable(data: &[u8]) -> Vec<u8> {
 #[test]
 fn each_mark_holds_the_crc_of_the_block_before() {
     let gzip = rsyncable(&[text(300_000, 1), vec![0; 100_000]].concat());
-    let (found, mut previous) = (marks(&gzip), 0);
+    let found = marks(&gzip);
+    let mut previous = 0;
     assert!((35..70).contains(&found.len()), "{}", found.len());
     for (index, &(offset, mark)) in found.iter().enumerate() {
         assert_eq!(gzip[offset..][..Mark::LEN], Mark { number: previous % (1 << 24), ..mark }.encode_as(2));
@@ -58,7 +59,8 @@ fn a_read_needs_only_its_own_block() {
     let data = text(300_000, 4);
     let mut gzip = rsyncable(&data);
     spoil(&mut gzip, 1);
-    let (mut archive, mut found) = (Archive::new(Cursor::new(gzip), &Options::new()).unwrap(), [0; 100]);
+    let mut archive = Archive::new(Cursor::new(gzip), &Options::new()).unwrap();
+    let mut found = [0; 100];
     archive.seek(SeekFrom::Start(250_000)).unwrap();
     archive.read_exact(&mut found).unwrap();
     assert_eq!((archive.len(), &found[..]), (300_000, &data[250_000..250_100]));

@@ -37,8 +37,10 @@ fn a_zip_with_a_prefix_is_named() {
 
 #[test]
 fn spare_bytes_after_the_data_are_named_and_a_wrong_crc_still_is() {
-    let (data, ours) = (text(5000, 2), pack(b"", &Options::new().format(Format::Zip)));
-    let (packed, directory) = ([&deflate(&data)[..], b"\0ab"].concat(), &ours[ours.len() - 69..]);
+    let data = text(5000, 2);
+    let ours = pack(b"", &Options::new().format(Format::Zip));
+    let packed = [&deflate(&data)[..], b"\0ab"].concat();
+    let directory = &ours[ours.len() - 69..];
     for crc in [crc32fast::hash(&data), 7] {
         let sums = [crc, packed.len() as u32, data.len() as u32].map(u32::to_le_bytes).concat();
         let with_descriptor = [&ours[..31], &packed, b"PK\x07\x08", &sums, directory].concat();

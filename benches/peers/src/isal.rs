@@ -9,7 +9,8 @@ unsafe extern "C" {
 }
 
 fn call(function: Call, from: &[u8], to: &mut [u8]) -> Option<usize> {
-    let (from_len, to_len) = (from.len().try_into().ok()?, to.len().try_into().ok()?);
+    let from_len = from.len().try_into().ok()?;
+    let to_len = to.len().try_into().ok()?;
     // SAFETY: both functions only read the first slice and write the second, within the lengths given.
     unsafe { function(from.as_ptr(), from_len, to.as_mut_ptr(), to_len) }.try_into().ok()
 }

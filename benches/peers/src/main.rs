@@ -127,7 +127,8 @@ fn run(paths: &[String]) -> Result<(), String> {
     if paths.is_empty() {
         return Err("usage: pargz-peers FILE...".to_owned());
     }
-    let (mut compression, mut decompression) = (Vec::new(), Vec::new());
+    let mut compression = Vec::new();
+    let mut decompression = Vec::new();
     for path in paths {
         let file = std::fs::read(path).map_err(|error| format!("{path}: {error}"))?;
         if file.is_empty() {

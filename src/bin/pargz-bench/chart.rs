@@ -1,7 +1,7 @@
 //! Charts, as gnuplot scripts with their data inline.
 
 use crate::measure::Measured;
-use crate::size::exact_size;
+use pargz::frontend::exact_size;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
@@ -36,7 +36,8 @@ fn colour(all: &[&Measured], name: &str) -> &'static str {
 
 /// A `plot` command with each of `styles` for each series. `point` gives a line of data.
 fn plot(all: &[&Measured], styles: &[&str], point: impl Fn(&Measured) -> String) -> String {
-    let (mut clauses, mut data) = (Vec::new(), String::new());
+    let mut clauses = Vec::new();
+    let mut data = String::new();
     for name in series(all) {
         for (index, style) in styles.iter().enumerate() {
             let title = if index == 0 { format!("title '{name}'") } else { "notitle".into() };
@@ -78,7 +79,8 @@ fn bar_panel(all: &[&Measured], direction: usize) -> String {
     ];
     plot(all, &styles, |measured| {
         let row = all.iter().position(|other| std::ptr::eq(*other, measured)).unwrap_or(0);
-        let (speed, trial) = (measured.speeds()[direction], &measured.trial);
+        let speed = measured.speeds()[direction];
+        let trial = &measured.trial;
         let workload = if has_one_workload { String::new() } else { format!("{}: ", trial.workload.name) };
         format!("{row} {speed} {} \"{workload}{}\"", speed * measured.runs[direction].spread(), trial.label)
     })

@@ -6,8 +6,6 @@ mod measure;
 mod process;
 mod report;
 mod rounds;
-#[path = "../../size.rs"]
-mod size;
 mod studies;
 mod table;
 mod workload;

@@ -56,7 +56,8 @@ pub fn measure(
         .into_iter()
         .map(|trial| Measured { trial, packed_bytes: 0, runs: Default::default() })
         .collect();
-    let (count, on_terminal) = (all.len(), io::stderr().is_terminal());
+    let count = all.len();
+    let on_terminal = io::stderr().is_terminal();
     let has_had_enough = |measured: &Measured| {
         measured.runs[0].0.len() >= rounds.least && measured.runs[0].seconds() > SLOW_SECONDS
     };
@@ -101,8 +102,8 @@ fn round_trip(trial: &Trial, folder: &Path) -> io::Result<(u64, [Option<Usage>; 
     };
     let result = match &trial.workload.files {
         None => {
-            let (archive, back) =
-                (trial.archive.clone().unwrap_or(folder.join("data.gz")), folder.join("back"));
+            let archive = trial.archive.clone().unwrap_or(folder.join("data.gz"));
+            let back = folder.join("back");
             let compress =
                 trial.archive.is_none().then(|| run(&trial.compress, original, &archive)).transpose()?;
             let decompress = run(&trial.decompress, &archive, &back)?;
@@ -129,16 +130,19 @@ fn round_trip(trial: &Trial, folder: &Path) -> io::Result<(u64, [Option<Usage>; 
 /// Writes and deletes `bytes`. A virtual machine may return idle memory to its host, and getting
 /// it back can cost more than decoding; that would count against whatever follows a slow run.
 fn warm_pages(bytes: u64, folder: &Path) -> io::Result<()> {
-    let (mut file, zeros) = (tempfile::tempfile_in(folder)?, vec![0; 256 << 10]);
+    let mut file = tempfile::tempfile_in(folder)?;
+    let zeros = vec![0; 256 << 10];
     (0..bytes * 3 / 2).step_by(zeros.len()).try_for_each(|_| file.write_all(&zeros))
 }
 
 /// In little memory: a child's peak starts from that of its parent.
 fn expect_same(original: &Path, copy: &Path) -> io::Result<()> {
     let open = |path: &Path| File::open(path).map(|file| BufReader::with_capacity(128 << 10, file));
-    let (mut first, mut second) = (open(original)?, open(copy)?);
+    let mut first = open(original)?;
+    let mut second = open(copy)?;
     loop {
-        let (a, b) = (first.fill_buf()?, second.fill_buf()?);
+        let a = first.fill_buf()?;
+        let b = second.fill_buf()?;
         let len = a.len().min(b.len());
         if a[..len] != b[..len] || a.is_empty() != b.is_empty() {
             return Err(io::Error::other("the round trip changed the data"));

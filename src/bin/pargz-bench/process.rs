@@ -47,7 +47,8 @@ pub fn run(line: &str, from: &Path, to: &Path) -> io::Result<Usage> {
         libc::waitid(libc::P_PID, pid as libc::id_t, &mut std::mem::zeroed(), libc::WEXITED | libc::WNOWAIT);
         let seconds = start.elapsed().as_secs_f64();
         let schedule = std::fs::read_to_string(format!("/proc/{pid}/schedstat")).unwrap_or_default();
-        let (mut status, mut usage): (libc::c_int, libc::rusage) = (-1, std::mem::zeroed());
+        let mut status: libc::c_int = -1;
+        let mut usage: libc::rusage = std::mem::zeroed();
         libc::wait4(pid as libc::pid_t, &mut status, 0, &mut usage);
         (seconds, schedule, status, usage)
     };

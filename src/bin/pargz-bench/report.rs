@@ -39,7 +39,8 @@ pub fn adopt_chart(report: &Path, svg: &Path, study: &str) -> io::Result<String>
 pub fn update(report: &Path, sections: &[(&str, String)]) -> io::Result<()> {
     let mut text = fs::read_to_string(report).map_err(about(report))?;
     for (name, section) in sections {
-        let (begin, end) = (format!("<!-- begin {name} -->\n"), format!("<!-- end {name} -->"));
+        let begin = format!("<!-- begin {name} -->\n");
+        let end = format!("<!-- end {name} -->");
         let span = text.find(&begin).and_then(|at| Some(at + begin.len()..at + text[at..].find(&end)?));
         text.replace_range(
             span.ok_or_else(|| {

@@ -35,7 +35,8 @@ impl Runs {
     /// How far the median may be off, as a share of it: the notch of a box plot, which is about a
     /// 95% interval. For a few runs it is half of their range.
     pub fn spread(&self) -> f64 {
-        let (times, count) = (self.times(), self.0.len());
+        let times = self.times();
+        let count = self.0.len();
         let between = |share: f64| quantile(times.clone(), 1.0 - share) - quantile(times.clone(), share);
         (if count < 5 { between(0.0) / 2.0 } else { 1.57 * between(0.25) / (count as f64).sqrt() })
             / self.seconds()

@@ -127,8 +127,11 @@ impl Workloads {
     /// Up to eight MiB from all over the large file, for the slowest tools.
     pub fn sample(&self) -> io::Result<Workload> {
         const PIECES: u64 = 8;
-        let (large, path) = (self.one_large()?, self.folder.join("sample"));
-        let (mut from, mut to, mut bytes) = (File::open(&large.path)?, File::create(&path)?, 0);
+        let large = self.one_large()?;
+        let path = self.folder.join("sample");
+        let mut from = File::open(&large.path)?;
+        let mut to = File::create(&path)?;
+        let mut bytes = 0;
         for piece in 0..PIECES {
             from.seek(SeekFrom::Start(piece * (large.bytes / PIECES)))?;
             bytes += io::copy(&mut (&from).take(MIB.min(large.bytes.div_ceil(8 * PIECES))), &mut to)?;

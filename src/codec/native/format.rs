@@ -66,7 +66,8 @@ pub const FIXED_LENS: [u8; FIXED_LITLEN_SYMBOLS + FIXED_DISTANCE_SYMBOLS] = {
 #[inline(always)]
 pub fn reversed(code: u16, len: usize) -> u16 {
     static BYTES: [u8; 256] = {
-        let (mut bytes, mut byte) = ([0; 256], 0);
+        let mut bytes = [0; 256];
+        let mut byte = 0;
         while byte < 256 {
             bytes[byte] = (byte as u8).reverse_bits();
             byte += 1;

@@ -9,4 +9,4 @@ mod inflate;
 pub use cpu::vector_cpus;
 pub use cpu::{Cpu, LANES, Portable, Vector, loops};
 pub use deflate::{Encoder, Lanes, Pieces, SEARCHES};
-pub use inflate::{Decoder, Seam};
+pub use inflate::{BlockStart, Decoder};

@@ -64,7 +64,8 @@ impl Entry {
 
     /// From the whole header.
     pub fn decode(bytes: &[u8], zone: TimeZone) -> Result<(Self, Header)> {
-        let (flags, method) = (get(bytes, 6, 2), get(bytes, 8, 2));
+        let flags = get(bytes, 6, 2);
+        let method = get(bytes, 8, 2);
         check_method(flags, method)?;
         let (name, extra) = bytes[Self::FIXED_LEN..].split_at(get(bytes, 26, 2) as usize);
         let field = |wanted: [u8; 2]| extras(extra).find(|(tag, _)| *tag == wanted).map(|(_, data)| data);
@@ -92,7 +93,8 @@ impl Entry {
     /// the end of the data and where the entry says that it ends, and the length of the descriptor.
     /// `after` are the bytes after the data.
     pub fn confirm(&self, after: &[u8], content: &Trailer, packed_len: u64) -> Option<(u64, usize)> {
-        let (crc, raw_len) = (content.checksum(), content.content_len());
+        let crc = content.checksum();
+        let raw_len = content.content_len();
         if !self.has_descriptor {
             // Some writers let narrow sizes wrap.
             let mask = if self.is_wide { u64::MAX } else { TOO_LARGE };

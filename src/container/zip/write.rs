@@ -87,7 +87,8 @@ impl Layout<'_> {
 
     /// What comes after `packed_len` bytes of data.
     pub fn closing(&self, content: &Trailer, packed_len: u64) -> Vec<u8> {
-        let (crc, raw_len) = (content.checksum(), content.content_len());
+        let crc = content.checksum();
+        let raw_len = content.content_len();
         let is_wide = self.width == Width::Wide || Width::of(raw_len, packed_len) == Width::Wide;
         let size_len = if is_wide { 8 } else { 4 };
         let mut bytes = DESCRIPTOR.to_vec();

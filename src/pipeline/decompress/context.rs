@@ -1,13 +1,16 @@
-//! What the ways to decode share.
+//! What the stages share.
 
+use super::lead_in::LeadIn;
 use super::output::{Delivery, Output};
-use super::parallel::{LeadIn, Limits};
-use super::{Extent, ExtentKind, Overview, Request};
+use super::overview::Overview;
+use super::request::Request;
 use crate::container::bgzf::may_pause_after;
 use crate::engine::{Job, JobQueue, Workers};
 use crate::error::Result;
-use crate::io::{Caution, Chunk, Input, Sink};
+use crate::io::{Chunk, Input, PauseRisk, Sink, Supply};
 use crate::pipeline::Unpack;
+use crate::pipeline::boundary::{Boundary, BoundaryKind};
+use crate::pipeline::map::Extent;
 
 pub struct State {
     /// Blocks and members of known size. They stay in flight from one member to the next.
@@ -17,32 +20,27 @@ pub struct State {
     pub output: Output,
     /// The content that the jobs in `queue` will bring `output` to.
     promised: u64,
-    pub limits: Limits,
     pub lead_in: LeadIn,
     pub overview: Overview,
-    pub extents: Vec<Extent>,
-    /// Until a stated size proves wrong.
+    /// Whether members are cut at the sizes that they state, as they are until one proves wrong.
     pub trusts_sizes: bool,
-    /// Whether the last member was BGZF with content, and whether the input has ended.
+    /// Whether the last member was BGZF with content.
     pub after_bgzf_data: bool,
+    /// Whether the end of the input has been reached.
     pub has_ended: bool,
 }
 
 impl State {
-    pub fn new(workers: &Workers, request: Request) -> Self {
+    pub fn new(workers: &Workers, mut request: Request) -> Self {
+        request.limits = request.limits.for_content(request.max_len);
         Self {
             queue: JobQueue::new(workers),
             workers: workers.clone(),
-            output: Output::new(&request),
+            output: Output::new(request.wanted.clone()),
             promised: 0,
-            limits: request
-                .limits
-                .unwrap_or(Limits::for_threads(workers.pool().size()))
-                .for_content(request.max_len),
             lead_in: LeadIn::default(),
             overview: Overview::default(),
-            extents: Vec::new(),
-            trusts_sizes: !request.single_member,
+            trusts_sizes: !request.single_member && !request.ignores_shortcuts,
             after_bgzf_data: false,
             has_ended: false,
             request,
@@ -58,7 +56,7 @@ impl State {
         self.scanned() >= self.request.wanted.end
     }
 
-    /// Whether the next `raw_len` bytes of content are.
+    /// Whether the next `raw_len` bytes of content all lie before the range.
     pub fn is_before_range(&self, raw_len: u64) -> bool {
         self.scanned() + raw_len <= self.request.wanted.start
     }
@@ -71,20 +69,21 @@ impl State {
 
     pub fn record(&mut self, extent: Extent) {
         if self.request.keeps_extents {
-            self.extents.push(extent);
+            self.overview.extents.push(extent);
         }
     }
 
-    /// Accounts for what the input has been moved past. Nothing may be in flight.
-    pub fn pass_over(&mut self, kind: ExtentKind, offset: u64, packed_len: usize, raw_len: u64) {
-        self.record(Extent {
-            kind,
-            offset,
-            packed_len: packed_len as u64,
-            raw_offset: self.scanned(),
-            raw_len,
-        });
-        self.output.pass_over(raw_len);
+    /// Accounts for an extent that the input has been moved past. Nothing may be in flight.
+    pub fn pass_over(&mut self, extent: Extent) {
+        self.record(extent);
+        self.output.pass_over(extent.raw_len);
+    }
+
+    /// Under a tight limit, the buffers for blocks and those for ordinary gzip take turns with the memory.
+    pub fn free_memory_if_tight(&self) {
+        if self.request.block_budget.is_some_and(|budget| budget.is_tight) {
+            self.workers.free_idle_buffers();
+        }
     }
 }
 
@@ -95,24 +94,53 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// Keeps a read from holding up the jobs in flight. `is_at_boundary` is whether the position
-    /// is at the end of a block or member.
-    pub fn take_care(&mut self, is_at_boundary: bool) {
-        if self.state.output.in_flight > 0 {
-            self.input
-                .set_caution(Caution::after_blocks(is_at_boundary && may_pause_after(self.input.held())));
-        }
+    pub fn delivery(&mut self) -> Delivery<'_> {
+        Delivery { output: &mut self.state.output, sink: self.sink }
     }
 
+    /// Reports that the input stands at a boundary of this kind.
+    pub fn note(&mut self, kind: BoundaryKind) -> Result<()> {
+        let boundary = Boundary::at_byte(kind, self.input.position(), self.state.scanned());
+        self.state.output.note(boundary)
+    }
+
+    /// Whether a read could wait for a writer that is itself waiting for the jobs in flight.
+    pub fn may_stall(&self) -> bool {
+        self.state.output.in_flight > 0 && self.input.known_len().is_none()
+    }
+
+    /// The risk of a pause, for an input that stands at the end of a block or member.
+    pub fn risk_at_boundary(&self) -> PauseRisk {
+        PauseRisk::after_blocks(may_pause_after(self.input.held()))
+    }
+
+    /// Reads the bytes that a step will look at, unless that would hold up the jobs in flight.
+    /// Given the bytes that are held, `needs` says how many that is.
+    pub fn gather(&mut self, risk: PauseRisk, needs: impl Fn(&[u8]) -> usize) -> Result<Supply> {
+        while self.may_stall() && self.input.held().len() < needs(self.input.held()) {
+            match self.input.gather(needs(self.input.held()), risk)? {
+                Supply::Enough => {}
+                short => return Ok(short),
+            }
+        }
+        Ok(Supply::Enough)
+    }
+
+    /// Gives a block or a run of members to the engine.
     pub fn push(&mut self, task: Unpack, input: Chunk) -> Result<()> {
         let state = &mut *self.state;
         state.promised = state.scanned() + task.raw_len() as u64;
+        // Past the most that the sink takes, no more jobs should pile up before it refuses.
+        let is_last = state.promised >= state.request.horizon() || state.promised > state.request.max_len;
+        let is_alone = is_last && state.output.in_flight == 0;
         state.output.in_flight += 1;
-        state
-            .queue
-            .push(Job { task, input }, &mut Delivery { output: &mut state.output, sink: self.sink })?;
-        // The sink is about to refuse, so no more jobs should pile up before it does.
-        if state.promised > state.request.max_len { self.flush() } else { Ok(()) }
+        let job = Job { task, input };
+        let delivery = &mut Delivery { output: &mut state.output, sink: self.sink };
+        if is_alone {
+            return JobQueue::new(&state.workers.sequential()).push(job, delivery);
+        }
+        state.queue.push(job, delivery)?;
+        if is_last { self.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> Result<()> {
@@ -121,7 +149,9 @@ impl Context<'_> {
 
     /// Forgets the jobs that failed or were dropped, and gives up their space.
     pub fn roll_back(&mut self) {
-        (self.state.promised, self.state.output.in_flight) = (0, 0);
+        self.state.promised = 0;
+        self.state.output.in_flight = 0;
+        self.state.output.tracker.forget_boundaries();
         self.sink.release(self.state.output.done);
     }
 }

@@ -4,16 +4,15 @@
 //! first content is held back, and an error names the block that should have been here. If the
 //! input ends before any fault shows, the file was only cut, and that content goes out after all.
 
+use super::context::Context;
 use super::member::OpenMember;
-use super::output::Delivery;
-use super::plain::Plain;
-use super::{Context, LastMember, MemberStart, Method, Next};
+use super::next::{Junction, Next};
 use crate::codec::Decoder;
 use crate::container::{SYNC_FLUSH, Trailer};
 use crate::error::{Error, ErrorKind, Result};
-use crate::pipeline::History;
 use crate::pipeline::inflater::Inflater;
-use crate::pipeline::scan::{Unmarked, check_trailer};
+use crate::pipeline::scan::Unmarked;
+use crate::pipeline::{History, LastMember};
 
 /// Damage breaks a rule of DEFLATE long before it has given this much.
 const PROOF: usize = 64 << 10;
@@ -31,11 +30,17 @@ impl Continuation {
         Self { start, history, inflater: None, held: Vec::new() }
     }
 
+    pub fn is_unstarted(&self) -> bool {
+        self.inflater.is_none()
+    }
+
     fn open(&self, cx: &mut Context) -> Result<Inflater> {
-        let (codec, buffers) = (cx.state.request.codec, &cx.state.workers.buffers);
+        let codec = cx.state.request.codec;
+        let buffers = &cx.state.workers.buffers;
         let window = self.history.window(cx.input, codec, buffers)?;
         let mut inflater = Inflater::after(&window, Decoder::new(codec), buffers)?;
-        inflater.trailer.add_block(self.start.crc, self.start.raw_len);
+        let (crc, raw_len) = self.start.sums_before.unwrap_or_default();
+        inflater.trailer.add_block(crc, raw_len);
         Ok(inflater)
     }
 
@@ -59,20 +64,21 @@ impl Continuation {
             return Ok(Some(false));
         } else if has_ended {
             let end = cx.input.position() + cx.input.peek(Trailer::LEN)?.len() as u64;
-            check_trailer(cx.input, &inflater.trailer, self.start.member_offset)
-                .map_err(|error| self.explain(error, end))?;
+            let found = cx.input.held().first_chunk().ok_or_else(Error::truncated);
+            let member = OpenMember::continued(self.start, 0);
+            let checked = found.and_then(|found| member.check_gzip_trailer(found, &inflater.trailer));
+            checked.map_err(|error| self.explain(error, end))?;
+            cx.input.consume(Trailer::LEN);
         }
         Ok(has_ended.then_some(true))
     }
-}
 
-impl Method for Continuation {
-    fn step(&mut self, cx: &mut Context) -> Result<Next> {
+    pub fn step(&mut self, cx: &mut Context) -> Result<Next> {
         let mut inflater = self.inflater.take().map_or_else(|| self.open(cx), Ok)?;
         let has_ended = match self.prove(&mut inflater, cx) {
             Ok(Some(has_ended)) => has_ended,
             Err(error) if error.kind() == ErrorKind::Truncated => {
-                Delivery { output: &mut cx.state.output, sink: cx.sink }.deliver(&self.held)?;
+                cx.delivery().deliver(&self.held)?;
                 return Err(error);
             }
             unproven => {
@@ -81,13 +87,13 @@ impl Method for Continuation {
             }
         };
         let member = OpenMember::continued(self.start, cx.state.output.done);
-        Delivery { output: &mut cx.state.output, sink: cx.sink }.deliver(&self.held)?;
+        cx.delivery().deliver(&self.held)?;
         cx.state.output.count_input(cx.input.position() - self.start.offset);
         if !has_ended {
-            return Ok(Next::to(Plain::new(member, inflater)));
+            return Ok(Next::Plain(member, inflater));
         }
-        cx.state.overview.last = LastMember::of(member.offset, &inflater.trailer);
+        cx.state.overview.last_member = LastMember::of(member.offset, &inflater.trailer);
         member.close(cx.input.position(), cx.state.output.done, cx.state);
-        Ok(Next::to(MemberStart::default()))
+        Ok(Next::Member(Junction::AfterMember))
     }
 }

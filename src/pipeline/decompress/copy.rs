@@ -1,7 +1,8 @@
 //! Input that is not compressed: what follows the last member, or all of it.
 
+use super::context::Context;
+use super::next::Next;
 use super::output::Delivery;
-use super::{Context, Method, Next};
 use crate::error::{Error, Result};
 
 fn is_padding(bytes: &[u8]) -> bool {
@@ -16,14 +17,12 @@ pub struct PassThrough {
 }
 
 impl PassThrough {
-    pub fn start(follows_members: bool, cx: &Context) -> Next {
+    pub fn new(follows_members: bool, cx: &Context) -> Self {
         let members_end = follows_members.then_some((cx.input.position(), cx.state.output.done));
-        Next::to(Self { members_end, is_padding: true })
+        Self { members_end, is_padding: true }
     }
-}
 
-impl Method for PassThrough {
-    fn step(&mut self, cx: &mut Context) -> Result<Next> {
+    pub fn step(&mut self, cx: &mut Context) -> Result<Next> {
         let bytes = cx.input.peek_some()?;
         let len = bytes.len();
         self.is_padding = self.is_padding && is_padding(bytes);
@@ -46,13 +45,11 @@ pub struct Padding {
 }
 
 impl Padding {
-    pub fn start(cx: &Context) -> Next {
-        Next::to(Self { start: cx.input.position() })
+    pub fn new(cx: &Context) -> Self {
+        Self { start: cx.input.position() }
     }
-}
 
-impl Method for Padding {
-    fn step(&mut self, cx: &mut Context) -> Result<Next> {
+    pub fn step(&mut self, cx: &mut Context) -> Result<Next> {
         let bytes = cx.input.peek_some()?;
         if !is_padding(bytes) {
             return Err(Error::trailing_garbage(self.start));

@@ -1,14 +1,18 @@
 //! A `.Z` file. It has no end and no checksum, and cannot be shared out.
 
+use super::context::Context;
 use super::member::{OpenMember, Wrapper};
-use super::output::Delivery;
-use super::{Context, Method, Next};
+use super::next::Next;
 use crate::codec::lzw::{LONGEST, Lzw, LzwError};
-use crate::container::LZW_MAGIC;
+use crate::container::{Header, LZW_MAGIC, Signature};
 use crate::error::{Error, Result};
 use crate::io::Buffer;
 
-pub struct LzwStream {
+/// `None` until the header has been read.
+#[derive(Default)]
+pub struct LzwStream(Option<OpenStream>);
+
+struct OpenStream {
     member: OpenMember,
     decoder: Lzw,
     content: Buffer,
@@ -19,36 +23,44 @@ fn damaged(position: u64, error: LzwError) -> Error {
 }
 
 impl LzwStream {
-    /// Reads the header.
-    pub fn start(cx: &mut Context) -> Result<Next> {
+    pub fn step(&mut self, cx: &mut Context) -> Result<Next> {
+        match &mut self.0 {
+            Some(stream) => stream.step(cx),
+            None => OpenStream::read_header(cx).map(|stream| self.0 = Some(stream)).map(|()| Next::Again),
+        }
+    }
+}
+
+impl OpenStream {
+    fn read_header(cx: &mut Context) -> Result<Self> {
         let member =
             OpenMember { wrapper: Wrapper::Raw, offset: cx.input.position(), raw_offset: cx.state.scanned() };
         let flags = *cx.input.peek(LZW_MAGIC.len() + 1)?.get(LZW_MAGIC.len()).ok_or_else(Error::truncated)?;
         let decoder = Lzw::new(flags).map_err(|error| damaged(member.offset, error))?;
         let content = cx.state.workers.buffers.take(4 * LONGEST)?;
         cx.input.consume(LZW_MAGIC.len() + 1);
-        Ok(Next::to(Self { member, decoder, content }))
+        cx.state.overview.begin(Signature::Lzw, Header::new(), cx.input.position());
+        Ok(Self { member, decoder, content })
     }
-}
 
-impl Method for LzwStream {
     fn step(&mut self, cx: &mut Context) -> Result<Next> {
         if cx.state.is_past_range() {
             return Ok(Next::Done);
         }
         let mut rest = cx.input.peek_some()?;
-        let (held, mut filled) = (rest.len(), 0);
+        let held = rest.len();
+        let mut filled = 0;
         let decoded = self.decoder.decode(&mut rest, &mut self.content, &mut filled);
         let used = held - rest.len();
         cx.input.consume(used);
         cx.state.output.count_input(used as u64);
-        Delivery { output: &mut cx.state.output, sink: cx.sink }.deliver(&self.content[..filled])?;
+        cx.delivery().deliver(&self.content[..filled])?;
         match decoded {
             Err(error) if !cx.state.is_past_range() => Err(damaged(cx.input.position(), error)),
             _ if held > 0 => Ok(Next::Again),
             _ if !self.decoder.may_end() => Err(Error::truncated()),
             _ => {
-                cx.state.overview.last.raw_len = cx.state.output.done - self.member.raw_offset;
+                cx.state.overview.last_member.raw_len = cx.state.output.done - self.member.raw_offset;
                 self.member.close(cx.input.position(), cx.state.output.done, cx.state);
                 Ok(Next::Done)
             }

@@ -1,8 +1,9 @@
 //! The member or stream that DEFLATE data belongs to, and what has to follow that data.
 
-use super::{Extent, ExtentKind, State};
+use super::context::State;
 use crate::container::{Trailer, zip};
 use crate::error::{Error, Result};
+use crate::pipeline::map::{Extent, ExtentKind, Origin, doubt_index};
 use crate::pipeline::scan::{Unmarked, compare_trailer, damaged_block};
 
 #[derive(Clone, Copy)]
@@ -11,8 +12,8 @@ pub enum Wrapper {
     Bgzf,
     /// Gzip whose marked blocks end here.
     Continued(Unmarked),
-    /// Gzip that was entered at a point of an index, so that its trailer cannot be checked.
-    Entered,
+    /// Data that was entered at a point of the map, so that its trailer cannot be checked.
+    Entered(Origin),
     Zlib,
     Raw,
     /// With the offset of its data.
@@ -25,7 +26,7 @@ impl Wrapper {
     }
 
     pub fn is_gzip(self) -> bool {
-        !matches!(self, Self::Zlib | Self::Raw | Self::Zip(..))
+        !matches!(self, Self::Zlib | Self::Raw | Self::Zip(..) | Self::Entered(Origin::OtherFormat))
     }
 
     /// The sums of no content.
@@ -37,7 +38,7 @@ impl Wrapper {
 #[derive(Clone, Copy)]
 pub struct OpenMember {
     pub wrapper: Wrapper,
-    /// Of its header.
+    /// Where its header starts in the input.
     pub offset: u64,
     /// Where the data starts in the content.
     pub raw_offset: u64,
@@ -49,24 +50,29 @@ impl OpenMember {
     }
 
     pub fn check_gzip_trailer(&self, found: &[u8; Trailer::LEN], expected: &Trailer) -> Result<()> {
-        if matches!(self.wrapper, Wrapper::Entered) {
-            Ok(())
-        } else {
-            compare_trailer(found, expected, self.offset)
+        match self.wrapper {
+            Wrapper::Entered(_) | Wrapper::Continued(Unmarked { sums_before: None, .. }) => Ok(()),
+            _ => compare_trailer(found, expected, self.offset),
         }
     }
 
-    /// Names the block that may have lost its mark, in an error that this member's data caused.
+    /// Names another possible cause, in an error that this member's data has given.
     pub fn explain(&self, error: Error) -> Error {
-        let (Wrapper::Continued(start), true) = (self.wrapper, error.is_bad_data()) else { return error };
-        let cause = format!("it has no mark, and is not ordinary gzip data either ({error})");
-        damaged_block(start.index, start.offset, cause)
+        match self.wrapper {
+            _ if !error.is_bad_data() => error,
+            Wrapper::Continued(start) => {
+                let cause = format!("it has no mark, and is not ordinary gzip data either ({error})");
+                damaged_block(start.index, start.offset, cause)
+            }
+            Wrapper::Entered(Origin::Index) => doubt_index(&error),
+            _ => error,
+        }
     }
 
     /// Records that its trailer ends at `end`, and its content at `raw_end`.
     pub fn close(&self, end: u64, raw_end: u64, state: &mut State) {
         let (kind, offset) = match self.wrapper {
-            Wrapper::Continued(start) => (ExtentKind::Continuation(start), start.offset),
+            Wrapper::Continued(start) => (ExtentKind::Continuation, start.offset),
             wrapper if wrapper.is_gzip() => (ExtentKind::Member, self.offset),
             _ => (ExtentKind::Stream, self.offset),
         };

@@ -1,17 +1,21 @@
 //! Decodes a file of any format, or a range of it, a step at a time.
 //!
-//! Each way to decode is a [`Method`] in a file of its own, which names the method that follows
-//! it. [`MemberStart`] chooses one for each member.
+//! The decoder is always in one [`Stage`], each of which has a file of its own. A step of that
+//! stage does a bounded amount of work, and says in a [`Next`] what follows.
+//!
+//! A step does its reading before it delivers anything, so that no content waits for a read. If a
+//! read fails, the same step can be made again.
 
 mod context;
 mod continuation;
 mod copy;
 mod cut_block;
-mod indexed;
+mod lead_in;
 mod lzw;
 mod marked;
 mod member;
 mod member_start;
+mod next;
 mod output;
 mod overview;
 mod parallel;
@@ -19,81 +23,94 @@ mod plain;
 mod recognise;
 mod request;
 mod sized;
+mod sizing;
+mod stage;
+mod trailer;
 mod zip;
 
-pub use overview::{LastMember, Overview};
-pub use parallel::Limits;
-#[cfg(fuzzing)]
-pub use parallel::comparison;
-pub use request::{Accepts, Extent, ExtentKind, Request};
+pub use overview::{Overview, ZipEntry};
+pub use request::{EVERYTHING, NOTHING, Request};
+pub use sizing::ParallelLimits;
 
-use super::{History, Summary};
+use super::Summary;
+use super::inflater::Inflater;
+use super::map::{Entrance, Tracker};
 use crate::container::Header;
-use crate::engine::Workers;
-use crate::error::{Error, Result};
-use crate::io::{Caution, Input, Sink};
+use crate::engine::{Workers, buffer_memory};
+use crate::error::Result;
+use crate::io::{Input, READ_SIZE, Sink};
 use context::{Context, State};
-use continuation::Continuation;
-use indexed::Indexed;
-use member_start::MemberStart;
-use request::EVERYTHING;
+use marked::Marked;
+use member::{OpenMember, Wrapper};
+use next::{Junction, Next};
+use stage::Stage;
 
-/// One way to decode.
-///
-/// A step does its reading before it delivers anything, so that no content waits for a read. If
-/// a read fails, the same step can be made again.
-trait Method: Send {
-    /// Does a bounded amount of work.
-    fn step(&mut self, cx: &mut Context) -> Result<Next>;
-
-    /// Delivers the work in flight, after a step has failed. [`Next::Again`] lets that failure stand.
-    fn drain(&mut self, cx: &mut Context) -> Result<Next> {
-        cx.flush().map(|()| Next::Again)
-    }
-}
-
-enum Next {
-    Again,
-    Switch(Box<dyn Method>),
-    Done,
-}
-
-impl Next {
-    fn to(method: impl Method + 'static) -> Self {
-        Self::Switch(Box::new(method))
-    }
+/// Where a step has left a stream.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    Working,
+    /// All content that was asked for has been delivered.
+    Finished,
 }
 
 pub struct Decompressor {
-    /// `None` at the end.
-    method: Option<Box<dyn Method>>,
+    stage: Stage,
     state: State,
 }
 
 impl Decompressor {
-    /// For an input that stands at a member's header.
-    pub fn new(workers: &Workers, request: Request) -> Self {
-        let method: Box<dyn Method> = match request.index.clone().filter(|_| request.wanted != EVERYTHING) {
-            Some(index) => Box::new(Indexed::new(index)),
-            None => Box::new(MemberStart::first()),
-        };
-        Self { method: Some(method), state: State::new(workers, request) }
+    /// What a stream needs besides the blocks that its engine holds, if they have `block_size`.
+    pub fn memory(block_size: usize, is_parallel: bool) -> u64 {
+        // A pipe's buffer grows to hold a block, and the last block is kept in case data refers to it.
+        let in_order = READ_SIZE as u64 + Inflater::MEMORY + 2 * buffer_memory(block_size);
+        in_order + if is_parallel { ParallelLimits::LEAST_MEMORY } else { 0 }
     }
 
-    /// For the last of `extents` alone, which is not a block. The input is moved there.
-    pub fn of_extent(extents: &[Extent], input: &mut Input, workers: &Workers, request: Request) -> Self {
-        let mut this = Self::new(workers, Request { single_member: true, ..request });
-        let Some((extent, earlier)) = extents.split_last() else { return this };
-        input.seek(extent.offset);
-        if let ExtentKind::Continuation(start) = extent.kind {
-            let blocks = earlier.iter().rev().map_while(|extent| match extent.kind {
-                ExtentKind::Block(block) => Some(block),
-                _ => None,
-            });
-            // Whoever made the extents has checked that it refers to nothing before its own member.
-            this.method = Some(Box::new(Continuation::new(start, History::in_place(blocks))));
-        }
-        this
+    /// For an input that stands at its start.
+    pub fn new(workers: &Workers, request: Request) -> Self {
+        Self { stage: Stage::at(Junction::First), state: State::new(workers, request) }
+    }
+
+    /// Goes on from `entrance` of an input that can seek, where the content has come to `raw_offset`.
+    /// That lies ahead, and no job is in flight.
+    pub fn enter(&mut self, entrance: Entrance<'_>, raw_offset: u64, input: &mut Input) -> Result<()> {
+        self.state.output.pass_over(raw_offset - self.state.output.done);
+        self.state.lead_in = lead_in::LeadIn::default();
+        self.stage = match entrance {
+            Entrance::Header { offset } => {
+                input.seek(offset);
+                Stage::at(Junction::First)
+            }
+            Entrance::Mark { offset, index, history } => {
+                input.seek(offset);
+                Stage::Marked(Marked::entering(index, history))
+            }
+            Entrance::Inside { block_bit, symbol_bit, window, origin } => {
+                let inflater =
+                    Inflater::entering(block_bit, symbol_bit, window, input, &self.state.workers.buffers)?;
+                let member = OpenMember { wrapper: Wrapper::Entered(origin), offset: 0, raw_offset };
+                Stage::Plain(plain::Plain::new(member, inflater))
+            }
+        };
+        Ok(())
+    }
+
+    /// Whether it is about to start on a member, or on data without marks after marked blocks.
+    pub fn is_at_junction(&self) -> bool {
+        self.stage.is_junction()
+    }
+
+    /// The offset in the content up to which it has delivered or passed over.
+    pub fn raw_position(&self) -> u64 {
+        self.state.output.done
+    }
+
+    pub fn request(&mut self) -> &mut Request {
+        &mut self.state.request
+    }
+
+    pub fn tracker(&mut self) -> &mut Tracker {
+        &mut self.state.output.tracker
     }
 
     pub fn summary(&self, input: &Input) -> Summary {
@@ -110,8 +127,8 @@ impl Decompressor {
         &self.state.overview
     }
 
-    pub fn take_extents(&mut self) -> Vec<Extent> {
-        std::mem::take(&mut self.state.extents)
+    pub fn into_overview(self, input: &Input) -> Overview {
+        Overview { summary: self.summary(input), ..self.state.overview }
     }
 
     /// Whether the file has ended as BGZF does only when it has been cut between two members.
@@ -120,28 +137,26 @@ impl Decompressor {
     }
 
     pub fn run(&mut self, input: &mut Input, sink: &mut dyn Sink) -> Result<Summary> {
-        while self.step(input, sink)? {}
+        while self.step(input, sink)? == Status::Working {}
         Ok(self.summary(input))
     }
 
-    /// Does a bounded amount of work, and returns false when there is no more. After an error,
-    /// all content before the fault has been delivered, and only a transient one allows more steps.
-    pub fn step(&mut self, input: &mut Input, sink: &mut dyn Sink) -> Result<bool> {
-        let Some(method) = &mut self.method else { return Ok(false) };
+    /// Does a bounded amount of work. After an error, all content before the fault has been
+    /// delivered, and only a transient one allows more steps.
+    pub fn step(&mut self, input: &mut Input, sink: &mut dyn Sink) -> Result<Status> {
         let cx = &mut Context { input, sink, state: &mut self.state };
-        cx.input.set_caution(Caution::None);
-        let next = method.step(cx).or_else(|error: Error| {
+        let next = match self.stage.step(cx) {
+            Ok(Next::Stalled) => self.stage.drain(cx),
             // A fault in the work that is still in flight comes earlier in the file.
-            match method.drain(cx)? {
-                Next::Again if !error.is_stall() => Err(error),
+            Err(error) => self.stage.drain(cx).and_then(|next| match next {
+                Next::Again => Err(error),
                 next => Ok(next),
-            }
-        });
-        match next.inspect_err(|_| cx.roll_back())? {
-            Next::Again => {}
-            Next::Switch(method) => self.method = Some(method),
-            Next::Done => self.method = None,
-        }
-        Ok(self.method.is_some())
+            }),
+            next => next,
+        };
+        let next = next.inspect_err(|_| cx.roll_back())?;
+        self.stage.go(next, cx);
+        cx.state.request.progress.advance(std::mem::take(&mut cx.state.output.unreported_input))?;
+        Ok(if matches!(self.stage, Stage::Finished) { Status::Finished } else { Status::Working })
     }
 }

@@ -1,12 +1,14 @@
 //! The receiving end of decompression: counts the content and passes on the part that is wanted.
 
-use super::request::{EVERYTHING, Request};
+use super::request::EVERYTHING;
 use crate::engine::{Consumer, JobSummary};
 use crate::error::Result;
 use crate::io::{Region, Sink};
-use crate::pipeline::ProgressFn;
+use crate::pipeline::boundary::Boundary;
+use crate::pipeline::map::Tracker;
 use std::ops::Range;
 
+#[derive(Default)]
 pub struct Output {
     wanted: Range<u64>,
     /// The offset in the content of the next byte appended.
@@ -15,25 +17,31 @@ pub struct Output {
     pub done: u64,
     /// Jobs whose output has yet to arrive.
     pub in_flight: usize,
-    progress: Option<ProgressFn>,
+    /// Bytes of input that are done, of which the caller has not been told.
+    pub unreported_input: u64,
+    pub tracker: Tracker,
 }
 
 impl Output {
-    pub fn new(request: &Request) -> Self {
-        let (wanted, progress) = (request.wanted.clone(), request.progress.clone());
-        Self { wanted, position: 0, done: 0, in_flight: 0, progress }
+    pub fn new(wanted: Range<u64>) -> Self {
+        Self { wanted, ..Self::default() }
     }
 
-    pub fn count_input(&self, len: u64) {
-        if let Some(progress) = &self.progress {
-            progress(len);
-        }
+    pub fn count_input(&mut self, len: u64) {
+        self.unreported_input += len;
     }
 
     /// Accounts for content that was not decoded.
     pub fn pass_over(&mut self, len: u64) {
         self.done += len;
         self.position += len;
+        self.tracker.interrupt();
+    }
+
+    /// Reports a place from which decoding could start. Fails if that shows the index to be wrong.
+    pub fn note(&mut self, boundary: Boundary) -> Result<()> {
+        self.tracker.expect(boundary);
+        self.tracker.follow(self.position, &[])
     }
 }
 
@@ -54,7 +62,8 @@ impl Delivery<'_> {
 
 impl Sink for Delivery<'_> {
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        let Output { wanted, position, .. } = self.output;
+        let Output { wanted, position, tracker, .. } = self.output;
+        tracker.follow(*position, bytes)?;
         let within = |offset: u64| offset.saturating_sub(*position).min(bytes.len() as u64) as usize;
         let kept = &bytes[within(wanted.start)..within(wanted.end)];
         *position += bytes.len() as u64;
@@ -62,7 +71,8 @@ impl Sink for Delivery<'_> {
     }
 
     fn reserve(&mut self, len: usize) -> Result<Option<Box<dyn Region>>> {
-        if self.output.wanted == EVERYTHING { self.sink.reserve(len) } else { Ok(None) }
+        let is_unseen = self.output.wanted == EVERYTHING && !self.output.tracker.is_active();
+        if is_unseen { self.sink.reserve(len) } else { Ok(None) }
     }
 }
 

@@ -1,68 +1,77 @@
-//! What decoding a file has shown beside its content: what gzip and pigz list, and what to warn of.
+//! What a file has shown beside its content.
 
-use crate::container::{Header, Signature, Trailer};
-use crate::error::{Error, Result};
-use crate::io::Input;
-use crate::pipeline::{Summary, read_header};
+use crate::container::{Header, Signature};
+use crate::error::Error;
+use crate::pipeline::Summary;
+use crate::pipeline::map::Extent;
+use crate::pipeline::members::LastMember;
 
-/// The last member that has been met.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct LastMember {
-    pub offset: u64,
-    pub checksum: u32,
-    pub raw_len: u64,
-}
-
-impl LastMember {
-    pub fn of(offset: u64, content: &Trailer) -> Self {
-        Self { offset, checksum: content.checksum(), raw_len: content.content_len() }
-    }
-
-    /// As a gzip trailer states it.
-    pub fn stated(offset: u64, trailer: [u8; Trailer::LEN]) -> Self {
-        let both = u64::from_le_bytes(trailer);
-        Self { offset, checksum: both as u32, raw_len: both >> 32 }
-    }
-}
-
-#[derive(Clone, Debug, Default)]
+/// What a file has shown beside its content: what gzip and pigz list, and what to warn of.
+///
+/// ```
+/// use pargz::frontend::{Decompression, Reader, Signature, WriterSink};
+///
+/// let options = pargz::Options::new();
+/// let file = [&pargz::compress_to_vec(b"text", &options)?[..], b"garbage"].concat();
+/// let overview = Decompression::new(&options).run(&mut Reader(&file[..]), &mut WriterSink(Vec::new()))?;
+/// assert_eq!((overview.signature, overview.last_member.raw_len), (Some(Signature::Gzip), 4));
+/// assert!(overview.trailing_data.is_some());
+/// # Ok::<(), pargz::Error>(())
+/// ```
+#[derive(Debug, Default)]
+#[non_exhaustive]
 pub struct Overview {
-    /// Of the first member, once its header has been read. The next two are of that header.
+    /// The sizes, as far as the file was read.
+    pub summary: Summary,
+    /// The format of the first member, unless no header was read.
     pub signature: Option<Signature>,
+    /// The name, time and comment of the first member.
     pub header: Header,
+    /// The length of that member's header.
     pub header_len: u64,
-    /// Of a zip's entry: whether it is stored, and the length of its data.
-    pub entry: Option<(bool, u64)>,
-    /// What that entry is, if it is not a file: "a folder", for one.
-    pub other_than_file: Option<&'static str>,
-    pub last: LastMember,
+    /// Whether the first member is BGZF.
+    pub is_bgzf: bool,
+    /// Whether the first member has marks or states its size, so that seeks in it are cheap.
+    pub has_blocks: bool,
+    /// The entry of a zip archive.
+    pub zip_entry: Option<ZipEntry>,
+    /// The last member that was met.
+    pub last_member: LastMember,
     /// Whether the last thing that was decoded is a whole zip archive.
     pub ends_in_zip: bool,
-    /// The zeros after the last member that have been passed over.
+    /// How many zeros after the last member were passed over.
     pub padding_len: u64,
-    /// The offset of bytes after the last member that are not padding, and were copied to the output.
+    /// The [`TrailingData`](crate::ErrorKind::TrailingData) error, if other bytes follow the last member.
+    pub trailing_data: Option<Error>,
+    /// How many such bytes there are, counted up to two. gzip takes a single one for a cut member,
+    /// so they are counted only under [`Accept::LikeGzip`](crate::Accept::LikeGzip).
+    pub stray_bytes: usize,
+    /// Under [`pass_through`](crate::frontend::Decompression::pass_through): the offset of bytes after
+    /// the last member that are not padding, and were copied to the output.
     pub copied_garbage: Option<u64>,
-    /// The chunks of ordinary gzip that workers decoded from a guessed start which proved right.
-    pub guesses_kept: u64,
+    /// The parts of the file, if [`with_extents`](crate::frontend::Decompression::with_extents) asked for them.
+    pub extents: Vec<Extent>,
+}
+
+/// The first entry of a zip archive. See [`Overview`].
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct ZipEntry {
+    /// Whether its data is not compressed.
+    pub is_stored: bool,
+    /// The length of its data.
+    pub packed_len: u64,
+    /// What it is if it is not a file, in words: "a folder", for one.
+    pub other_than_file: Option<&'static str>,
 }
 
 impl Overview {
     /// Takes note of a header, if it is the first.
-    pub fn begin(&mut self, signature: Signature, header: Header, header_len: u64) {
+    pub(crate) fn begin(&mut self, signature: Signature, header: Header, header_len: u64) {
         if self.signature.is_none() {
-            (self.signature, self.header, self.header_len) = (Some(signature), header, header_len);
+            self.signature = Some(signature);
+            self.header = header;
+            self.header_len = header_len;
         }
-    }
-
-    /// From the header and the last bytes of a gzip file of known length, whatever lies between.
-    pub fn at_a_glance(input: &mut Input) -> Result<(Self, Summary)> {
-        let (mut this, len) = (Self::default(), input.known_len().unwrap_or(0));
-        let header = read_header(input)?;
-        this.begin(Signature::Gzip, header, input.position());
-        input.seek(len.saturating_sub(Trailer::LEN as u64).max(input.position()));
-        this.last =
-            LastMember::stated(0, *input.peek(Trailer::LEN)?.first_chunk().ok_or_else(Error::truncated)?);
-        let summary = Summary::new(this.last.raw_len, len);
-        Ok((this, summary))
     }
 }

@@ -1,24 +1,36 @@
 //! Ordinary DEFLATE data, decoded in order on this thread until it is worth the workers.
 
-use super::member::{OpenMember, Wrapper};
+use super::context::Context;
+use super::member::OpenMember;
+use super::next::Next;
 use super::output::Delivery;
-use super::parallel::{LeadIn, Parallel};
-use super::zip::ZipEnd;
-use super::{Context, LastMember, MemberStart, Method, Next};
-use crate::container::{Signature, Trailer, zlib};
-use crate::error::{Detail, Error, ErrorKind, Result};
-use crate::io::Caution;
+use super::sizing::Sizing;
+use super::trailer::finish_member;
+use crate::container::Trailer;
+use crate::error::{ErrorKind, Result};
+use crate::io::{PauseRisk, Supply};
 use crate::pipeline::inflater::Inflater;
-
-/// A member that ends within so much content after the range is decoded to its trailer, which
-/// vouches for the range too.
-pub const CHECKED_PAST_RANGE: u64 = 256 << 10;
 
 pub struct Plain {
     member: OpenMember,
-    /// Until the workers take it.
+    /// `None` once the workers have taken it.
     inflater: Option<Inflater>,
     is_at_trailer: bool,
+}
+
+/// How the workers should cut the input, if it is time for them.
+fn sizing_for_workers(cx: &mut Context) -> Option<Sizing> {
+    let state = &mut *cx.state;
+    let limits = state.request.limits;
+    let expansion = state.lead_in.expansion_if_over(cx.input, state.output.done, limits.lead_in)?;
+    let left_in_file = cx
+        .input
+        .known_len()
+        .map_or(f64::MAX, |len| len.saturating_sub(cx.input.position()) as f64 * expansion);
+    let left = left_in_file.min(state.request.horizon().saturating_sub(state.output.done) as f64);
+    let is_worth_it = left >= (4 * limits.lead_in) as f64 && !state.is_past_range();
+    Sizing::new(limits, state.workers.threads(), expansion)
+        .filter(|_| is_worth_it && state.workers.is_parallel())
 }
 
 impl Plain {
@@ -26,83 +38,47 @@ impl Plain {
         Self { member, inflater: Some(inflater), is_at_trailer: false }
     }
 
-    /// For an input that stands at the start of the data, after a header at `offset`.
-    pub fn start(wrapper: Wrapper, offset: u64, cx: &mut Context) -> Result<Next> {
-        let mut inflater = Inflater::new(cx.state.request.codec, &cx.state.workers.buffers)?;
-        inflater.trailer = wrapper.empty_trailer();
-        Ok(Next::to(Self::new(OpenMember { wrapper, offset, raw_offset: cx.state.scanned() }, inflater)))
+    pub fn step(&mut self, cx: &mut Context) -> Result<Next> {
+        self.advance(cx).map_err(|error| match error.kind() {
+            ErrorKind::Truncated => error,
+            _ => self.member.explain(error),
+        })
     }
 
     fn advance(&mut self, cx: &mut Context) -> Result<Next> {
         if !self.is_at_trailer
-            && let Some(sizing) = LeadIn::is_over(cx.input, cx.state)
+            && let Some(sizing) = sizing_for_workers(cx)
             && let Some(inflater) = self.inflater.take()
         {
-            return Ok(Next::to(Parallel::new(self.member, inflater, sizing, cx)));
+            return Ok(Next::Parallel(self.member, inflater, sizing));
         }
-        let inflater = self.inflater.as_mut().expect("no step follows a switch");
-        let range_end = cx.state.request.wanted.end;
-        if cx.state.is_past_range() {
-            cx.input.set_caution(Caution::IfSilent);
+        let inflater = self.inflater.as_mut().expect("no step follows the one that hands it on");
+        let needed = if self.is_at_trailer { Trailer::LEN } else { 1 };
+        if cx.state.is_past_range() && cx.input.gather(needed, PauseRisk::Low)? == Supply::Stalled {
+            // The range is whole, and the rest of the member is not worth waiting for.
+            return Ok(Next::Done);
         }
         if !self.is_at_trailer {
-            let (before, mut delivery) =
-                (cx.input.position(), Delivery { output: &mut cx.state.output, sink: cx.sink });
+            let before = cx.input.position();
+            inflater.stop_at_blocks(cx.state.output.tracker.is_active());
+            let mut delivery = Delivery { output: &mut cx.state.output, sink: cx.sink };
             let stepped = inflater.step(cx.input, &mut |content| delivery.deliver(content));
             cx.state.output.count_input(cx.input.position() - before);
-            let past_range = cx.state.output.done.saturating_sub(range_end);
+            let done = cx.state.output.done;
             self.is_at_trailer = match stepped {
                 // Only the range was asked for, and the decoder merely ran ahead of it.
-                Err(error) if error.is_bad_data() && past_range > 0 => return Ok(Next::Done),
+                Err(error) if error.is_bad_data() && done > cx.state.request.wanted.end => {
+                    return Ok(Next::Done);
+                }
                 stepped => stepped?,
             };
-            if past_range > CHECKED_PAST_RANGE {
+            inflater.boundary(cx.input, done).map_or(Ok(()), |boundary| cx.state.output.note(boundary))?;
+            if done > cx.state.request.check_until() {
                 return Ok(Next::Done);
             } else if !self.is_at_trailer || cx.input.held().len() < Trailer::LEN {
                 return Ok(Next::Again);
             }
         }
-        finish(self.member, &inflater.trailer, cx)
-    }
-}
-
-/// Checks what follows the data of `member`.
-pub fn finish(member: OpenMember, content: &Trailer, cx: &mut Context) -> Result<Next> {
-    cx.state.overview.last = LastMember::of(member.offset, content);
-    let (len, next): (usize, MemberStart) = match member.wrapper {
-        Wrapper::Zip(entry, start) => {
-            return Ok(Next::to(ZipEnd::new(member, entry, cx.input.position() - start, content)));
-        }
-        Wrapper::Raw => (0, MemberStart::default()),
-        Wrapper::Zlib => {
-            let found = cx.input.peek(zlib::TRAILER_LEN)?.first_chunk().ok_or_else(Error::truncated)?;
-            if u32::from_be_bytes(*found) != content.checksum() {
-                let offset = member.offset;
-                return Err(Error::damaged(format!(
-                    "the zlib stream at byte {offset} is damaged: Adler-32 mismatch"
-                ))
-                .with_detail(Detail::WrongChecksum));
-            }
-            (zlib::TRAILER_LEN, MemberStart::after(Signature::Zlib))
-        }
-        _ => {
-            let found = cx.input.peek(Trailer::LEN)?.first_chunk().ok_or_else(Error::truncated)?;
-            member.check_gzip_trailer(found, content)?;
-            (Trailer::LEN, MemberStart::default())
-        }
-    };
-    cx.input.consume(len);
-    member.close(cx.input.position(), cx.state.output.done, cx.state);
-    Ok(Next::to(next))
-}
-
-impl Method for Plain {
-    fn step(&mut self, cx: &mut Context) -> Result<Next> {
-        self.advance(cx).or_else(|error| match error.kind() {
-            // The range is whole, and the rest of the member is not worth waiting for.
-            _ if error.is_stall() => Ok(Next::Done),
-            ErrorKind::Truncated => Err(error),
-            _ => Err(self.member.explain(error)),
-        })
+        finish_member(self.member, &inflater.trailer, cx)
     }
 }

@@ -77,6 +77,7 @@ impl Trial {
                     self.content.copy_within(self.filled - WINDOW.., 0);
                     self.filled = WINDOW;
                 }
+                Stop::BlockEnd => {}
                 Stop::Invalid(_) => return Finding::Fault,
                 Stop::End => return self.judge_trailer(&input[self.position..]),
                 // A live stream sends no more until it has a reply.

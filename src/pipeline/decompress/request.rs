@@ -1,103 +1,87 @@
-//! What to get out of a file, and the map of it that can be had on the way.
+//! What to get out of a file.
 
+use super::sizing::ParallelLimits;
+use crate::allowance::{Allowance, BlockBudget};
 use crate::codec::Codec;
-use crate::container::Format;
 use crate::container::zip::TimeZone;
-use crate::pipeline::scan::{Block, Unmarked};
-use crate::pipeline::{Index, Limits, MemoryBudget, ProgressFn};
+use crate::container::{Accept, Format};
+use crate::options::Options;
+use crate::pipeline::map::Index;
+use crate::progress::Progress;
 use std::ops::Range;
 use std::sync::Arc;
 
 pub const EVERYTHING: Range<u64> = 0..u64::MAX;
+/// The range that all content lies before. It gives the sizes, with as little decoding as the file allows.
+pub const NOTHING: Range<u64> = u64::MAX..u64::MAX;
 
-/// What the input may be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Accepts {
-    /// Whatever can be recognised, but zlib and zip only at the start or after their own kind.
-    All,
-    /// The same in any order.
-    Mixed,
-    /// No zlib, and an old format is refused even after a member.
-    LikeGzip,
-    /// Raw DEFLATE, if it starts like no other format. Ours never does.
-    RawOrAll,
-    Raw,
-}
+/// A member that ends within so much content after the range is decoded to its trailer, which
+/// vouches for the range too.
+const CHECKED_PAST_RANGE: u64 = 256 << 10;
 
 #[derive(Clone)]
 pub struct Request {
     pub codec: Codec,
-    pub accepts: Accepts,
-    /// Whether the caller has named zlib, so that its header needs no trial.
-    pub expects_zlib: bool,
-    /// That of the MS-DOS time in a zip.
+    pub accept: Accept,
+    /// The format that the caller has named. Raw DEFLATE is then assumed, and zlib needs no trial.
+    pub format: Format,
+    /// The zone of the MS-DOS time in a zip.
     pub time_zone: TimeZone,
     /// Content past this length will be refused, so no memory is claimed for it.
     pub max_len: u64,
     /// The bytes of content to deliver.
     pub wanted: Range<u64>,
+    /// Content past this offset may not be needed after all, so no job is started for it early.
+    pub read_ahead_until: u64,
+    /// Ordinary DEFLATE is decoded at least this far, to reach a point of the index after the range.
+    pub next_point: u64,
     pub single_member: bool,
     /// For an input of known length.
     pub index: Option<Arc<Index>>,
-    pub budget: Option<MemoryBudget>,
-    /// For ordinary gzip. `None` is what suits the workers.
-    pub limits: Option<Limits>,
+    pub block_budget: Option<BlockBudget>,
+    pub limits: ParallelLimits,
     /// Copy what is not compressed instead of refusing it.
     pub pass_through: bool,
-    /// Record the [`Extent`]s that are passed over.
+    /// Read members with marks or stated sizes as ordinary gzip, so that every boundary in them is seen.
+    pub ignores_shortcuts: bool,
+    /// The sizes that members state have gone into a map, so a member that belies its size is damaged.
+    pub relies_on_sizes: bool,
+    /// List the extents that are passed over or decoded in order.
     pub keeps_extents: bool,
-    pub progress: Option<ProgressFn>,
+    pub progress: Progress,
 }
 
 impl Request {
-    pub fn everything(codec: Codec) -> Self {
+    /// For all of the content.
+    pub fn new(options: &Options, allowance: &Allowance) -> Self {
         Self {
-            codec,
-            accepts: Accepts::All,
-            expects_zlib: false,
-            time_zone: TimeZone::UTC,
+            codec: options.codec,
+            accept: options.accept,
+            format: options.format,
+            time_zone: options.time_zone,
             max_len: u64::MAX,
             wanted: EVERYTHING,
-            single_member: false,
+            read_ahead_until: u64::MAX,
+            next_point: 0,
+            single_member: options.single_member,
             index: None,
-            budget: None,
-            limits: None,
+            block_budget: allowance.blocks,
+            limits: ParallelLimits::within(allowance.parallel_memory),
             pass_through: false,
+            ignores_shortcuts: false,
+            relies_on_sizes: false,
             keeps_extents: false,
-            progress: None,
+            progress: options.progress.clone(),
         }
     }
 
-    /// For input that is said to have `format`.
-    pub fn expecting(self, format: Format) -> Self {
-        let accepts = if format == Format::Raw { Accepts::Raw } else { self.accepts };
-        Self { accepts, expects_zlib: self.expects_zlib || format == Format::Zlib, ..self }
+    /// The offset in the content past which ordinary DEFLATE is not worth decoding to check the range.
+    pub fn check_until(&self) -> u64 {
+        self.wanted.end.saturating_add(CHECKED_PAST_RANGE).max(self.next_point)
     }
 
-    /// Only the sizes, with as little decoding as the file allows.
-    pub fn sizes(self, keeps_extents: bool) -> Self {
-        Self { wanted: u64::MAX..u64::MAX, keeps_extents, ..self }
+    /// The offset in the content up to which jobs are started ahead of need.
+    pub fn horizon(&self) -> u64 {
+        self.wanted.end.min(self.read_ahead_until)
     }
-}
-
-/// A part of a file that can be decoded by itself.
-#[derive(Clone, Copy, Debug)]
-pub struct Extent {
-    pub kind: ExtentKind,
-    /// Of the mark or the member's header.
-    pub offset: u64,
-    /// Without the mark; with a member's header and trailer.
-    pub packed_len: u64,
-    pub raw_offset: u64,
-    pub raw_len: u64,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum ExtentKind {
-    Block(Block),
-    Member,
-    /// All of one in another format than gzip.
-    Stream,
-    /// What follows the blocks before it without marks, up to the end of their member's trailer.
-    Continuation(Unmarked),
 }

@@ -1,38 +1,31 @@
 //! The first entry of a zip archive, and whether that is all of it.
 
-use super::member::{OpenMember, Wrapper};
+use super::context::Context;
+use super::member::OpenMember;
+use super::next::{Junction, Next};
 use super::output::Delivery;
-use super::plain::{Plain, finish};
-use super::{Context, MemberStart, Method, Next};
+use super::overview::ZipEntry;
+use super::trailer::finish_member;
 use crate::container::zip::{Entry, Record};
 use crate::container::{Signature, Trailer};
 use crate::error::{Detail, Error, ErrorKind, Result};
 use crate::io::Input;
-use crate::pipeline::scan::read_zip_header;
 
-/// Reads the entry's header.
-pub fn start(cx: &mut Context) -> Result<Next> {
-    let offset = cx.input.position();
-    let (entry, header) = read_zip_header(cx.input, cx.state.request.time_zone)?;
-    cx.state.overview.begin(Signature::Zip, header, cx.input.position());
-    let wrapper = Wrapper::Zip(entry, cx.input.position());
-    if !entry.is_stored {
-        return Plain::start(wrapper, offset, cx);
-    }
-    let member = OpenMember { wrapper, offset, raw_offset: cx.state.scanned() };
-    Ok(Next::to(Stored { member, left: entry.packed_len, content: Trailer::default() }))
-}
-
-struct Stored {
+/// The data of an entry that is not compressed.
+pub struct StoredEntry {
     member: OpenMember,
     left: u64,
     content: Trailer,
 }
 
-impl Method for Stored {
-    fn step(&mut self, cx: &mut Context) -> Result<Next> {
+impl StoredEntry {
+    pub fn new(member: OpenMember, len: u64) -> Self {
+        Self { member, left: len, content: Trailer::default() }
+    }
+
+    pub fn step(&mut self, cx: &mut Context) -> Result<Next> {
         if self.left == 0 {
-            return finish(self.member, &self.content, cx);
+            return finish_member(self.member, &self.content, cx);
         } else if cx.state.is_past_range() {
             return Ok(Next::Done);
         }
@@ -63,9 +56,38 @@ pub struct ZipEnd {
 }
 
 impl ZipEnd {
-    pub fn new(member: OpenMember, entry: Entry, packed_len: u64, content: &Trailer) -> Self {
-        let unchecked = Some((entry, packed_len, content.clone()));
+    pub fn new(member: OpenMember, entry: Entry, packed_len: u64, content: Trailer) -> Self {
+        let unchecked = Some((entry, packed_len, content));
         Self { member, unchecked, spare_len: 0, unread: 0, is_listed: false }
+    }
+
+    pub fn step(&mut self, cx: &mut Context) -> Result<Next> {
+        if let Some((entry, packed_len, content)) = &self.unchecked {
+            let (spare_len, descriptor_len) = check(entry, *packed_len, content, cx.input)?;
+            self.spare_len = spare_len;
+            self.unread = spare_len.saturating_add(descriptor_len as u64);
+            let earlier = cx.state.overview.zip_entry.and_then(|earlier| earlier.other_than_file);
+            cx.state.overview.zip_entry = Some(ZipEntry {
+                is_stored: entry.is_stored,
+                packed_len: *packed_len,
+                other_than_file: earlier.or(entry.other_than_file),
+            });
+            self.member.close(
+                cx.input.position().saturating_add(self.unread),
+                cx.state.output.done,
+                cx.state,
+            );
+            self.unchecked = None;
+        } else if self.unread > 0 {
+            let len = self.unread.min(cx.input.peek_some()?.len() as u64);
+            cx.input.skip(len.max(1) as usize)?;
+            self.unread -= len;
+        } else if cx.state.request.single_member || cx.state.is_past_range() {
+            return self.conclude(Next::Done);
+        } else {
+            return self.record(cx);
+        }
+        Ok(Next::Again)
     }
 
     /// The archive has been read as far as is wanted, and `next` would follow.
@@ -89,9 +111,8 @@ impl ZipEnd {
         let is_open = |start: &[u8]| !matches!(Record::of(start), Record::End(len) if len <= start.len());
         let start = cx.input.peek_while(Record::PREFIX_LEN, is_open)?;
         let record = Record::of(start);
-        if matches!(record, Record::Listing(_)) {
-            cx.state.overview.other_than_file =
-                cx.state.overview.other_than_file.or(Record::other_than_file(start));
+        if let (Record::Listing(_), Some(entry)) = (&record, &mut cx.state.overview.zip_entry) {
+            entry.other_than_file = entry.other_than_file.or(Record::other_than_file(start));
         }
         match record {
             Record::Entry => return Err(Error::more_entries()),
@@ -102,7 +123,7 @@ impl ZipEnd {
         }
         self.is_listed = true;
         match record {
-            Record::End(_) => self.conclude(Next::to(MemberStart::after(Signature::Zip))),
+            Record::End(_) => self.conclude(Next::Member(Junction::After(Signature::Zip))),
             _ => Ok(Next::Again),
         }
     }
@@ -131,31 +152,4 @@ fn check(entry: &Entry, packed_len: u64, content: &Trailer, input: &mut Input) -
             Error::damaged("the zip entry is damaged: CRC mismatch").with_detail(Detail::WrongChecksum)
         }
     })
-}
-
-impl Method for ZipEnd {
-    fn step(&mut self, cx: &mut Context) -> Result<Next> {
-        if let Some((entry, packed_len, content)) = &self.unchecked {
-            let (spare_len, descriptor_len) = check(entry, *packed_len, content, cx.input)?;
-            self.spare_len = spare_len;
-            self.unread = spare_len.saturating_add(descriptor_len as u64);
-            cx.state.overview.entry = Some((entry.is_stored, *packed_len));
-            cx.state.overview.other_than_file = cx.state.overview.other_than_file.or(entry.other_than_file);
-            self.member.close(
-                cx.input.position().saturating_add(self.unread),
-                cx.state.output.done,
-                cx.state,
-            );
-            self.unchecked = None;
-        } else if self.unread > 0 {
-            let len = self.unread.min(cx.input.peek_some()?.len() as u64);
-            cx.input.skip(len.max(1) as usize)?;
-            self.unread -= len;
-        } else if cx.state.request.single_member || cx.state.is_past_range() {
-            return self.conclude(Next::Done);
-        } else {
-            return self.record(cx);
-        }
-        Ok(Next::Again)
-    }
 }

@@ -100,9 +100,11 @@ pub fn lay_out(finds: Vec<Found>, archive: &mut DamagedArchive<'_>) -> Result<Ve
         _ => false,
     };
     let mut members = finds.chunk_by(same_member).peekable();
-    let (mut segments, mut done) = (Vec::new(), 0);
+    let mut segments = Vec::new();
+    let mut done = 0;
     while let Some(member) = members.next() {
-        let (first, last) = (member[0], member[member.len() - 1]);
+        let first = member[0];
+        let last = member[member.len() - 1];
         let limit = members.peek().map_or(archive.len, |next| next[0].start);
         if first.start > done && !matches!(first.kind, Kind::Block(..)) {
             segments.push(Segment::Hole(length_before(archive, done, first.start)?));
@@ -234,7 +236,7 @@ fn marked_member(member: &[Found], ending: Option<(u64, [u8; Trailer::LEN])>, se
         segments.push(match health {
             Health::Damaged => Segment::Hole(Some(mark.raw_len.into())),
             Health::Unproven if !is_confirmed => Segment::Hole(Some(mark.raw_len.into())),
-            _ => Segment::Block(Block { mark, index: mark.number.into(), offset: find.start }),
+            _ => Segment::Block(Block { mark, index: Some(mark.number.into()), offset: find.start }),
         });
         expected_start = find.end;
     }

@@ -15,9 +15,11 @@ fn linked_mark(find: &Found) -> Option<Mark> {
 fn drop_nested(finds: &[Found]) -> Vec<Found> {
     let longest = finds.iter().filter_map(linked_mark).map(|mark| u64::from(mark.raw_len)).max().unwrap_or(0);
     // How many finds are kept up to the last linked block, while its member is open.
-    let (mut kept, mut open): (Vec<Found>, Option<usize>) = (Vec::new(), None);
+    let mut kept: Vec<Found> = Vec::new();
+    let mut open: Option<usize> = None;
     for row in finds.chunk_by(|earlier, later| earlier.end == later.start) {
-        let (first, last) = (&row[0], &row[row.len() - 1]);
+        let first = &row[0];
+        let last = &row[row.len() - 1];
         let goes_on = linked_mark(first).is_some_and(|mark| mark.number != 0);
         if let Some(len) = open.filter(|_| goes_on) {
             kept.truncate(len);

@@ -9,26 +9,29 @@ mod search;
 
 use super::inflater::Inflater;
 use super::scan::check_trailer;
-use super::{Accepts, Block, Decompressor, History, Members, Request, Summary, read_header};
+use super::{Block, Decompressor, History, Members, Request, Summary, read_header, unless_damaged};
 use crate::codec::{Codec, Decoder};
-use crate::container::{MAX_BLOCK, MAX_EXPANSION, Signature};
+use crate::container::{Accept, Format, MAX_BLOCK, MAX_EXPANSION, Signature};
 use crate::engine::Workers;
 use crate::error::{Detail, Error, ErrorKind, Result};
 use crate::io::{Buffer, BufferPool, Input, Sink, WriterSink};
+use crate::progress::Progress;
 use layout::Segment;
 use search::Found;
 use std::fmt;
 use std::ops::Range;
 
-/// Something that salvage could not make good. Offsets are those of the output.
-#[derive(Debug, PartialEq, Eq)]
+/// Something that [`salvage`](crate::salvage) could not make good. It displays as a sentence.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Loss {
+    /// These bytes of the output were lost, and are zeros.
     Zeroed(Range<u64>),
-    /// Content of unknown length is missing here.
+    /// Content of unknown length is missing at this offset of the output.
     Missing(u64),
-    /// Decoded from a member or block that is damaged or cut, and has no checksum for its parts.
+    /// These bytes of the output come from a member or block that is damaged or cut, and may be wrong.
     Unchecked(Range<u64>),
-    /// Damage at this offset of the archive that cost no content.
+    /// There is damage near this offset of the input, which is not known to have cost content.
     Harmless(u64),
 }
 
@@ -59,6 +62,7 @@ struct DamagedArchive<'a> {
     len: u64,
     buffers: &'a BufferPool,
     codec: Codec,
+    progress: &'a Progress,
 }
 
 impl DamagedArchive<'_> {
@@ -82,7 +86,9 @@ impl DamagedArchive<'_> {
         self.input.seek(offset);
         read_header(self.input)?;
         let mut member = Inflater::new(self.codec, self.buffers)?;
-        while !member.step_until(end, self.input, deliver)? {}
+        while !member.step_until(end, self.input, deliver)? {
+            self.progress.advance(0)?;
+        }
         check_trailer(self.input, &member.trailer, offset)
     }
 
@@ -106,14 +112,11 @@ impl DamagedArchive<'_> {
         let window = history.window(self.input, self.codec, self.buffers)?;
         self.input.seek(offset);
         let mut inflater = Inflater::after(&window, Decoder::new(self.codec), self.buffers)?;
-        while !inflater.step_until(end, self.input, deliver)? {}
+        while !inflater.step_until(end, self.input, deliver)? {
+            self.progress.advance(0)?;
+        }
         Ok(())
     }
-}
-
-/// `Ok(None)` if the data is at fault.
-fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
-    result.map(Some).or_else(|error| if error.is_bad_data() { Ok(None) } else { Err(error) })
 }
 
 /// The output, and its losses, with neighbouring holes joined.
@@ -157,30 +160,35 @@ impl RecoveredOutput<'_> {
     }
 }
 
-/// `input` must be of known length.
+/// `input` must be of known length. `workers` work on the calling thread.
 pub fn salvage(
     input: &mut Input,
     sink: &mut dyn Sink,
-    buffers: &BufferPool,
+    workers: &Workers,
     request: &Request,
-    report: &mut dyn FnMut(&Loss),
-) -> Result<Summary> {
+) -> Result<(Summary, Vec<Loss>)> {
     let len = input.known_len().unwrap_or(0);
     let zeros_left = len.saturating_mul(MAX_EXPANSION).saturating_add(MAX_BLOCK as u64);
     let mut out = RecoveredOutput { sink, len: 0, losses: Vec::new(), zeros_left };
     let signature = Signature::of(input.peek(Signature::LEN)?);
-    let is_other = matches!(request.accepts, Accepts::Raw | Accepts::RawOrAll)
+    let is_other = request.format == Format::Raw
+        || request.accept == Accept::AnyOrRaw
         || matches!(signature, Signature::Zlib | Signature::Zip | Signature::Lzw);
-    if !is_other || !recover_start(input, &mut out, buffers, request)? {
-        let archive = &mut DamagedArchive { input, len, buffers, codec: request.codec };
+    if !is_other || request.accept == Accept::Gzip || !recover_start(input, &mut out, workers, request)? {
+        let archive = &mut DamagedArchive {
+            input,
+            len,
+            buffers: &workers.buffers,
+            codec: request.codec,
+            progress: &request.progress,
+        };
         let finds = search::search(archive)?;
         if finds.is_empty() {
-            return Err(why_nothing_is_found(archive, request));
+            return Err(why_nothing_is_found(archive.input, workers, request));
         }
         recover_gzip(finds, archive, &mut out)?;
     }
-    out.losses.iter().for_each(report);
-    Ok(Summary::new(out.len, len))
+    Ok((Summary::new(out.len, len), out.losses))
 }
 
 /// Other formats have nothing to go on from after a fault. False if there is no content before it,
@@ -188,15 +196,15 @@ pub fn salvage(
 fn recover_start(
     input: &mut Input,
     out: &mut RecoveredOutput<'_>,
-    buffers: &BufferPool,
+    workers: &Workers,
     request: &Request,
 ) -> Result<bool> {
-    let mut decompressor = Decompressor::new(&Workers::sequential(buffers.clone()), request.clone());
+    let mut decompressor = Decompressor::new(workers, request.clone());
     let result = decompressor.run(input, out.sink);
     out.len = decompressor.summary(input).uncompressed;
     match result {
         Ok(_) => {}
-        Err(error) if error.detail() == Detail::SpareBytes => {
+        Err(error) if error.detail() == Some(Detail::SpareBytes) => {
             out.losses.push(Loss::Harmless(input.position()))
         }
         Err(error) if error.kind() == ErrorKind::TrailingData => out.hole(None)?,
@@ -217,10 +225,10 @@ fn history_of(segments: &[Segment]) -> History {
 }
 
 /// The error that decoding gives, which names a format that is not read.
-fn why_nothing_is_found(archive: &mut DamagedArchive<'_>, request: &Request) -> Error {
-    archive.input.seek(0);
-    let mut decompressor = Decompressor::new(&Workers::sequential(archive.buffers.clone()), request.clone());
-    let decoded = decompressor.run(archive.input, &mut WriterSink(std::io::sink()));
+fn why_nothing_is_found(input: &mut Input, workers: &Workers, request: &Request) -> Error {
+    input.seek(0);
+    let mut decompressor = Decompressor::new(workers, request.clone());
+    let decoded = decompressor.run(input, &mut WriterSink(std::io::sink()));
     decoded.err().unwrap_or_else(|| Error::refused("nothing can be recovered"))
 }
 
@@ -231,6 +239,7 @@ fn recover_gzip(
 ) -> Result<()> {
     let segments = layout::lay_out(finds, archive)?;
     for (index, segment) in segments.iter().enumerate() {
+        archive.progress.advance(0)?;
         match *segment {
             Segment::Block(block) => out.append(&archive.decode_block(block)?)?,
             Segment::Continuation(offset) => {

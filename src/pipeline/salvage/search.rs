@@ -1,12 +1,12 @@
 //! The first pass: finds every header, block and trailer that can still be recognised.
 
-use super::{DamagedArchive, unless_damaged};
+use super::DamagedArchive;
 use crate::codec::{self, MAX_PIECE};
 use crate::codec::{Decoder, Stop};
 use crate::container::{END_BLOCK, MAGIC, MAX_BLOCK, Mark, SYNC_FLUSH, Trailer, could_start_member};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pipeline::scan::{ENDING_LEN, check_trailer};
-use crate::pipeline::{Block, History, read_header};
+use crate::pipeline::{Block, History, read_header, unless_damaged};
 use std::ops::Range;
 
 pub const MARK_LEN: u64 = Mark::LEN as u64;
@@ -49,16 +49,18 @@ struct Search<'a, 'b> {
     archive: &'a mut DamagedArchive<'b>,
     /// How much input may still be spent on leads that come to nothing. It keeps the time linear
     /// on a file full of forged marks and headers.
-    patience: u64,
+    bytes_left_to_waste: u64,
 }
 
 pub fn search(archive: &mut DamagedArchive<'_>) -> Result<Vec<Found>> {
     let len = archive.len;
     let mut search =
-        Search { archive, patience: len.saturating_mul(16).saturating_add(4 * MAX_BLOCK as u64) };
+        Search { archive, bytes_left_to_waste: len.saturating_mul(16).saturating_add(4 * MAX_BLOCK as u64) };
     let mut finds: Vec<Found> = Vec::new();
     let mut at = 0;
+    let mut reported = 0;
     while at < len {
+        search.archive.progress.advance(at.saturating_sub(std::mem::replace(&mut reported, at)))?;
         let before = finds.last().filter(|last| last.end == at).map(|last| last.kind);
         if let Some(found) = search.continuation(&finds, at)? {
             at = found[1].end;
@@ -81,8 +83,8 @@ pub fn search(archive: &mut DamagedArchive<'_>) -> Result<Vec<Found>> {
 impl Search<'_, '_> {
     fn waste(&mut self, from: u64) -> Result<()> {
         let spent = self.archive.input.position().saturating_sub(from);
-        self.patience = self
-            .patience
+        self.bytes_left_to_waste = self
+            .bytes_left_to_waste
             .checked_sub(spent)
             .ok_or_else(|| Error::refused("too many false marks and headers to salvage"))?;
         Ok(())
@@ -144,7 +146,7 @@ impl Search<'_, '_> {
     /// comes after an ending of no length that vouches for the blocks.
     fn continuation(&mut self, finds: &[Found], start: u64) -> Result<Option<[Found; 2]>> {
         let block = |find: &Found| match find.kind {
-            Kind::Block(mark, _) => Some(Block { mark, index: 0, offset: find.start }),
+            Kind::Block(mark, _) => Some(Block { mark, index: None, offset: find.start }),
             _ => None,
         };
         if !finds.last().is_some_and(|last| last.end == start && block(last).is_some())
@@ -166,7 +168,8 @@ impl Search<'_, '_> {
         let checked = decoded.and_then(|()| check_trailer(self.archive.input, &sums, start));
         let is_cut = checked.as_ref().is_err_and(|error| error.kind() == ErrorKind::Truncated)
             && self.archive.len - start != ENDING_LEN;
-        let (has_content, stop) = (sums.content_len() > marked_len, self.archive.input.position());
+        let has_content = sums.content_len() > marked_len;
+        let stop = self.archive.input.position();
         let (kind, end) = match unless_damaged(checked)? {
             Some(()) => (Kind::Continuation, stop),
             None if has_content && is_cut => (Kind::BrokenContinuation, self.archive.len),
@@ -192,7 +195,8 @@ impl Search<'_, '_> {
         let bytes = self.archive.peek(start, Mark::LEN)?;
         if let Some(mark) = Mark::decode(bytes).filter(Mark::is_plausible) {
             let is_sound =
-                unless_damaged(self.archive.decode_block(Block { mark, index: 0, offset: start }))?.is_some();
+                unless_damaged(self.archive.decode_block(Block { mark, index: None, offset: start }))?
+                    .is_some();
             if !is_sound {
                 self.waste(start)?;
             }
@@ -266,7 +270,9 @@ impl Search<'_, '_> {
             return Ok(None);
         };
         let mut content = self.archive.buffers.take(MAX_BLOCK)?;
-        let (mut decoder, mut filled, mut at) = (Decoder::new(self.archive.codec), 0, start + MARK_LEN);
+        let mut decoder = Decoder::new(self.archive.codec);
+        let mut filled = 0;
+        let mut at = start + MARK_LEN;
         let stop = loop {
             let bytes = self.archive.peek(at, SCAN_STEP)?;
             let flush_end = bytes
@@ -276,7 +282,8 @@ impl Search<'_, '_> {
             // The last bytes are held back, in case a flush straddles two turns.
             let piece = &bytes[..flush_end.unwrap_or(bytes.len().saturating_sub(SYNC_FLUSH.len() - 1))];
             let step = decoder.decode(piece, &mut content, filled);
-            (filled, at) = (step.filled, at + step.consumed as u64);
+            filled = step.filled;
+            at += step.consumed as u64;
             match step.stop {
                 Stop::BetweenBlocks if flush_end.is_some() => break step.stop,
                 Stop::BetweenBlocks | Stop::NeedsInput | Stop::OutputFull if step.consumed > 0 => {}

@@ -111,8 +111,8 @@ mod midway {
     #[test]
     fn a_fault_under_a_mapped_output_is_an_error() {
         let dir = Scratch::with(&[("a.gz", &pack_blocks(&content(), 1 << 20))]);
-        let (status, stderr) =
-            meddled(&dir, "exec pargz -d --rm --threshold 0 --engine arena a.gz", "truncate -s 0 .pargz-*");
+        let start = "PARGZ_FAULT=gate-in-mapping exec pargz -d --rm --threshold 0 --engine arena a.gz";
+        let (status, stderr) = meddled(&dir, start, "truncate -s 0 .pargz-*");
         assert_eq!((status.code(), &*dir.names()), (Some(1), "a.gz"));
         assert!(stderr.contains("a.gz: cannot write a: no space left under the mapping"), "{stderr}");
     }

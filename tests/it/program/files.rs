@@ -61,7 +61,8 @@ fn one_bad_file_does_not_stop_the_rest() {
 
 #[test]
 fn several_files_reach_standard_output_in_order() {
-    let (a, b) = (text(400_000, 1), text(10, 2));
+    let a = text(400_000, 1);
+    let b = text(10, 2);
     let dir = Scratch::with(&[("a", &a), ("b", &b)]);
     let line = "echo x | pargz -c -p4 --block-size 4K --threshold 1K --write pwrite a b - a > all.gz; gzip -dc all.gz";
     assert!(dir.ok(line).stdout == [&a[..], &b, b"x\n", &a].concat());
@@ -127,7 +128,8 @@ fn force_never_replaces_another_input() {
         "-drf .",
         "-f z.gz.gz z.gz",
     ] {
-        let (only_copy, other) = (plain(&text(9000, 1)), plain(&plain(b"other")));
+        let only_copy = plain(&text(9000, 1));
+        let other = plain(&plain(b"other"));
         let dir = Scratch::with(&[("z.gz", &only_copy), ("z.gz.gz", &other)]);
         dir.run(&format!("pargz {job}")).exits(1).says("is also an input");
         dir.assert_holds("z.gz", &only_copy);

@@ -137,7 +137,8 @@ fn rsyncable_blocks_are_salvaged_into_their_places() {
         let found = marks(&gzip);
         let raw_offset =
             |block: usize| found[..block].iter().map(|(_, mark)| mark.raw_len as usize).sum::<usize>();
-        let (start, end) = (found[3].0, found[5].0);
+        let start = found[3].0;
+        let end = found[5].0;
         let wiped = [
             &gzip[..start],
             &[0xff; 70],

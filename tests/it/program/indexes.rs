@@ -67,3 +67,15 @@ for name, open_file in [(\"zran\", indexed_gzip.IndexedGzipFile), (\"rapid\", ra
             done");
     }
 }
+
+#[test]
+fn make_index_takes_a_spacing() {
+    let data = text(8 << 20, 9);
+    let dir = Scratch::with(&[("a", &data), ("a.gz", &plain(&data)), ("b.gz", &bgzf(&data[..99_000], 9000))]);
+    dir.ok("pargz --make-index a.gz -o usual; pargz --make-index=3M a.gz -o sparse
+        pargz -d --index sparse --range 7M:9 a.gz | cmp - <(tail -c 1M a | head -c 9)");
+    assert_eq!(dir.read("sparse").len() >> 15, 2);
+    assert!(dir.read("usual").len() >> 15 > 5);
+    dir.run("pargz -f --make-index=1K a.gz").exits(1).says("at least 32K");
+    dir.run("pargz --make-index=4M b.gz").exits(0).says("does not apply to BGZF");
+}

@@ -64,3 +64,24 @@ fn it_keeps_within_a_limit_on_address_space() {
         assert_works(&dir, &format!("prlimit --as={} pargz -p64 {flags}", 100 << 20));
     }
 }
+
+#[test]
+fn the_limit_of_the_container_is_heeded_and_changes_no_byte() {
+    let dir = Scratch::with(&[("a", &text(3 << 20, 1))]);
+    if !dir.can("unshare --mount mount -t tmpfs none /sys/fs/cgroup") {
+        return;
+    }
+    // In a mount namespace of its own, the groups are replaced by plain files for both versions.
+    dir.write(
+        "contained",
+        b"mount -t tmpfs none /sys/fs/cgroup; mkdir /sys/fs/cgroup/memory
+        echo 134217728 | tee /sys/fs/cgroup/memory.max > /sys/fs/cgroup/memory/memory.limit_in_bytes; exec \"$@\"",
+    );
+    let plan = dir.ok("unshare --mount sh contained pargz -p64 --dry-run a").text();
+    let threads: usize =
+        plan.lines().find_map(|line| line.strip_prefix("threads: ")).unwrap().parse().unwrap();
+    assert!((4..20).contains(&threads), "{plan}");
+    dir.ok("for size in 1M per-thread; do
+        unshare --mount sh contained pargz -p64 -c --block-size $size a | cmp - <(pargz -p64 -c --block-size $size a)
+    done");
+}

@@ -100,10 +100,11 @@ fn tail_after_history(data: &[u8], tail: usize) -> Vec<u8> {
 pub fn continued(data: &[u8], block: usize, tail: usize) -> Vec<u8> {
     let mut gzip = HEADER.to_vec();
     for (part, number) in data[..data.len() - tail].chunks(block).zip(0..) {
-        let (mut zlib, mut packed) =
-            (flate2::Compress::new(Default::default(), false), Vec::with_capacity(2 * block + 99));
+        let mut zlib = flate2::Compress::new(Default::default(), false);
+        let mut packed = Vec::with_capacity(2 * block + 99);
         zlib.compress_vec(part, &mut packed, flate2::FlushCompress::Sync).unwrap();
-        let (raw_len, packed_len) = (part.len() as u32, packed.len() as u32);
+        let raw_len = part.len() as u32;
+        let packed_len = packed.len() as u32;
         gzip.extend(Mark { number, raw_len, packed_len, crc: crc32fast::hash(part) }.encode());
         gzip.extend(packed);
     }

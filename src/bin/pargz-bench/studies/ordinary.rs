@@ -1,7 +1,6 @@
 //! Testing a file that gzip wrote: the engines as measured.
 
 use super::Bench;
-use super::projection::PROJECTED_THREADS;
 use crate::process;
 use crate::rounds::{Runs, median};
 use crate::table::{Findings, Table, figure, speed_cell};
@@ -10,6 +9,7 @@ use std::io;
 use std::sync::mpsc::channel;
 use std::time::{Duration, Instant};
 
+pub const PROJECTED_THREADS: usize = 32;
 /// The content of a job, as pargz cuts it.
 pub const JOB: f64 = (8 << 20) as f64 / 5.0;
 
@@ -17,7 +17,8 @@ pub const JOB: f64 = (8 << 20) as f64 / 5.0;
 /// lies inside pargz, so this times the same steps: a sleeping thread is woken and given 32 KiB,
 /// and looks up as many cells in them.
 pub fn hand_over() -> f64 {
-    let ((to_next, from_last), (done, times)) = (channel::<(Instant, Vec<u8>)>(), channel::<f64>());
+    let (to_next, from_last) = channel::<(Instant, Vec<u8>)>();
+    let (done, times) = channel::<f64>();
     let cells: Vec<u16> = (0..1 << 15).map(|at: u16| at.wrapping_mul(40503) >> 1).collect();
     std::thread::scope(|scope| {
         scope.spawn(move || {
@@ -37,7 +38,8 @@ pub fn hand_over() -> f64 {
 
 /// The runs with each of `flags`, and the bytes of content.
 pub fn time_tests<const N: usize>(bench: &Bench, flags: &[String; N]) -> io::Result<([Runs; N], f64)> {
-    let (workload, archive) = (bench.workloads.one_large()?, bench.scratch.join("ordinary.gz"));
+    let workload = bench.workloads.one_large()?;
+    let archive = bench.scratch.join("ordinary.gz");
     process::run(r#"gzip -6 -c "$1" > "$2""#, &workload.path, &archive)?;
     let mut all: [Runs; N] = std::array::from_fn(|_| Runs::default());
     bench.rounds.repeat(1, |round| {

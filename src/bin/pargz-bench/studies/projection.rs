@@ -3,13 +3,13 @@
 //! The first thread of pargz does the serial steps: it finds the blocks, orders them, and with
 //! `--write stream` writes them. Its processor time is the serial time; the rest is block work.
 
-use super::{Bench, ordinary, pargz};
+use super::ordinary::{self, PROJECTED_THREADS};
+use super::{Bench, pargz};
 use crate::measure::Measured;
 use crate::process::Usage;
 use crate::table::{Findings, Table, figure};
 use std::io;
 
-pub const PROJECTED_THREADS: usize = 32;
 const BLOCK: f64 = (1 << 20) as f64;
 
 /// Seconds, for a whole file.
@@ -56,8 +56,8 @@ pub fn projection(bench: &Bench) -> io::Result<Findings> {
     let start_up = pargz(&bench.workloads.file("one byte", 1)?, "start-up", "", threads, "");
     let all = bench.measure("projection", vec![trial("stream"), trial("pwrite"), start_up])?;
 
-    let (model_title, measured_title) =
-        (format!("model MB/s at {threads}"), format!("measured MB/s at {threads}"));
+    let model_title = format!("model MB/s at {threads}");
+    let measured_title = format!("measured MB/s at {threads}");
     let head = [
         "direction",
         "writing",
@@ -82,7 +82,8 @@ pub fn projection(bench: &Bench) -> io::Result<Findings> {
     };
     for (direction, name) in ["compress", "decompress"].into_iter().enumerate() {
         let [streamed, placed] = [0, 1].map(|index| net(&all[index], &all[2], direction));
-        let (stream, pwrite) = (Model::of(streamed), Model::of(placed));
+        let stream = Model::of(streamed);
+        let pwrite = Model::of(placed);
         // What the first thread no longer does is the writing.
         let locked = Model { locked: (stream.serial - pwrite.serial).max(0.0), ..pwrite };
         for (writing, model, usage) in [

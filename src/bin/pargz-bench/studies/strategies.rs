@@ -4,9 +4,9 @@ use super::{Bench, PARALLEL_ENGINES, pargz};
 use crate::chart;
 use crate::measure::{Measured, Trial};
 use crate::rounds::median;
-use crate::size::exact_size;
 use crate::table::Findings;
 use crate::workload::Workload;
+use pargz::frontend::exact_size;
 use std::io;
 
 pub fn threshold(bench: &Bench) -> io::Result<Findings> {
@@ -24,7 +24,8 @@ pub fn threshold(bench: &Bench) -> io::Result<Findings> {
     };
     let times: Vec<(&str, Vec<f64>)> =
         fixed.iter().map(|measured| (&*measured.trial.label, round_trips(measured))).collect();
-    let (remarks, chart) = (vec![verdict(&times)], chart::lines(fixed, "threshold, bytes"));
+    let remarks = vec![verdict(&times)];
+    let chart = chart::lines(fixed, "threshold, bytes");
 
     let mut others: Vec<Trial> = Vec::new();
     for mib in [1, 2, 3, 4, 8, 16] {

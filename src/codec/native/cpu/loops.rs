@@ -48,4 +48,4 @@ macro_rules! loops {
 }
 
 loops!(true: LinkPositions, CountSymbols, SplitBlocks, ResolveCells);
-loops!(false: Parse, StepLanes, WriteTokens, FindMatches, CheapestPath, BuildTables, DecodeSymbols, CopyStored, FindSeam);
+loops!(false: Parse, StepLanes, WriteTokens, FindMatches, CheapestPath, BuildTables, DecodeSymbols, CopyStored, FindBlockStart);

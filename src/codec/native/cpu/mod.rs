@@ -212,7 +212,8 @@ fn the_vector_code_agrees_with_the_portable_code() {
         let costs = |bytes: &[u8; LANES]| {
             cpu.costs(&std::array::from_fn(|i| u16::from_le_bytes([bytes[i], bytes[i + 16]])))
         };
-        let (flags, word) = (a.map(|byte| 0xff * (byte % 2)), u64::from_le_bytes(*b.first_chunk().unwrap()));
+        let flags = a.map(|byte| 0xff * (byte % 2));
+        let word = u64::from_le_bytes(*b.first_chunk().unwrap());
         let lesser = cpu.lesser(cpu.same_cost(60_000), cpu.plus(costs(a), costs(b)), costs(&flags));
         let masks = [cpu.differences(a, b), cpu.at_most(a, b), cpu.gather_bits(&flags)];
         (
@@ -235,7 +236,8 @@ fn the_vector_code_agrees_with_the_portable_code() {
 #[test]
 fn an_exchange_sees_the_earlier_ones_of_its_own_eight() {
     fn check<C: Cpu>(cpu: C) {
-        let (mut wide, mut narrow) = (table(), table());
+        let mut wide = table();
+        let mut narrow = table();
         let slots = [0x9_0007, 0x8_0007, 0x9_0006, 0xffff_ffff, 0x8_0006, 0x7_0009, 0xffff_0007, 0x7_ffff];
         let values = [0x5_0001, 2, 3, 4, 5, 6, 7, 8];
         let before = cpu.exchange(&mut wide, Some(&mut narrow), &slots, &values);

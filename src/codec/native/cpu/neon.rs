@@ -83,14 +83,16 @@ impl Cpu for Neon {
 
     #[inline(always)]
     fn differences(self, a: &[u8; LANES], b: &[u8; LANES]) -> u32 {
-        let (a, b) = (self.load(a), self.load(b));
+        let a = self.load(a);
+        let b = self.load(b);
         // SAFETY: `self` proves NEON.
         !self.bits(unsafe { [vceqq_u8(a[0], b[0]), vceqq_u8(a[1], b[1])] })
     }
 
     #[inline(always)]
     fn at_most(self, a: &[u8; LANES], b: &[u8; LANES]) -> u32 {
-        let (a, b) = (self.load(a), self.load(b));
+        let a = self.load(a);
+        let b = self.load(b);
         // SAFETY: `self` proves NEON.
         self.bits(unsafe { [vcleq_u8(a[0], b[0]), vcleq_u8(a[1], b[1])] })
     }

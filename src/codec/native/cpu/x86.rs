@@ -80,7 +80,8 @@ impl Cpu for Avx2 {
     fn at_most(self, a: &[u8; LANES], b: &[u8; LANES]) -> u32 {
         // SAFETY: `self` proves AVX2, and each unaligned load reads exactly its array.
         unsafe {
-            let (a, b) = (_mm256_loadu_si256(a.as_ptr().cast()), _mm256_loadu_si256(b.as_ptr().cast()));
+            let a = _mm256_loadu_si256(a.as_ptr().cast());
+            let b = _mm256_loadu_si256(b.as_ptr().cast());
             _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_min_epu8(a, b), a)) as u32
         }
     }
@@ -133,7 +134,8 @@ impl Cpu for Avx2 {
             // Volatile, so that they are read in pairs, and before the first store can hold them up.
             let pairs: [Unaligned; 4] =
                 std::array::from_fn(|pair| slots.as_ptr().cast::<Unaligned>().add(pair).read_volatile());
-            let (mut wides, mut narrows) = ([_mm_setzero_si128(); 2], _mm_setzero_si128());
+            let mut wides = [_mm_setzero_si128(); 2];
+            let mut narrows = _mm_setzero_si128();
             macro_rules! exchange {
                 ($($i:literal)*) => {$(
                     let slot = (pairs[$i / 2].0 >> ($i % 2 * 32)) as u32 as usize;

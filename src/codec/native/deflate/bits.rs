@@ -52,7 +52,9 @@ impl<'a> BitWriter<'a> {
     #[inline(always)]
     pub fn put_words<const N: usize>(&mut self, values: &[u64; N], lens: &[u64; N]) {
         let room = &mut self.output[self.position..][..8 * N + Self::SLACK];
-        let (mut pending, mut count, mut filled) = (self.pending, u64::from(self.count), 0);
+        let mut pending = self.pending;
+        let mut count = u64::from(self.count);
+        let mut filled = 0;
         for (value, len) in values.iter().zip(lens) {
             pending |= value.wrapping_shl(count as u32);
             count += len;
@@ -61,7 +63,8 @@ impl<'a> BitWriter<'a> {
             pending >>= count & 56;
             count %= 8;
         }
-        (self.pending, self.count) = (pending, count as u32);
+        self.pending = pending;
+        self.count = count as u32;
         self.position += filled;
     }
 
@@ -72,7 +75,8 @@ impl<'a> BitWriter<'a> {
         let join = |(first, first_len): (u64, u32), (second, second_len): (u64, u32)| {
             (first | second << first_len, first_len + second_len)
         };
-        let (front, back) = (join(a, b), join(c, d));
+        let front = join(a, b);
+        let back = join(c, d);
         self.add(front.0, front.1);
         if front.1 + back.1 > Self::MOST_BITS {
             std::hint::cold_path();
@@ -87,7 +91,9 @@ impl<'a> BitWriter<'a> {
     pub fn locally(&mut self, write: impl FnOnce(&mut BitWriter<'_>)) {
         let mut local = BitWriter { output: &mut *self.output, ..*self };
         write(&mut local);
-        (self.position, self.pending, self.count) = (local.position, local.pending, local.count);
+        self.position = local.position;
+        self.pending = local.pending;
+        self.count = local.count;
     }
 
     /// Pads with zeros to a whole byte, and returns the length so far.

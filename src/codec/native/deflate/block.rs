@@ -39,7 +39,8 @@ impl Code {
     pub fn new(counts: &Counts) -> Self {
         let mut counts = *counts;
         counts[END_OF_BLOCK] = 1;
-        let (fixed, dynamic) = (Self::of(&counts, FIXED_LENS, None), Self::shaped(&counts, &counts));
+        let fixed = Self::of(&counts, FIXED_LENS, None);
+        let dynamic = Self::shaped(&counts, &counts);
         if fixed.bits <= dynamic.bits { fixed } else { dynamic }
     }
 
@@ -78,7 +79,8 @@ impl Code {
                 even_out(&mut shape[symbols.clone()], repeat_gain);
                 let code = Self::shaped(&counts, &shape);
                 if code.bits < best.bits {
-                    (best, best_shape) = (code, shape);
+                    best = code;
+                    best_shape = shape;
                 }
             }
             shape = best_shape;

@@ -46,7 +46,7 @@ struct Scratch {
 
 /// What the parser reads.
 #[derive(Clone, Copy)]
-pub struct Index<'a> {
+pub struct ChainView<'a> {
     pub short_links: &'a Links,
     pub long_links: &'a Links,
     hits: &'a [u64; RING / 64],
@@ -111,13 +111,13 @@ impl Chains {
         if has_long_chain {
             self.long_heads[..1 << self.hash_bits].fill(0);
         }
-        (self.has_long_chain, self.linked) =
-            (has_long_chain, position.saturating_sub(WINDOW) / BATCH * BATCH);
+        self.has_long_chain = has_long_chain;
+        self.linked = position.saturating_sub(WINDOW) / BATCH * BATCH;
     }
 
     #[inline(always)]
-    pub fn index(&self) -> Index<'_> {
-        Index { short_links: &self.short_links, long_links: &self.long_links, hits: &self.hits }
+    pub fn index(&self) -> ChainView<'_> {
+        ChainView { short_links: &self.short_links, long_links: &self.long_links, hits: &self.hits }
     }
 
     /// Links all positions before `end`. The ring must hold two batches more.
@@ -155,7 +155,9 @@ impl Chains {
         factors: [[u32; 2]; 2],
         scratch: &mut Scratch,
     ) {
-        let (cpu, at, shift) = (ring.cpu, start % RING / BATCH * BATCH, 32 - self.hash_bits);
+        let cpu = ring.cpu;
+        let at = start % RING / BATCH * BATCH;
+        let shift = 32 - self.hash_bits;
         let Scratch { slots, entries, previous } = scratch;
         for group in 0..BATCH / 8 {
             let bytes = ring.bytes(at + 8 * group);
@@ -165,12 +167,14 @@ impl Chains {
             }
         }
         for i in 0..BATCH {
-            let (short_hash, long_hash) = (slots[i], if HAS_LONG_CHAIN { previous[i] } else { 0 });
-            (slots[i], entries[i]) =
-                (short_hash >> shift | long_hash >> shift << 16, entry(short_hash, start as u32 + i as u32));
+            let short_hash = slots[i];
+            let long_hash = if HAS_LONG_CHAIN { previous[i] } else { 0 };
+            slots[i] = short_hash >> shift | long_hash >> shift << 16;
+            entries[i] = entry(short_hash, start as u32 + i as u32);
         }
-        let (short_heads, long_heads, long_links) =
-            (&mut *self.short_heads, &mut *self.long_heads, self.long_links[at..][..BATCH].as_chunks_mut().0);
+        let short_heads = &mut *self.short_heads;
+        let long_heads = &mut *self.long_heads;
+        let long_links = self.long_links[at..][..BATCH].as_chunks_mut().0;
         for (group, long_links) in long_links.iter_mut().enumerate() {
             let long_heads = HAS_LONG_CHAIN.then_some(&mut *long_heads);
             let (short, long) = cpu.exchange(
@@ -202,7 +206,8 @@ impl Chains {
             while left != 0 {
                 let position = group + left.trailing_zeros() as usize;
                 let hash = u32::from_le_bytes(*ring.bytes(position)).wrapping_mul(factor);
-                let (slot, entry) = (self.slot(hash), entry(hash, position as u32));
+                let slot = self.slot(hash);
+                let entry = entry(hash, position as u32);
                 let previous = std::mem::replace(&mut self.short_heads[slot], entry);
                 self.short_links[position % RING] = previous as u16;
                 self.hits[position % RING / 64] |= u64::from(is_hit(entry, previous)) << (position % 64);
@@ -215,22 +220,22 @@ impl Chains {
     /// all wait on one head. Disk images and databases are full of zeros.
     #[inline(always)]
     fn link_run<C: Cpu>(&mut self, ring: View<'_, C>, start: usize, factors: [[u32; 2]; 2]) {
-        let (at, last) = (start % RING / BATCH * BATCH, start + BATCH - 1);
+        let at = start % RING / BATCH * BATCH;
+        let last = start + BATCH - 1;
         for links in [&mut self.short_links, &mut self.long_links] {
             links[at..][..BATCH].iter_mut().zip(start - 1..).for_each(|(link, place)| *link = place as u16);
         }
         self.hits[at / 64..][..BATCH / 64].fill(u64::MAX);
-        let (short_hash, long_hash) = (
-            ring.cpu.hashes(ring.bytes(start), factors[0])[0],
-            ring.cpu.hashes(ring.bytes(start), factors[1])[0],
-        );
-        let (short_slot, long_slot) = (self.slot(short_hash), self.slot(long_hash));
-        (self.short_heads[short_slot], self.long_heads[long_slot]) =
-            (entry(short_hash, last as u32), last as u16);
+        let short_hash = ring.cpu.hashes(ring.bytes(start), factors[0])[0];
+        let long_hash = ring.cpu.hashes(ring.bytes(start), factors[1])[0];
+        let short_slot = self.slot(short_hash);
+        let long_slot = self.slot(long_hash);
+        self.short_heads[short_slot] = entry(short_hash, last as u32);
+        self.long_heads[long_slot] = last as u16;
     }
 }
 
-impl Index<'_> {
+impl ChainView<'_> {
     /// The first position from `position` on that is likely to match, or one not below `limit`.
     #[inline(always)]
     pub fn next_hit(&self, mut position: usize, limit: usize) -> usize {

@@ -72,7 +72,8 @@ impl Classifier {
     pub fn new(input: &[u8]) -> Self {
         const MORE_THAN_ASCII_TEXT: usize = 100;
         const LETTERS_AND_A_HEADING: usize = 40;
-        let (start, mut seen) = (start_of(input), [false; 256]);
+        let start = start_of(input);
+        let mut seen = [false; 256];
         start.iter().for_each(|&byte| seen[usize::from(byte)] = true);
         let data_kind = match seen.iter().filter(|&&seen| seen).count() {
             ..=LETTERS_AND_A_HEADING if has_few_letters(&count_bytes(start)) => DataKind::FewLetters,
@@ -88,8 +89,8 @@ impl Classifier {
     #[inline(always)]
     pub fn observe(&mut self, segment: &Segment) -> bool {
         let literals = &segment.counts[..256];
-        let (count, tenths) =
-            (literals.iter().sum::<u32>() as usize, 10 * ideal_bits(literals, 0.0) as usize);
+        let count = literals.iter().sum::<u32>() as usize;
+        let tenths = 10 * ideal_bits(literals, 0.0) as usize;
         // A sparse search finds few of the matches that there are, so it gives way to almost any.
         let bytes_per_matched = match self.data_kind {
             DataKind::Noise => 512,
@@ -112,7 +113,8 @@ impl Classifier {
         self.dissent = if seen == self.data_kind { 0 } else { self.dissent + segment.bytes };
         let changes = self.dissent >= if self.data_kind == DataKind::Noise { 1 } else { WINDOW / 2 };
         if changes {
-            (self.data_kind, self.dissent) = (seen, 0);
+            self.data_kind = seen;
+            self.dissent = 0;
         }
         changes
     }

@@ -51,7 +51,8 @@ pub fn block_bits(counts: &Counts) -> u32 {
 pub fn has_few_letters(counts: &[u32]) -> bool {
     /// Four letters, a line break, and the odd other byte.
     const MOST_TENTHS_OF_BITS: u32 = 25;
-    let (sum, most) = (counts.iter().sum::<u32>(), counts.iter().copied().max().unwrap_or(0));
+    let sum = counts.iter().sum::<u32>();
+    let most = counts.iter().copied().max().unwrap_or(0);
     sum >= 64 && 2 * most < sum && 10 * ideal_bits(counts, 0.0) <= MOST_TENTHS_OF_BITS * sum
 }
 
@@ -92,8 +93,9 @@ impl Prices {
     #[inline(always)]
     pub fn learn(&mut self, counts: &Counts) {
         let sum = |symbols: Range<usize>| counts[symbols].iter().sum::<u32>() as f32;
-        let (literals, litlens, distances) =
-            (sum(0..END_OF_BLOCK), sum(0..FIRST_DISTANCE), sum(FIRST_DISTANCE..SYMBOLS));
+        let literals = sum(0..END_OF_BLOCK);
+        let litlens = sum(0..FIRST_DISTANCE);
+        let distances = sum(FIRST_DISTANCE..SYMBOLS);
         let is_wary = has_few_letters(&counts[..END_OF_BLOCK]);
         // Literals are priced as if they were at least half of their alphabet's use. Otherwise poor
         // matches make them rare and dear, which makes those matches look good: 11% on DNA.

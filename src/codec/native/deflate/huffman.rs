@@ -17,7 +17,8 @@ const SYMBOL_BITS: u32 = 9;
 /// Fills `lens` with a complete code of at least two symbols, since strict decoders refuse less.
 /// The counts must sum to less than 2^23.
 pub fn build_lens(counts: &[u32], limit: usize, lens: &mut [u8]) {
-    let (mut keys, mut used) = ([0; MOST + 1], 0);
+    let mut keys = [0; MOST + 1];
+    let mut used = 0;
     for (&count, symbol) in counts.iter().zip(0..) {
         keys[used] = count << SYMBOL_BITS | symbol;
         used += usize::from(count > 0);
@@ -40,11 +41,14 @@ pub fn build_lens(counts: &[u32], limit: usize, lens: &mut [u8]) {
 
 /// `keys` are sorted, and end with one that is heavier than any node.
 fn leaves_by_depth(keys: &[u32; MOST + 1], used: usize, limit: usize) -> [usize; MAX_CODE_LEN + 1] {
-    let (mut weights, mut parents) = ([u32::MAX; MOST], [0u16; MOST]);
-    let (mut leaf, mut node) = (0, 0);
+    let mut weights = [u32::MAX; MOST];
+    let mut parents = [0u16; MOST];
+    let mut leaf = 0;
+    let mut node = 0;
     for parent in 0..used - 1 {
         let mut take_lightest = || {
-            let (leaf_weight, node_weight) = (keys[leaf] >> SYMBOL_BITS, weights[node]);
+            let leaf_weight = keys[leaf] >> SYMBOL_BITS;
+            let node_weight = weights[node];
             let is_leaf = leaf_weight <= node_weight;
             // If the node is not taken now, this is overwritten when it is.
             parents[node] = parent as u16;
@@ -84,10 +88,14 @@ pub fn even_out(counts: &mut [u32], repeat_gain: f32) {
     let mut best: [(f32, usize); MOST + 1] = [(0.0, 1); _];
     for end in 1..=len {
         best[end] = (best[end - 1].0, 1);
-        let (mut sum, mut weights, mut used) = (0.0, 0.0, 0);
+        let mut sum = 0.0;
+        let mut weights = 0.0;
+        let mut used = 0;
         for row in 1..=end.min(*ROWS.end()) {
             let count = counts[end - row] as f32;
-            (sum, weights, used) = (sum + count, weights + weight(count), used + usize::from(count > 0.0));
+            sum += count;
+            weights += weight(count);
+            used += usize::from(count > 0.0);
             // An unused symbol that gets a code takes its share from all others.
             let mean = (sum / row as f32).max(1.0);
             let loss = weights - sum * log2(mean) + (mean * row as f32 - sum) * LOG2_E;

@@ -35,7 +35,7 @@ pub use lanes::Lanes;
 pub use levels::SEARCHES;
 use levels::{LEVELS, Level};
 use optimal::Optimizer;
-use parse::{Cursor, OVERRUN, greedy, hopping, runs};
+use parse::{Emitter, OVERRUN, greedy, hopping, runs};
 pub use pieces::Pieces;
 use ring::Ring;
 use search::Searcher;
@@ -106,7 +106,8 @@ impl Encoder {
         ending: Ending,
         report: Report<'_>,
     ) -> Option<usize> {
-        let (row, is_final) = (level as usize - 1, ending == Ending::Final);
+        let row = level as usize - 1;
+        let is_final = ending == Ending::Final;
         let is_run =
             strategy == Strategy::Matches && input.len() > LONG_RUN && input[1..] == input[..input.len() - 1];
         if level == 1 && strategy == Strategy::Matches && input.len() >= lanes::SHORTEST_INPUT && !is_run {
@@ -169,21 +170,25 @@ impl Encoder {
             level.effort.map(|effort| chains.restart(input.len(), position, effort.long_probes > 0))
         };
         restart(&mut self.chains, 0).unwrap_or_else(|| self.heads.clear());
-        (self.tokens.len, self.prices) = (0, Prices::guess());
+        self.tokens.len = 0;
+        self.prices = Prices::guess();
         // A byte gives at most one token, so this leaves room for one more segment.
         let most_tokens = tokens::CAPACITY - level.segment_tokens.max(NOISE_SEGMENT) - STRETCH - OVERRUN;
 
-        let (mut classifier, mut open) = (Classifier::new(input), Segment::EMPTY);
+        let mut classifier = Classifier::new(input);
+        let mut open = Segment::EMPTY;
         if classifier.data_kind == DataKind::FewLetters {
             self.prices.learn(&entropy::count_bytes(data_kind::start_of(input)));
         }
-        let (mut unwritten, mut position) = (0, 0);
+        let mut unwritten = 0;
+        let mut position = 0;
         while position < input.len() {
             let segment_tokens =
                 if classifier.data_kind == DataKind::Noise { NOISE_SEGMENT } else { level.segment_tokens };
             while position < input.len() && self.tokens.len < open.tokens + segment_tokens {
                 position = parse(self, cpu, input, position, classifier.data_kind);
-                let (bytes, tokens) = (position - unwritten - open.bytes, self.tokens.len - open.tokens);
+                let bytes = position - unwritten - open.bytes;
+                let tokens = self.tokens.len - open.tokens;
                 if classifier.data_kind == DataKind::Noise && bytes > tokens + MATCHED_AFTER_NOISE {
                     break;
                 }
@@ -230,7 +235,7 @@ impl Encoder {
     ) -> usize {
         let limit = input.len().min(position + STRETCH);
         self.ring.load(input, input.len().min(limit + OVERRUN) + 2 * BATCH);
-        let cursor = Cursor {
+        let emitter = Emitter {
             ring: self.ring.view(cpu),
             out: self.tokens.recorder(),
             position,
@@ -239,7 +244,7 @@ impl Encoder {
         let (end, token_count) = cpu.run(
             loops::Parse,
             #[inline(always)]
-            || runs::parse(cursor, if FINDS_RUNS { limit } else { 0 }, limit),
+            || runs::parse(emitter, if FINDS_RUNS { limit } else { 0 }, limit),
         );
         self.tokens.len = token_count;
         end
@@ -268,16 +273,16 @@ impl Encoder {
             loops::Parse,
             #[inline(always)]
             || {
-                let cursor = Cursor { ring, out: self.tokens.recorder(), position, input_len: input.len() };
+                let emitter = Emitter { ring, out: self.tokens.recorder(), position, input_len: input.len() };
                 let Some(effort) = (const { LEVELS[ROW].effort }) else {
-                    return greedy::parse(cursor, &mut self.heads, data_kind, limit);
+                    return greedy::parse(emitter, &mut self.heads, data_kind, limit);
                 };
                 let searcher = Searcher {
                     ring,
                     index: self.chains.index(),
                     keys: data_kind.keys(effort.long_probes > 0),
                 };
-                hopping::Parser { searcher, prices: &self.prices, effort }.parse(cursor, limit)
+                hopping::Parser { searcher, prices: &self.prices, effort }.parse(emitter, limit)
             },
         );
         self.tokens.len = token_count;
@@ -287,8 +292,10 @@ impl Encoder {
 
 /// Writes `input`, which is one byte value over and over. Disk images have gigabytes of those.
 fn write_run<C: Cpu>(cpu: C, input: &[u8], out: &mut BitWriter<'_>, is_final: bool) -> Option<()> {
-    let (literal, copy) = (Token::from(input[0]), |len: usize| [length_token(len), distance_token(1)]);
-    let (whole, rest) = ((input.len() - 1) / MAX_MATCH, (input.len() - 1) % MAX_MATCH);
+    let literal = Token::from(input[0]);
+    let copy = |len: usize| [length_token(len), distance_token(1)];
+    let whole = (input.len() - 1) / MAX_MATCH;
+    let rest = (input.len() - 1) % MAX_MATCH;
     let mut tokens =
         if rest < MIN_MATCH { vec![literal; 1 + rest] } else { [&[literal], &copy(rest)[..]].concat() };
     let mut counts = tokens::count(&tokens);

@@ -104,7 +104,8 @@ impl Pieces {
                 && let Some(next) = self.longer_match(position + 1, len)
             {
                 self.tokens.push(self.content[position].into());
-                (held, position) = (Some(next), position + 1);
+                held = Some(next);
+                position += 1;
             }
             match held {
                 Some(Match { len, distance }) => {
@@ -129,7 +130,8 @@ impl Pieces {
         }
         self.entered = position + 1;
 
-        let (mut best, mut passed) = (Match { len, distance: 0 }, 0);
+        let mut best = Match { len, distance: 0 };
+        let mut passed = 0;
         for _ in 0..self.depth {
             let distance =
                 usize::from((position as u16).wrapping_sub(self.links[(position - passed) % STEP]));

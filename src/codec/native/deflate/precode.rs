@@ -30,7 +30,8 @@ fn needed(lens: &[u8]) -> usize {
 
 impl Precode {
     pub fn new(litlen_lens: &[u8], distance_lens: &[u8]) -> Self {
-        let (litlen_count, distance_count) = (needed(litlen_lens), needed(distance_lens));
+        let litlen_count = needed(litlen_lens);
+        let distance_count = needed(distance_lens);
         let mut all = [0; SYMBOLS];
         all[..litlen_count].copy_from_slice(&litlen_lens[..litlen_count]);
         all[litlen_count..][..distance_count].copy_from_slice(&distance_lens[..distance_count]);
@@ -69,7 +70,8 @@ impl Precode {
             extra_bits(symbol) + if self.lens[symbol] > 0 { self.lens[symbol].into() } else { 8 }
         };
         // From each place on: the bits, the first symbol, and how many lengths that stands for.
-        let (mut best, mut run): ([(u32, usize, usize); SYMBOLS + 1], usize) = ([(0, 0, 0); _], 0);
+        let mut best: [(u32, usize, usize); SYMBOLS + 1] = [(0, 0, 0); _];
+        let mut run: usize = 0;
         for (at, &len) in all.iter().enumerate().rev() {
             run = if all.get(at + 1) == Some(&len) { run + 1 } else { 1 };
             best[at] = (price(len.into()) + best[at + 1].0, len.into(), 1);
@@ -84,7 +86,8 @@ impl Precode {
                 }
             }
         }
-        let (mut next, mut at) = (Self { item_count: 0, counts: [0; _], ..self.clone() }, 0);
+        let mut next = Self { item_count: 0, counts: [0; _], ..self.clone() };
+        let mut at = 0;
         while at < all.len() {
             let (_, symbol, count) = best[at];
             next.add(

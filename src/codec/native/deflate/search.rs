@@ -6,7 +6,7 @@
 //! contain them. That chain also leads to matches that start a byte or two later, which does the
 //! work of lazy matching in the same few steps.
 
-use super::chains::{Index, Links, follow};
+use super::chains::{ChainView, Links, follow};
 use super::data_kind::Keys;
 use super::ring::{View, distance_to};
 use crate::codec::WINDOW;
@@ -97,7 +97,7 @@ impl Candidate {
 #[derive(Clone, Copy)]
 pub struct Searcher<'a, C> {
     pub ring: View<'a, C>,
-    pub index: Index<'a>,
+    pub index: ChainView<'a>,
     pub keys: Keys,
 }
 
@@ -139,12 +139,14 @@ impl<C: Cpu> Searcher<'_, C> {
     #[inline(always)]
     pub fn overtake(&self, held: Match, probes: usize) -> Option<Match> {
         let (links, tail) = self.tail(held);
-        let (mut place, mut best) = (tail, Candidate::default());
+        let mut place = tail;
+        let mut best = Candidate::default();
         for _ in 0..probes {
             place = follow(links, place);
             let distance = distance_to(place, tail).min(held.start);
             let differences = self.ring.differences(held.start, distance);
-            let (front, reach) = (differences & 3, (differences & !3).trailing_zeros());
+            let front = differences & 3;
+            let reach = (differences & !3).trailing_zeros();
             best = best.or_better(Candidate::new(reach, front, distance));
         }
         (best.merit() > held.merit() && best.reach() >= held.len).then_some(Match {
@@ -159,7 +161,8 @@ impl<C: Cpu> Searcher<'_, C> {
     #[inline(always)]
     pub fn pursue(&self, held: Match, steps: &mut usize) -> Option<Match> {
         let (links, tail) = self.tail(held);
-        let (mut place, mut passed) = (tail, 0);
+        let mut place = tail;
+        let mut passed = 0;
         while *steps > 0 {
             *steps -= 1;
             place = follow(links, place);
@@ -169,7 +172,8 @@ impl<C: Cpu> Searcher<'_, C> {
             }
             passed = distance;
             let differences = self.ring.differences(held.start, distance);
-            let (front, rest) = (differences as usize & 3, differences & !3);
+            let front = differences as usize & 3;
+            let rest = differences & !3;
             let late = front.min(2);
             let reach = if rest != 0 {
                 rest.trailing_zeros() as usize

@@ -16,7 +16,8 @@ fn random(len: usize, seed: u64, mask: u8) -> Vec<u8> {
 
 fn encode_with<C: Cpu>(encoder: &mut Encoder, cpu: C, level: u32, input: &[u8]) -> Vec<u8> {
     let mut output = vec![0xaa; 2 * bound(input.len())];
-    let len = encoder.encode_on(cpu, tuning(level), input, &mut output, Ending::Final, &mut |_| {}).unwrap();
+    let len =
+        encoder.encode_on(cpu, tuning(level), input, &mut output, Ending::Final, &mut |_| Some(())).unwrap();
     output[..len].to_vec()
 }
 
@@ -69,7 +70,8 @@ proptest! {
 
     #[test]
     fn the_searching_levels_depend_on_neither_the_processor_nor_earlier_input(before in content(), input in content(), level in 10..=12u32) {
-        let (mut reused, fresh) = (Encoder::default(), encoded(level, &input));
+        let mut reused = Encoder::default();
+        let fresh = encoded(level, &input);
         encode_with(&mut reused, Portable, 10, &before);
         prop_assert!(encode_with(&mut reused, Portable, level, &input) == fresh);
         prop_assert!(vector_cpus().all(|cpu| encode_with(&mut reused, cpu, level, &input) == fresh));
@@ -83,7 +85,8 @@ proptest! {
     fn the_lanes_depend_on_neither_the_processor_nor_earlier_input(pieces in proptest::collection::vec(content(), 1..9), extra in 0..40usize) {
         let mut input = pieces.concat();
         input.extend(prose((lanes::SHORTEST_INPUT + extra).saturating_sub(input.len())));
-        let (mut reused, fresh) = (Encoder::default(), encoded(1, &input));
+        let mut reused = Encoder::default();
+        let fresh = encoded(1, &input);
         encode_with(&mut reused, Portable, 1, &[&input[777..], &input[..777]].concat());
         prop_assert!(encode_with(&mut reused, Portable, 1, &input) == fresh);
         prop_assert!(vector_cpus().all(|cpu| encode_with(&mut reused, cpu, 1, &input) == fresh));
@@ -98,7 +101,8 @@ fn the_lanes_take_input_of_several_rounds() {
 
 #[test]
 fn the_lanes_search_again_where_noise_repeats() {
-    let (noise, repeated) = (random(100_000, 14, 0xff), random(20_000, 15, 0xff).repeat(8));
+    let noise = random(100_000, 14, 0xff);
+    let repeated = random(20_000, 15, 0xff).repeat(8);
     let quarter = [noise, repeated].concat();
     assert!(encoded(1, &quarter.repeat(4)).len() < 4 * 140_000);
 }
@@ -174,7 +178,7 @@ fn the_bytes_are_those_that_x86_writes() {
     let sum = |level: u32| {
         let mut output = vec![0; bound(input.len())];
         let len = Encoder::default()
-            .encode(tuning(level), &input, &mut output, Ending::Final, &mut |_| {})
+            .encode(tuning(level), &input, &mut output, Ending::Final, &mut |_| Some(()))
             .unwrap();
         crc32fast::hash(&output[..len])
     };
@@ -255,7 +259,13 @@ fn an_output_that_is_too_small_is_declined() {
     let needed = encoded(6, &input).len();
     for room in [0, 7, needed / 2, needed - 1] {
         assert_eq!(
-            Encoder::default().encode(tuning(6), &input, &mut vec![0; room], Ending::Final, &mut |_| {}),
+            Encoder::default().encode(
+                tuning(6),
+                &input,
+                &mut vec![0; room],
+                Ending::Final,
+                &mut |_| Some(())
+            ),
             None
         );
     }

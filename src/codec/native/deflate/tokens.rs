@@ -20,7 +20,8 @@ pub type Token = u32;
 pub type Counts = [u32; SYMBOLS];
 
 pub const EXTRA_BITS: [u8; SYMBOLS] = {
-    let (mut bits, mut index) = ([0; SYMBOLS], 0);
+    let mut bits = [0; SYMBOLS];
+    let mut index = 0;
     while index < DISTANCES.len() {
         if index < LENGTHS.len() {
             bits[FIRST_LENGTH + index] = LENGTHS[index].extra_bits;
@@ -39,7 +40,9 @@ pub fn symbol(token: Token) -> usize {
 #[inline(always)]
 pub fn length_token(len: usize) -> Token {
     static TOKENS: [Token; 512] = {
-        let (mut tokens, mut len, mut index) = ([0; 512], MIN_MATCH, 0);
+        let mut tokens = [0; 512];
+        let mut len = MIN_MATCH;
+        let mut index = 0;
         while len <= MAX_MATCH {
             if len == LENGTHS[index + 1].base as usize {
                 index += 1;

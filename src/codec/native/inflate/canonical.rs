@@ -35,7 +35,8 @@ impl Canonical {
     #[inline(always)]
     pub fn assign(&mut self, alphabet: Alphabet, lens: &[u8]) -> Result<(), DecodeError> {
         // Unused symbols are dropped first, without a branch: counting them would be most of the work.
-        let (mut used, mut used_count) = ([0u16; SLOTS], 0);
+        let mut used = [0u16; SLOTS];
+        let mut used_count = 0;
         for (symbol, &len) in lens.iter().enumerate() {
             used[used_count % SLOTS] = (symbol as u16) << 4 | u16::from(len);
             used_count += usize::from(len > 0);
@@ -52,7 +53,8 @@ impl Canonical {
         }
 
         // A symbol's code is its place in `sorted` plus the offset of its length.
-        let (mut offsets, mut first_code) = ([0usize; MAX_CODE_LEN + 1], 0usize);
+        let mut offsets = [0usize; MAX_CODE_LEN + 1];
+        let mut first_code = 0usize;
         for len in 1..=MAX_CODE_LEN {
             first_code = (first_code + counts[len - 1]) << 1;
             self.ends[len] = if len == 1 { 0 } else { self.ends[len - 1] + counts[len - 1] };
@@ -103,8 +105,9 @@ impl Canonical {
         subtable: impl Fn(usize, usize) -> E,
     ) {
         // Canonical codes that share their first bits come one after another.
-        let (index_bits, mut prefix, mut end) =
-            (self.longest.saturating_sub(root_bits), usize::MAX, 1 << root_bits);
+        let index_bits = self.longest.saturating_sub(root_bits);
+        let mut prefix = usize::MAX;
+        let mut end = 1 << root_bits;
         for len in root_bits + 1..=self.longest {
             for coded in self.of_len(len) {
                 let bits = usize::from(coded.code);

@@ -2,7 +2,7 @@
 
 use super::canonical::{Canonical, Coded};
 use super::entry::Entry;
-use super::tables::{LITLEN_SIZE, MAX_ROOT_BITS, MAX_WHOLE_MATCH};
+use super::table_sizes::{LITLEN_SIZE, MAX_ROOT_BITS, MAX_WHOLE_MATCH};
 use crate::codec::native::format::{DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LENGTHS};
 
 /// A length with its extra bits.
@@ -75,8 +75,8 @@ impl<'a> Combiner<'a> {
     pub fn enter<T>(&self, table: &mut [Entry; LITLEN_SIZE], bits: usize, distances: &Canonical) {
         for first_len in self.shortest_literal..(bits + 1).saturating_sub(self.shortest_literal) {
             for second in self.literals[bits - first_len] {
-                let (addend, high) =
-                    (Entry::second_literal(second.symbol as u8, bits), usize::from(second.code) << first_len);
+                let addend = Entry::second_literal(second.symbol as u8, bits);
+                let high = usize::from(second.code) << first_len;
                 for first in self.literals[first_len] {
                     table[(high | usize::from(first.code)) % LITLEN_SIZE] =
                         Entry::literal(first.symbol as u8).serving::<T>().plus(addend);
@@ -84,7 +84,8 @@ impl<'a> Combiner<'a> {
             }
         }
         for length in &self.lengths[..self.length_count] {
-            let (length_bits, len) = (usize::from(length.bits), usize::from(length.len));
+            let length_bits = usize::from(length.bits);
+            let len = usize::from(length.len);
             if length_bits >= bits {
                 continue;
             }

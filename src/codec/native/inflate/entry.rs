@@ -191,3 +191,12 @@ impl Entry {
         )
     }
 }
+
+impl Entry {
+    /// Unlike a vector of entries, this takes no memory until it is written. A short stream uses little.
+    #[allow(unsafe_code)]
+    pub fn blank_table<const N: usize>() -> Box<[Self; N]> {
+        // SAFETY: an entry is one integer, for which zero is a valid value.
+        unsafe { Box::new_zeroed().assume_init() }
+    }
+}

@@ -11,7 +11,8 @@
 use super::Item;
 use super::bits::{BitBuffer, BitReader};
 use super::entry::Entry;
-use super::tables::{Codes, LITLEN_SIZE, MAX_ROOT_BITS, MAX_WHOLE_MATCH, Tables};
+use super::table_sizes::{LITLEN_SIZE, MAX_ROOT_BITS, MAX_WHOLE_MATCH};
+use super::tables::{Codes, Tables};
 use crate::codec::WINDOW;
 use crate::codec::native::cpu::{Cpu, loops};
 use crate::codec::native::format::MAX_MATCH;
@@ -123,9 +124,11 @@ fn turns<C: Cpu, T: Item, const EXPECTS_LITERALS: bool, const HAS_WINDOW: bool>(
     }
     let mut stream = Stream { bits: reader.held.bits, count: reader.held.count, next: rest.as_ptr() };
     let input_limit = rest.as_ptr().wrapping_add(rest.len() - INPUT_MARGIN);
-    let (table, mask) = (tables.litlen.as_ptr(), (1usize << tables.root_bits) - 1);
+    let table = tables.litlen.as_ptr();
+    let mask = (1usize << tables.root_bits) - 1;
     let start = output.as_mut_ptr();
-    let (mut at, limit) = (start.wrapping_add(*filled), start.wrapping_add(output.len() - OUTPUT_MARGIN));
+    let mut at = start.wrapping_add(*filled);
+    let limit = start.wrapping_add(output.len() - OUTPUT_MARGIN);
     // SAFETY: a turn starts only with both margins left, and stays within them: a quick entry
     // stands for at most CHUNK items and a span for at most MAX_MATCH, as `tables` builds them.
     // The root is indexed under `mask`, and a chunk past it is within the table. A distance is
@@ -191,18 +194,21 @@ fn turns<C: Cpu, T: Item, const EXPECTS_LITERALS: bool, const HAS_WINDOW: bool>(
             }
 
             // A match takes at most 48 bits, which leaves 16 of the 64 for the next lookup.
-            let (mut bits, mut count) = (stream.bits, stream.count);
+            let mut bits = stream.bits;
+            let mut count = stream.count;
             if entry.is_rare() {
                 cold_path();
                 let skipped;
                 (entry, skipped) = tables.find_litlen(bits);
-                (bits, count) = (bits >> skipped, count.wrapping_sub(skipped));
+                bits >>= skipped;
+                count = count.wrapping_sub(skipped);
                 if entry.is_rare() {
                     break;
                 } else if entry.is_literal() {
                     at.write(T::of(entry.first_literal()));
                     stream.consume(skipped + entry.bits());
-                    (place, at) = (root(stream.bits), at.add(1));
+                    place = root(stream.bits);
+                    at = at.add(1);
                     stream.refill();
                     continue;
                 }
@@ -214,7 +220,8 @@ fn turns<C: Cpu, T: Item, const EXPECTS_LITERALS: bool, const HAS_WINDOW: bool>(
                 cold_path();
                 let skipped;
                 (entry, skipped) = tables.find_distance(bits);
-                (bits, count) = (bits >> skipped, count.wrapping_sub(skipped));
+                bits >>= skipped;
+                count = count.wrapping_sub(skipped);
                 if entry.is_rare() {
                     break;
                 }
@@ -223,7 +230,8 @@ fn turns<C: Cpu, T: Item, const EXPECTS_LITERALS: bool, const HAS_WINDOW: bool>(
             if !HAS_WINDOW && distance > at.offset_from_unsigned(start) {
                 break;
             }
-            (stream.bits, stream.count) = (bits, count);
+            stream.bits = bits;
+            stream.count = count;
             stream.consume(entry.raw_bits());
             place = root(stream.bits);
             stream.refill();
@@ -279,10 +287,4 @@ unsafe fn copy_match<T: Item>(to: *mut u8, distance: usize, len: usize) {
             done += step;
         }
     }
-}
-
-/// Unlike a vector of them, these take no memory until they are written. A short stream uses few.
-pub fn blank_entries<const N: usize>() -> Box<[Entry; N]> {
-    // SAFETY: an entry is one integer, for which zero is a valid value.
-    unsafe { Box::new_zeroed().assume_init() }
 }

@@ -30,15 +30,19 @@ impl DynamicHeader {
     #[inline(always)]
     pub fn read_counts(&mut self, reader: &mut BitReader<'_>) -> Result<(), Stop> {
         let fields = reader.take(14).ok_or(Stop::NeedsInput)? as usize;
-        let (litlens, distances) = (FIRST_LENGTH + (fields & 31), 1 + (fields >> 5 & 31));
+        let litlens = FIRST_LENGTH + (fields & 31);
+        let distances = 1 + (fields >> 5 & 31);
         if litlens > LITLEN_SYMBOLS {
             return Err(DecodeError::TooManySymbols(Alphabet::Litlen).into());
         } else if distances > DISTANCE_SYMBOLS {
             return Err(DecodeError::TooManySymbols(Alphabet::Distance).into());
         }
-        (self.litlen_count, self.total_count, self.precode_count) =
-            (litlens, litlens + distances, 4 + (fields >> 10));
-        (self.done, self.precode_lens, self.lens) = (0, [0; _], [0; _]);
+        self.litlen_count = litlens;
+        self.total_count = litlens + distances;
+        self.precode_count = 4 + (fields >> 10);
+        self.done = 0;
+        self.precode_lens = [0; _];
+        self.lens = [0; _];
         Ok(())
     }
 
@@ -76,7 +80,8 @@ impl DynamicHeader {
                 continue;
             }
             let value = entry.value(stream);
-            let (is_zeros, end) = (value >> 8 > 0, self.done + value % 256);
+            let is_zeros = value >> 8 > 0;
+            let end = self.done + value % 256;
             if !is_zeros && self.done == 0 {
                 return Err(DecodeError::RepeatWithoutLength.into());
             } else if end > self.total_count {

@@ -5,17 +5,18 @@
 //! takes one symbol with every check, and so on.
 
 mod bits;
+mod block_start;
 mod canonical;
 mod combine;
 mod entry;
 mod fast;
 mod header;
-mod seam;
+mod table_sizes;
 mod tables;
 #[cfg(test)]
 mod tests;
 
-pub use seam::Seam;
+pub use block_start::BlockStart;
 
 use super::cpu::{Cpu, Portable, Vector, loops};
 use crate::codec::cells::Cell;
@@ -78,7 +79,7 @@ pub struct Decoder {
     held: BitBuffer,
     is_final: bool,
     is_fixed: bool,
-    /// Whether it stops with [`Stop::BetweenBlocks`] after every block that is not final.
+    /// Whether it stops with [`Stop::BlockEnd`] after every block that is not final.
     pub stops_at_blocks: bool,
     header: DynamicHeader,
     codes: Codes,
@@ -106,7 +107,7 @@ impl From<DecodeError> for Stop {
 
 impl Decoder {
     pub fn reset(&mut self) {
-        self.move_to(Seam::START);
+        self.move_to(BlockStart::START);
     }
 
     pub fn decode<T: Item>(&mut self, input: &[u8], output: &mut [T], filled: usize) -> Step {
@@ -116,20 +117,15 @@ impl Decoder {
         }
     }
 
-    pub fn find_seam(&mut self, input: &[u8], range: Range<usize>) -> Option<(usize, Seam)> {
+    pub fn find_block_start(&mut self, input: &[u8], range: Range<usize>) -> Option<(usize, BlockStart)> {
         match Vector::detect() {
             Some(cpu) => cpu.run(
-                loops::FindSeam,
+                loops::FindBlockStart,
                 #[inline(always)]
                 || self.search(input, range),
             ),
             None => self.search(input, range),
         }
-    }
-
-    /// Whole bytes that it has taken from earlier input and not used.
-    pub fn held_bytes(&self) -> u64 {
-        u64::from(self.held.count / 8)
     }
 
     fn decode_on<C: Cpu, T: Item>(
@@ -144,7 +140,7 @@ impl Decoder {
             match self.advance(cpu, &mut reader, output, &mut filled) {
                 Ok(State::BlockHeader) if self.stops_at_blocks => {
                     self.state = State::BlockHeader;
-                    break Stop::BetweenBlocks;
+                    break Stop::BlockEnd;
                 }
                 Ok(state) => self.state = state,
                 Err(stop) => break stop,
@@ -181,7 +177,8 @@ impl Decoder {
         Ok(match self.state {
             State::BlockHeader => {
                 let fields = reader.take(3).ok_or(Stop::NeedsInput)?;
-                (self.is_final, self.is_fixed) = (fields & 1 == 1, fields >> 1 == 1);
+                self.is_final = fields & 1 == 1;
+                self.is_fixed = fields >> 1 == 1;
                 match fields >> 1 {
                     0 => State::StoredHeader,
                     1 => State::Symbols,
@@ -200,7 +197,8 @@ impl Decoder {
             }
             State::Stored { left: 0 } => self.after_block(),
             State::Stored { left } => {
-                let (from, to) = (&reader.input[reader.position..], &mut output[*filled..]);
+                let from = &reader.input[reader.position..];
+                let to = &mut output[*filled..];
                 let len = left.min(from.len()).min(to.len());
                 if len == 0 {
                     return Err(if from.is_empty() { Stop::NeedsInput } else { Stop::OutputFull });
@@ -239,7 +237,8 @@ impl Decoder {
             State::Copy { left, distance } => {
                 let len = left.min(output.len() - *filled);
                 // Each copy doubles the stretch that repeats.
-                let (from, mut done) = (*filled - distance, 0);
+                let from = *filled - distance;
+                let mut done = 0;
                 while done < len {
                     let step = (distance + done).min(len - done);
                     output.copy_within(from..from + step, *filled + done);

@@ -6,6 +6,7 @@
 use super::canonical::Canonical;
 use super::combine::Combiner;
 use super::entry::Entry;
+use super::table_sizes::{DISTANCE_ROOT_BITS, DISTANCE_SIZE, LITLEN_SIZE, MAX_ROOT_BITS, MAX_WHOLE_MATCH};
 use crate::codec::cells::Cell;
 use crate::codec::native::format::{
     DISTANCES, END_OF_BLOCK, FIRST_LENGTH, FIXED_DISTANCE_SYMBOLS, FIXED_LENS, FIXED_LITLEN_SYMBOLS, LENGTHS,
@@ -14,25 +15,16 @@ use crate::codec::native::format::{
 use crate::codec::{Alphabet, DecodeError};
 use std::sync::LazyLock;
 
-/// The most bytes of output that a whole match may have, so that it is copied in one move.
-pub const MAX_WHOLE_MATCH: usize = 32;
 /// The widest root fills the L1 cache, so it is used only where its last bit brings so many more
 /// pairs of literals, of its 4096 entries.
 const PAIRS_FOR_WIDEST_ROOT: usize = 320;
-pub const MAX_ROOT_BITS: usize = 12;
 const MIN_ROOT_BITS: usize = 7;
 /// The longest litlen code from which a block is worth entries for two symbols.
 const COMBINE_FROM: usize = 9;
-const DISTANCE_ROOT_BITS: usize = 8;
-
-// In a complete code a subtable holds at least two symbols. A litlen root is at most four bits
-// short of the longest code, so there are at most 2^12 + 144 * 16 entries, and for distances
-// 256 + 16 * 128. The sizes are powers of two, so that a mask is the bounds check.
-pub const LITLEN_SIZE: usize = 8192;
-const DISTANCE_SIZE: usize = 4096;
 
 const fn meanings<const N: usize>(first_span: usize, spans: &[Span]) -> [Entry; N] {
-    let (mut entries, mut symbol) = ([Entry::RESERVED; N], 0);
+    let mut entries = [Entry::RESERVED; N];
+    let mut symbol = 0;
     while symbol < first_span + spans.len() {
         entries[symbol] = match symbol {
             _ if symbol >= first_span => Entry::span(spans[symbol - first_span]),
@@ -70,7 +62,7 @@ pub struct Codes {
 impl Codes {
     pub fn new() -> Self {
         Self {
-            tables: super::fast::blank_entries(),
+            tables: Entry::blank_table(),
             root_bits: 0,
             is_mostly_literals: false,
             precode: [Entry::default(); _],
@@ -82,8 +74,8 @@ impl Codes {
 
     pub fn fixed() -> &'static Self {
         static FIXED: LazyLock<Codes> = LazyLock::new(|| {
-            let (mut codes, (litlen_lens, distance_lens)) =
-                (Codes::new(), FIXED_LENS.split_at(FIXED_LITLEN_SYMBOLS));
+            let mut codes = Codes::new();
+            let (litlen_lens, distance_lens) = FIXED_LENS.split_at(FIXED_LITLEN_SYMBOLS);
             codes.build::<Cell>(litlen_lens, distance_lens).expect("the fixed codes are complete");
             codes
         });
@@ -148,7 +140,8 @@ impl Codes {
         let entry = |symbol: usize, len: usize| {
             LITLEN_MEANINGS[symbol % LITLEN_MEANINGS.len()].serving::<T>().coded(len)
         };
-        (self.root_bits, litlen[0]) = (root_bits, Entry::UNASSIGNED.coded(1));
+        self.root_bits = root_bits;
+        litlen[0] = Entry::UNASSIGNED.coded(1);
         litlens.fill_root(
             litlen,
             root_bits,

@@ -1,20 +1,20 @@
 //! Checks each job's members in order, before its content goes out.
 
-use super::sizing::Sizing;
-use super::task::Report;
+use super::task::JobReport;
 use crate::container::Trailer;
 use crate::engine::{Consumer, JobSummary, abandoned};
 use crate::error::Result;
 use crate::io::Sink;
+use crate::pipeline::boundary::Boundary;
 use crate::pipeline::decompress::member::{OpenMember, Wrapper};
 use crate::pipeline::decompress::output::Delivery;
-use crate::pipeline::decompress::plain::CHECKED_PAST_RANGE;
+use crate::pipeline::decompress::sizing::Sizing;
 use std::collections::VecDeque;
 use std::sync::mpsc::Receiver;
 
 /// What the jobs so far add up to.
 pub struct Totals {
-    pub reports: VecDeque<Receiver<Report>>,
+    pub reports: VecDeque<Receiver<JobReport>>,
     pub sizing: Sizing,
     pub member: OpenMember,
     pub trailer: Trailer,
@@ -22,11 +22,10 @@ pub struct Totals {
     pub position: u64,
     pub raw_position: u64,
     pub range_end: u64,
+    pub check_until: u64,
     /// Members that have been checked, with where they end in the input and the content.
     pub closed: Vec<(OpenMember, u64, u64)>,
     pub is_halted: bool,
-    /// Jobs whose guessed start was right, since this was last taken.
-    pub guesses_kept: u64,
     /// Set when no more content may go out: by a fault, or past the range.
     pub verdict: Option<Result<()>>,
 }
@@ -36,12 +35,12 @@ impl Totals {
     fn add(&mut self, part: &Trailer) -> bool {
         self.trailer.append(part);
         self.raw_position += part.content_len();
-        self.raw_position.saturating_sub(self.range_end) > CHECKED_PAST_RANGE
+        self.raw_position > self.check_until
     }
 
     /// Goes through a job's members as the sequential reader would, and returns its verdict if it
     /// would stop.
-    fn follow(&mut self, report: &Report) -> Option<Result<()>> {
+    fn follow(&mut self, report: &JobReport) -> Option<Result<()>> {
         for (part, boundary) in &report.ends {
             if self.add(part) {
                 return Some(Ok(()));
@@ -80,11 +79,18 @@ impl Consumer for Checker<'_> {
             totals.verdict.get_or_insert_with(|| Err(abandoned()));
             return JobSummary::default();
         };
-        let (before, consumed) = (totals.raw_position, report.position.saturating_sub(totals.position));
-        totals.sizing.learn(&report, consumed, summary.produced);
-        totals.guesses_kept += u64::from(report.guessed_right == Some(true));
+        let before = totals.raw_position;
+        let consumed = report.position.saturating_sub(totals.position);
+        totals.sizing.learn(report.guessed_right, consumed, summary.produced);
+        for &boundary in &report.boundaries {
+            self.delivery
+                .output
+                .tracker
+                .expect(Boundary { raw_offset: before + boundary.raw_offset, ..boundary });
+        }
         totals.verdict = totals.follow(&report);
-        (totals.position, totals.is_halted) = (totals.position + consumed, report.is_halted);
+        totals.position += consumed;
+        totals.is_halted = report.is_halted;
         JobSummary {
             consumed: consumed as usize,
             produced: (totals.raw_position - before) as usize,

@@ -1,5 +1,5 @@
-use super::comparison::{Trial, compare};
 use crate::codec::{Codec, Decoder, Stop};
+use crate::pipeline::comparison::{Trial, compare};
 use crate::{Engine, Options};
 use flate2::{Compress, Compression, FlushCompress};
 use miniz_oxide::deflate::core::{CompressorOxide, TDEFLFlush, compress, deflate_flags};
@@ -96,19 +96,11 @@ fn files() -> impl Strategy<Value = Vec<u8>> {
 fn trials() -> impl Strategy<Value = Trial> {
     let wanted = prop_oneof![3 => Just(0..u64::MAX), 1 => (0..200_000u64, 0..50_000u64).prop_map(|(start, len)| start..start + len)];
     let sizes = (prop_oneof![20..400usize, 400..9000usize], prop_oneof![300..5000usize, 5000..400_000usize]);
-    (
-        select(&[Engine::Threads, Engine::Arena][..]),
-        sizes,
-        0..40u32,
-        any::<bool>(),
-        wanted,
-        prop::bool::weighted(0.1),
-    )
-        .prop_map(|(engine, (chunk_len, room), patience, can_seek, wanted, single_member)| Trial {
+    (select(&[Engine::Threads, Engine::Arena][..]), sizes, any::<bool>(), wanted, prop::bool::weighted(0.1))
+        .prop_map(|(engine, (chunk_len, capacity), can_seek, wanted, single_member)| Trial {
             engine,
             chunk_len,
-            room,
-            patience,
+            capacity,
             can_seek,
             wanted,
             single_member,
@@ -141,8 +133,7 @@ fn usual_trial(chunk_len: usize) -> Trial {
     Trial {
         engine: Engine::Threads,
         chunk_len,
-        room: 1 << 20,
-        patience: 1000,
+        capacity: 1 << 20,
         can_seek: true,
         wanted,
         single_member: false,
@@ -150,14 +141,9 @@ fn usual_trial(chunk_len: usize) -> Trial {
 }
 
 #[test]
-fn guesses_are_kept() {
-    let file = member(&content(Content::Text, 2 << 20, 1), Writer::Zlib(6, FlushCompress::Partial, 10_000));
-    assert!(compare(&file, &usual_trial(20_000)) > 0);
-}
-
-#[test]
 fn a_guess_may_not_reach_before_the_start_of_its_member() {
-    let (data, mut zlib) = (content(Content::Text, 30_000, 2), Compress::new(Compression::new(6), false));
+    let data = content(Content::Text, 30_000, 2);
+    let mut zlib = Compress::new(Compression::new(6), false);
     let mut pieces = data.chunks(1000).map(|part| {
         let mut piece = Vec::with_capacity(2000);
         zlib.compress_vec(part, &mut piece, FlushCompress::Sync).map(|_| piece).unwrap()
@@ -166,7 +152,7 @@ fn a_guess_may_not_reach_before_the_start_of_its_member() {
     // The later blocks refer to those that are left out.
     let body = [first.repeat(3), pieces.skip(9).flatten().collect()].concat();
     let file = [&member(&data, Writer::FixedBlocks)[..], b"\x1f\x8b\x08\0\0\0\0\0\0\x03", &body].concat();
-    (300..1500).step_by(37).for_each(|chunk_len| _ = compare(&file, &usual_trial(chunk_len)));
+    (300..1500).step_by(37).for_each(|chunk_len| compare(&file, &usual_trial(chunk_len)));
 }
 
 #[test]
@@ -175,10 +161,10 @@ fn the_search_finds_real_blocks_of_both_kinds() {
         let file =
             member(&content(Content::Text, 600_000, 3), Writer::Zlib(level, FlushCompress::None, 1 << 20));
         for from in (100..file.len() / 2).step_by(9973) {
-            let (at, seam) = Decoder::new(Codec::Native).search(&file, from..file.len()).unwrap();
+            let (at, block_start) = Decoder::new(Codec::Native).search(&file, from..file.len()).unwrap();
             let mut decoder = Decoder::new(Codec::Native);
             assert_eq!(decoder.decode(&file[15..at], &mut vec![0; 600_000], 0).stop, Stop::NeedsInput);
-            assert!(decoder.is_at(seam));
+            assert!(decoder.is_at(block_start));
         }
     }
 }

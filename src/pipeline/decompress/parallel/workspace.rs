@@ -20,9 +20,6 @@ pub struct Workspace<'a> {
 }
 
 impl<'a> Workspace<'a> {
-    /// The least memory in which a job gets anywhere.
-    pub const MIN_SIZE: usize = 2 * WINDOW + 2;
-
     pub fn new(memory: &'a mut [u8], table: &'a mut CellTable) -> Self {
         Self { memory, table, start: 0, end: 0, history: Some(0), unresolved: 0..0 }
     }
@@ -30,15 +27,20 @@ impl<'a> Workspace<'a> {
     /// Starts afresh, after a known window.
     pub fn start_after(&mut self, window: &[u8]) {
         self.memory[..window.len()].copy_from_slice(window);
-        (self.start, self.end, self.history, self.unresolved) = (window.len(), window.len(), Some(0), 0..0);
+        self.start = window.len();
+        self.end = window.len();
+        self.history = Some(0);
+        self.unresolved = 0..0;
     }
 
     /// Starts afresh, after a window that is not known yet.
     pub fn start_blind(&mut self) {
         cells::write_markers(self.memory.as_chunks_mut().0);
         cells::fill_table(self.table, &[]);
-        (self.start, self.end, self.history, self.unresolved) =
-            (2 * WINDOW, 2 * WINDOW, None, WINDOW..WINDOW);
+        self.start = 2 * WINDOW;
+        self.end = 2 * WINDOW;
+        self.history = None;
+        self.unresolved = WINDOW..WINDOW;
     }
 
     pub fn len(&self) -> usize {
@@ -59,7 +61,9 @@ impl<'a> Workspace<'a> {
         }
         let Step { consumed, filled, stop } =
             decoder.decode_cells(input, self.memory.as_chunks_mut().0, self.unresolved.end);
-        (self.start, self.end, self.unresolved.end) = (WINDOW + filled, 2 * filled, filled);
+        self.start = WINDOW + filled;
+        self.end = 2 * filled;
+        self.unresolved.end = filled;
         if !cells::has_marker(self.cells(filled - WINDOW..filled)) {
             self.switch_to_bytes(WINDOW);
         }
@@ -110,7 +114,9 @@ impl<'a> Workspace<'a> {
         let history = self.history.unwrap_or(0);
         let gain = self.resolve().0.min(history);
         self.memory.copy_within(gain..if gain > 0 { self.end } else { 0 }, 0);
-        (self.start, self.end, self.history) = (self.start - gain, self.end - gain, Some(history - gain));
+        self.start -= gain;
+        self.end -= gain;
+        self.history = Some(history - gain);
         gain > 0
     }
 }

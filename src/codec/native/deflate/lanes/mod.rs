@@ -88,7 +88,8 @@ impl Lanes {
                 if count < STEPS && !search.is_at_end(lane) {
                     continue;
                 }
-                let (writer, rest) = (&mut writers[lane], search.rest(lane));
+                let writer = &mut writers[lane];
+                let rest = search.rest(lane);
                 let stepped = steps_starts[lane]..rest.start;
                 if let Written::Literals(sample) =
                     writer.write_steps(cpu, search.steps(lane, count), count, stepped)?

@@ -50,7 +50,8 @@ impl Sample {
             loops::CountSymbols,
             #[inline(always)]
             || {
-                let (mut by_part, mut parts) = ([0; PARTS], Parts::<ROW>::EMPTY);
+                let mut by_part = [0; PARTS];
+                let mut parts = Parts::<ROW>::EMPTY;
                 for first in rows(count, size) {
                     parts.fill(steps, first);
                     parts.count(&mut by_part);

@@ -104,7 +104,8 @@ impl<'a> Search<'a> {
         if self.is_at_end(lane) {
             return;
         }
-        let (position, table) = (self.positions[lane], &mut self.memories[lane].table);
+        let position = self.positions[lane];
+        let table = &mut self.memories[lane].table;
         let start = start.max(position.saturating_sub(WINDOW));
         for (index, [key @ .., _]) in
             self.input[start + 1..=position].as_chunks::<STRIDE>().0.iter().enumerate()
@@ -126,7 +127,9 @@ impl<'a> Search<'a> {
             let least_room = lanes.iter().map(|&lane| self.rest(lane).len() - VECTOR).min().unwrap_or(0);
             let stop = STEPS.min(count + least_room / MAX_MATCH + 1);
             let mut fronts = lanes.map(|lane| self.positions[lane] - 1);
-            let (input, memories, ends) = (self.input, &mut *self.memories, &self.ends);
+            let input = self.input;
+            let memories = &mut *self.memories;
+            let ends = &self.ends;
             for index in (count..stop).map(|number| number % STEPS + 1) {
                 // All lookups come first, so that none of the comparisons has to wait for its own.
                 each_below::<N>(
@@ -137,7 +140,8 @@ impl<'a> Search<'a> {
                 each_below::<N>(
                     #[inline(always)]
                     |i| {
-                        let (memory, end) = (&mut memories[lanes[i]], &ends[lanes[i]]);
+                        let memory = &mut memories[lanes[i]];
+                        let end = &ends[lanes[i]];
                         // SAFETY: the same, and the lookup for this front has just been made.
                         fronts[i] += unsafe { memory.compare(cpu, input, fronts[i], index, end) };
                     },
@@ -215,7 +219,8 @@ impl Memory {
 /// The length of the match after `front`, which is known to last to the end of one comparison.
 #[inline(always)]
 fn long_match_len<C: Cpu>(cpu: C, input: &[u8], front: usize, source: usize) -> usize {
-    let (ours, theirs) = (input[front + VECTOR..].as_chunks().0, input[source + VECTOR..].as_chunks().0);
+    let ours = input[front + VECTOR..].as_chunks().0;
+    let theirs = input[source + VECTOR..].as_chunks().0;
     let mut len = VECTOR - 1;
     for (ours, theirs) in ours.iter().zip(theirs).take(MAX_MATCH / VECTOR) {
         let differences = cpu.differences(ours, theirs);

@@ -81,7 +81,8 @@ impl Spelling {
     pub fn write_steps(&self, out: &mut BitWriter<'_>, steps: &Steps, count: usize) {
         let mut parts = Parts::<BATCH>::EMPTY;
         let mut batch = Batch { heads: [0; _], tails: [0; _], tail_lens: [0; _] };
-        let (mut bits, mut lens) = ([0u64; PAIRS], [0u64; PAIRS]);
+        let mut bits = [0u64; PAIRS];
+        let mut lens = [0u64; PAIRS];
         for first in (0..count).step_by(BATCH) {
             parts.fill(steps, first);
             parts.look_up(&self.parts, &mut batch.heads, &mut batch.tails);
@@ -151,7 +152,9 @@ impl Batch {
             bytes[4..].copy_from_slice(&all[2 * pair + 1].to_le_bytes());
             u64::from_le_bytes(bytes)
         };
-        let (heads, tails, tail_lens) = (both(&self.heads), both(&self.tails), both(&self.tail_lens));
+        let heads = both(&self.heads);
+        let tails = both(&self.tails);
+        let tail_lens = both(&self.tail_lens);
         let step = |shift: u32| {
             let half = |word: u64| word >> shift & 0xffff_ffff;
             let head_len = half(heads) >> 24 & 31;

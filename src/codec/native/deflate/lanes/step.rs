@@ -58,7 +58,8 @@ pub fn symbols() -> impl Iterator<Item = (usize, Range<usize>)> {
         (FIRST_LENGTH + index, LENGTHS + usize::from(span.base)..LENGTHS + end)
     });
     let distances = format::DISTANCES.iter().enumerate().map(|(index, span)| {
-        let (offset, count) = (usize::from(span.base) - 1, 1 << span.extra_bits);
+        let offset = usize::from(span.base) - 1;
+        let count = 1 << span.extra_bits;
         let (first, count) = if offset < 256 {
             (NEAR_OFFSETS + offset, count)
         } else {
@@ -84,13 +85,16 @@ impl<const N: usize> Parts<N> {
     pub fn fill(&mut self, steps: &Steps, first: usize) {
         let mask = |condition: bool| u16::from(condition).wrapping_neg();
         let choose = |mask: u16, yes: u16, no: u16| yes & mask | no & !mask;
-        let (literals, backs) = (&steps.literals[first + 1..][..N], &steps.backs[first + 1..][..N]);
-        let (reaches, front_matches) =
-            (&steps.reaches[first..][..N + 2], &steps.front_matches[first..][..N + 2]);
+        let literals = &steps.literals[first + 1..][..N];
+        let backs = &steps.backs[first + 1..][..N];
+        let reaches = &steps.reaches[first..][..N + 2];
+        let front_matches = &steps.front_matches[first..][..N + 2];
         let is_match = |index: usize| mask(reaches[index] as i16 > SHORTEST_MATCH as i16);
         let may_begin_earlier = |index: usize| is_match(index) & mask(front_matches[index] & 1 == 1);
         for i in 0..N {
-            let (before, own, after) = (i, i + 1, i + 2);
+            let before = i;
+            let own = i + 1;
+            let after = i + 2;
             let length = reaches[own]
                 .wrapping_add(LENGTHS as u16 - 1)
                 .wrapping_sub(may_begin_earlier(own) & !is_match(before));
@@ -121,7 +125,8 @@ impl<const N: usize> Parts<N> {
         // SAFETY: only `fill` writes parts, and it keeps them below `PARTS`.
         let entry = |part: u16| unsafe { *table.get_unchecked(usize::from(part)) };
         for i in 0..N {
-            (heads[i], tails[i]) = (entry(self.heads[i]), entry(self.tails[i]));
+            heads[i] = entry(self.heads[i]);
+            tails[i] = entry(self.tails[i]);
         }
     }
 }

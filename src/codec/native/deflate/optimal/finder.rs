@@ -81,8 +81,8 @@ struct Found<'a> {
 impl Found<'_> {
     #[inline(always)]
     fn offer(&mut self, len: usize, distance: usize) {
-        (self.lens[self.next % FOUND_SIZE], self.distances[self.next % FOUND_SIZE]) =
-            (Reach(len as u16), distance as u16);
+        self.lens[self.next % FOUND_SIZE] = Reach(len as u16);
+        self.distances[self.next % FOUND_SIZE] = distance as u16;
         self.next -= usize::from(len > self.longest);
         self.longest = self.longest.max(len);
     }
@@ -95,7 +95,8 @@ impl Trees {
 
     /// No child is read before this input has written it, so only the roots are cleared.
     pub fn restart(&mut self, input_len: usize) {
-        (self.hash_bits, self.last) = (MAX_HASH_BITS.min(input_len.max(16).ilog2() + 3), (0, 0));
+        self.hash_bits = MAX_HASH_BITS.min(input_len.max(16).ilog2() + 3);
+        self.last = (0, 0);
         self.roots[..1 << self.hash_bits].fill(0);
         self.triples[..1 << self.hash_bits].fill(0);
     }
@@ -111,9 +112,11 @@ impl Trees {
         found: &mut Found<'_>,
     ) {
         let here = position + ORIGIN;
-        let (bytes, pair) = (ring.bytes(position), |node: usize| 2 * (node % WINDOW));
+        let bytes = ring.bytes(position);
+        let pair = |node: usize| 2 * (node % WINDOW);
         // Where the next node that sorts before, or after, this position will hang.
-        let (mut before, mut after) = (pair(here), pair(here) + 1);
+        let mut before = pair(here);
+        let mut after = pair(here) + 1;
         for _ in 0..depth {
             let distance = here - node;
             if distance >= WINDOW {
@@ -124,8 +127,9 @@ impl Trees {
                 }
                 break;
             }
-            let (theirs, lower, higher) =
-                (ring.bytes(position - distance), children[pair(node)], children[pair(node) + 1]);
+            let theirs = ring.bytes(position - distance);
+            let lower = children[pair(node)];
+            let higher = children[pair(node) + 1];
             let differences = ring.cpu.differences(theirs, bytes);
             let mut len = differences.trailing_zeros() as usize;
             let mut is_before =
@@ -159,17 +163,22 @@ impl Trees {
         distances: &mut [[u16; SLOTS]],
     ) {
         let Self { roots, triples, children, hash_bits, last } = self;
-        let (roots, triples, children, (mut last_len, mut last_distance)) =
-            (&mut **roots, &mut **triples, &mut **children, *last);
-        let (mut found_lens, mut found_distances) = ([Reach(0); _], [0; _]);
-        let (word, shift) = (|position: usize| u32::from_le_bytes(*ring.bytes(position)), 32 - *hash_bits);
+        let roots = &mut **roots;
+        let triples = &mut **triples;
+        let children = &mut **children;
+        let (mut last_len, mut last_distance) = *last;
+        let mut found_lens = [Reach(0); _];
+        let mut found_distances = [0; _];
+        let word = |position: usize| u32::from_le_bytes(*ring.bytes(position));
+        let shift = 32 - *hash_bits;
         let slot = |word: u32| (word.wrapping_mul(0x9e37_79b1) >> shift) as usize % (1 << MAX_HASH_BITS);
         let mut earlier = [[0u32; 2]; BATCH];
         for ((first, reaches), distances) in
             (first..).step_by(BATCH).zip(reaches.chunks_mut(BATCH)).zip(distances.chunks_mut(BATCH))
         {
             for (position, earlier) in (first..first + reaches.len()).zip(&mut earlier) {
-                let (word, here) = (word(position), (position + ORIGIN) as u32);
+                let word = word(position);
+                let here = (position + ORIGIN) as u32;
                 *earlier = [
                     std::mem::replace(&mut roots[slot(word)], here),
                     std::mem::replace(&mut triples[slot(word << 8)], here),
@@ -192,7 +201,8 @@ impl Trees {
                 // A walk that was cut short may have missed the rest of the last match.
                 found.offer(last_len.saturating_sub(1), last_distance);
                 let longest = found.next % FOUND_SIZE + 1;
-                (last_len, last_distance) = (found.longest, found.distances[longest].into());
+                last_len = found.longest;
+                last_distance = found.distances[longest].into();
                 reaches.copy_from_slice(&found.lens[longest..][..SLOTS]);
                 distances.copy_from_slice(&found.distances[longest..][..SLOTS]);
             }

@@ -90,7 +90,13 @@ impl Optimizer {
     }
 
     /// Leaves the path through `bytes` in `steps`, and returns where its blocks end there.
-    fn optimize<C: Cpu>(&mut self, cpu: C, bytes: &[u8], search: &Search, report: Report<'_>) -> Vec<usize> {
+    fn optimize<C: Cpu>(
+        &mut self,
+        cpu: C,
+        bytes: &[u8],
+        search: &Search,
+        report: Report<'_>,
+    ) -> Option<Vec<usize>> {
         let Self { matches, scratch, steps, refined, .. } = self;
         let span = Stretch::new(bytes, matches);
         steps.clear();
@@ -118,11 +124,11 @@ impl Optimizer {
                 refined.extend(&scratch.best);
                 ends.push(refined.len());
                 start = end;
-                report((round * bytes.len() + end) / search.rounds.len());
+                report((round * bytes.len() + end) / search.rounds.len())?;
             }
             std::mem::swap(steps, refined);
         }
-        ends
+        Some(ends)
     }
 
     /// `None` if the output is full.
@@ -152,7 +158,7 @@ impl Optimizer {
             self.find_matches(cpu, ring, input, waiting.end, bytes.len(), search.depth);
             let mut first = 0;
             let span_start = waiting.end;
-            for end in self.optimize(cpu, bytes, search, &mut |done| report(span_start + done)) {
+            for end in self.optimize(cpu, bytes, search, &mut |done| report(span_start + done))? {
                 let steps = &self.steps[std::mem::replace(&mut first, end)..end];
                 let (counts, bits) = (count(steps), |counts: &Counts| Code::new(counts).bits);
                 let joined = sum(&waiting.counts, &counts);

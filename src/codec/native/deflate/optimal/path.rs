@@ -20,7 +20,8 @@ const BIAS: u16 = 1 << 15;
 const LENGTHS: usize = 512;
 /// From index `LENGTHS - n` on, the lanes from `n` up are set, which rules them out.
 static BEYOND: [u16; LENGTHS + MAX_MATCH] = {
-    let (mut lanes, mut at) = ([0; LENGTHS + MAX_MATCH], LENGTHS);
+    let mut lanes = [0; LENGTHS + MAX_MATCH];
+    let mut at = LENGTHS;
     while at < lanes.len() {
         lanes[at] = u16::MAX;
         at += 1;
@@ -64,7 +65,8 @@ impl<'a> Stretch<'a> {
 
     #[inline(always)]
     fn weigh<C: Cpu>(self, cpu: C, prices: &Prices, costs: &mut [u16]) {
-        let (end, mut next) = (self.bytes.len(), 0u16);
+        let end = self.bytes.len();
+        let mut next = 0u16;
         costs[end] = 0;
         for at in (0..end).rev() {
             let mut reaches = &self.reaches[at];
@@ -75,7 +77,8 @@ impl<'a> Stretch<'a> {
                 reaches = &clipped;
             }
             let ahead: &[u16; MAX_MATCH + 1] = costs[at..].first_chunk().expect("there is room past the end");
-            let (offset, mut least) = (BIAS.wrapping_sub(next), cpu.same_cost(u16::MAX));
+            let offset = BIAS.wrapping_sub(next);
+            let mut least = cpu.same_cost(u16::MAX);
             // The vectors go by a cost that was known earlier, so that they need not wait for `next`.
             let base = BIAS.wrapping_sub(ahead[MIN_MATCH.min(end - at)]);
             macro_rules! group {
@@ -115,7 +118,8 @@ impl<'a> Stretch<'a> {
                     first += WIDTH;
                 }
             }
-            let (least, by_literal) = (cpu.least(least), BIAS + prices.literals[usize::from(self.bytes[at])]);
+            let least = cpu.least(least);
+            let by_literal = BIAS + prices.literals[usize::from(self.bytes[at])];
             let by_match =
                 least.wrapping_sub(base).wrapping_add(offset) | if least == u16::MAX { u16::MAX } else { 0 };
             next = by_match.min(by_literal).wrapping_sub(offset);
@@ -130,8 +134,8 @@ impl<'a> Stretch<'a> {
         for is_whole in [true, false] {
             for (reach, &distance) in self.reaches[at].iter().zip(&self.distances[at]) {
                 let longest = reach.len().min(self.bytes.len() - at);
-                let (mut len, shortest) =
-                    (longest, if is_whole { longest.max(MIN_MATCH) } else { MIN_MATCH });
+                let mut len = longest;
+                let shortest = if is_whole { longest.max(MIN_MATCH) } else { MIN_MATCH };
                 let rest = ahead[0].wrapping_sub(prices.distances[reach.distance_symbol()]);
                 while len >= shortest {
                     if rest == ahead[len].wrapping_add(prices.lengths[len]) {

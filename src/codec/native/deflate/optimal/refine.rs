@@ -39,14 +39,16 @@ impl<C: Cpu> Refiner<'_, C> {
         let code = Code::new(&counts);
         let is_better = code.bits < self.code.bits;
         if is_better {
-            (self.counts, self.code) = (counts, code);
+            self.counts = counts;
+            self.code = code;
             std::mem::swap(&mut self.scratch.trial, &mut self.scratch.best);
         }
         (counts, is_better)
     }
 
     fn pass(&mut self, bits: &Bits) -> (Counts, bool) {
-        let (stretch, Scratch { costs, trial, .. }) = (self.stretch, &mut *self.scratch);
+        let stretch = self.stretch;
+        let Scratch { costs, trial, .. } = &mut *self.scratch;
         trial.clear();
         self.cpu.run(
             loops::CheapestPath,
@@ -96,7 +98,8 @@ pub fn refine<C: Cpu>(cpu: C, stretch: Stretch<'_>, steps: &[Step], passes: Pass
     // Each shake leaves the best path's rut in another direction.
     let mut state: u32 = 1;
     for _ in 0..passes.shakes {
-        let (ideal, real) = (ideal(&this.counts), coded(&this.code.lens));
+        let ideal = ideal(&this.counts);
+        let real = coded(&this.code.lens);
         let shaken: Bits = std::array::from_fn(|symbol| {
             state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
             ((ideal[symbol] + real[symbol]) / 2.0 + f32::from((state >> 24) as u8) / 255.0 - 0.5).max(0.5)

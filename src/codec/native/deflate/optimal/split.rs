@@ -34,7 +34,9 @@ fn join_groups(steps: &[Step], group: usize) -> Vec<usize> {
         before: u32,
         bits: u32,
     }
-    let (mut starts, mut chosen, mut least): (Vec<Start>, Vec<usize>, u32) = (Vec::new(), Vec::new(), 0);
+    let mut starts: Vec<Start> = Vec::new();
+    let mut chosen: Vec<usize> = Vec::new();
+    let mut least: u32 = 0;
     for (index, part) in steps.chunks(group).enumerate() {
         starts.push(Start { group: index, counts: [0; SYMBOLS], before: least, bits: 0 });
         let counts = count(part);
@@ -64,7 +66,8 @@ fn join_groups(steps: &[Step], group: usize) -> Vec<usize> {
 fn slide(steps: &[Step], cut: usize, reach: usize, sides: [&Counts; 2]) -> usize {
     let [left, right] = sides.map(ideal);
     let range = cut.saturating_sub(reach).max(1)..(cut + reach).min(steps.len() - 1);
-    let (mut excess, mut best) = (0.0, (0.0, range.start));
+    let mut excess = 0.0;
+    let mut best = (0.0, range.start);
     for at in range {
         steps[at].symbols().into_iter().for_each(|symbol| excess += left[symbol] - right[symbol]);
         if excess < best.0 {
@@ -78,14 +81,17 @@ fn slide(steps: &[Step], cut: usize, reach: usize, sides: [&Counts; 2]) -> usize
 #[inline(always)]
 pub fn split(steps: &[Step], group: usize) -> Vec<Range<usize>> {
     let mut blocks: Vec<Range<usize>> = Vec::new();
-    let (mut open, mut counts): (Range<usize>, Counts) = (0..0, [0; SYMBOLS]);
+    let mut open: Range<usize> = 0..0;
+    let mut counts: Counts = [0; SYMBOLS];
     for end in join_groups(steps, group).into_iter().map(|end| steps.len().min(end * group)) {
         let next = count(&steps[open.end..end]);
         if open.is_empty() {
-            (open, counts) = (0..end, next);
+            open = 0..end;
+            counts = next;
             continue;
         }
-        let (both, joined) = (&steps[open.start..end], sum(&counts, &next));
+        let both = &steps[open.start..end];
+        let joined = sum(&counts, &next);
         let slid = open.start + slide(both, open.len(), group, [&counts, &next]);
         let moved = count(&steps[slid.min(open.end)..slid.max(open.end)]);
         let less = |all: &Counts, part: &Counts| -> Counts {
@@ -93,13 +99,16 @@ pub fn split(steps: &[Step], group: usize) -> Vec<Range<usize>> {
         };
         let left = if slid < open.end { less(&counts, &moved) } else { sum(&counts, &moved) };
         let apart = |left: &Counts| Code::new(left).bits + Code::new(&less(&joined, left)).bits;
-        let (stay, go) = (apart(&counts), apart(&left));
+        let stay = apart(&counts);
+        let go = apart(&left);
         if Code::new(&joined).bits <= stay.min(go) {
-            (open.end, counts) = (end, joined);
+            open.end = end;
+            counts = joined;
         } else {
             let (cut, left) = if go < stay { (slid, left) } else { (open.end, counts) };
             blocks.push(open.start..cut);
-            (open, counts) = (cut..end, less(&joined, &left));
+            open = cut..end;
+            counts = less(&joined, &left);
         }
     }
     blocks.push(open);

@@ -1,7 +1,7 @@
 //! The parser of level 1 for short input: one hash table, looked up and filled on the way, and the
 //! first match wins. Of a match only the ends are entered, so repetitive input goes fastest.
 
-use super::Cursor;
+use super::Emitter;
 use crate::codec::native::cpu::{Cpu, table};
 use crate::codec::native::deflate::data_kind::{DataKind, landmarks};
 use crate::codec::native::deflate::ring::distance_to;
@@ -33,15 +33,16 @@ fn slot(word: u64) -> usize {
 /// Parses at least up to `limit`.
 #[inline(always)]
 pub fn parse<C: Cpu>(
-    mut cursor: Cursor<'_, C>,
+    mut emitter: Emitter<'_, C>,
     heads: &mut Heads,
     data_kind: DataKind,
     limit: usize,
 ) -> (usize, usize) {
-    let (ring, heads) = (cursor.ring, &mut *heads.0);
+    let ring = emitter.ring;
+    let heads = &mut *heads.0;
     let word = |position: usize| u64::from_le_bytes(*ring.bytes(position));
-    let search_limit = limit.min(cursor.input_len.saturating_sub(SHORTEST));
-    let mut at = cursor.position.max(1);
+    let search_limit = limit.min(emitter.input_len.saturating_sub(SHORTEST));
+    let mut at = emitter.position.max(1);
     while at < search_limit {
         if data_kind == DataKind::Noise {
             std::hint::cold_path();
@@ -59,15 +60,15 @@ pub fn parse<C: Cpu>(
         }
         heads[slot(here >> 8)] = (at + 1) as u16;
         heads[slot(here >> 16)] = (at + 2) as u16;
-        let mut len = ring.match_len(at, distance, 0, MAX_MATCH).min(cursor.input_len - at);
-        cursor.copy(at, len, distance);
+        let mut len = ring.match_len(at, distance, 0, MAX_MATCH).min(emitter.input_len - at);
+        emitter.copy(at, len, distance);
         at += len;
         // A match that was cut off by the format goes on without a search.
         while len == MAX_MATCH && at < search_limit {
             std::hint::cold_path();
-            len = ring.match_len(at, distance, 0, MAX_MATCH).min(cursor.input_len - at);
+            len = ring.match_len(at, distance, 0, MAX_MATCH).min(emitter.input_len - at);
             if len >= SHORTEST {
-                cursor.copy(at, len, distance);
+                emitter.copy(at, len, distance);
                 at += len;
             }
         }
@@ -75,5 +76,5 @@ pub fn parse<C: Cpu>(
         heads[slot(last)] = (at - 2) as u16;
         heads[slot(last >> 8)] = (at - 1) as u16;
     }
-    cursor.finish(limit)
+    emitter.finish(limit)
 }

@@ -1,6 +1,6 @@
 //! The parser of levels 2 to 9: takes the first match that pays, and lets better ones overtake it.
 
-use super::Cursor;
+use super::Emitter;
 use crate::codec::native::cpu::{Cpu, LANES};
 use crate::codec::native::deflate::entropy::Prices;
 use crate::codec::native::deflate::levels::Effort;
@@ -76,7 +76,8 @@ impl<C: Cpu> Parser<'_, C> {
         let byte = |position: usize| self.searcher.ring.bytes::<1>(position)[0];
         let length = |len: usize| self.prices.of(symbol(length_token(len)));
         let distance = self.prices.of(symbol(distance_token(last.distance)));
-        let (mut best, mut taken) = ((length(last.len) + distance + length(next.len), 0), 1);
+        let mut best = (length(last.len) + distance + length(next.len), 0);
+        let mut taken = 1;
         let most = last.len.min(MAX_MATCH - next.len).min(next.start - next.distance);
         while taken <= most && byte(next.start - taken) == byte(next.start - taken - next.distance) {
             let kept = last.len - taken;
@@ -86,21 +87,22 @@ impl<C: Cpu> Parser<'_, C> {
             } else {
                 (last.start..last.start + kept).for_each(|at| price += self.prices.of(byte(at).into()));
             }
-            (best, taken) = (best.min((price, taken)), taken + 1);
+            best = best.min((price, taken));
+            taken += 1;
         }
         best.1
     }
 
     /// Parses at least up to `limit`.
     #[inline(always)]
-    pub fn parse(self, mut cursor: Cursor<'_, C>, limit: usize) -> (usize, usize) {
-        let (mut at, mut last): (usize, Match) =
-            (cursor.position, Match { start: usize::MAX, len: 0, distance: 0 });
+    pub fn parse(self, mut emitter: Emitter<'_, C>, limit: usize) -> (usize, usize) {
+        let mut at: usize = emitter.position;
+        let mut last: Match = Match { start: usize::MAX, len: 0, distance: 0 };
         loop {
             at = self.searcher.index.next_hit(at, limit);
             if at >= limit {
                 cold_path();
-                return cursor.finish(limit);
+                return emitter.finish(limit);
             }
             let first = self.searcher.probe(at, self.effort.short_probes, self.effort.long_probes);
             at += 1;
@@ -109,7 +111,7 @@ impl<C: Cpu> Parser<'_, C> {
             if is_on_trial && !(self.effort.pursues_all && first.len >= self.searcher.keys.long) {
                 continue;
             }
-            let mut best = self.improve(first, limit, cursor.input_len);
+            let mut best = self.improve(first, limit, emitter.input_len);
             if best.len < MIN_MATCH || (is_on_trial && !self.pays(best)) {
                 cold_path();
                 continue;
@@ -118,21 +120,21 @@ impl<C: Cpu> Parser<'_, C> {
             let stub = Match { len: first.len.min(best.start - first.start), ..first };
             if stub.len >= MIN_MATCH && self.pays(stub) {
                 cold_path();
-                cursor.copy(stub.start, stub.len, stub.distance);
+                emitter.copy(stub.start, stub.len, stub.distance);
                 last = stub;
             }
             if self.effort.moves_seams
                 && self.is_worth_moving(last, best)
                 && let taken @ 1.. = self.overlap(last, best)
             {
-                cursor.take_back(last.len);
+                emitter.take_back(last.len);
                 if last.len - taken >= MIN_MATCH {
-                    cursor.copy(last.start, last.len - taken, last.distance);
+                    emitter.copy(last.start, last.len - taken, last.distance);
                 }
                 best = Match { start: best.start - taken, len: best.len + taken, ..best };
             }
             last = best;
-            cursor.copy(best.start, best.len, best.distance);
+            emitter.copy(best.start, best.len, best.distance);
             at = best.end();
         }
     }

@@ -13,7 +13,7 @@ use crate::codec::native::format::MAX_MATCH;
 pub const OVERRUN: usize = MAX_MATCH + 2;
 
 /// Where a parser stands.
-pub struct Cursor<'a, C> {
+pub struct Emitter<'a, C> {
     pub ring: View<'a, C>,
     pub out: Recorder<'a>,
     /// The first byte that has no token yet.
@@ -21,7 +21,7 @@ pub struct Cursor<'a, C> {
     pub input_len: usize,
 }
 
-impl<C: Cpu> Cursor<'_, C> {
+impl<C: Cpu> Emitter<'_, C> {
     #[inline(always)]
     fn literals_until(&mut self, end: usize) {
         while end - self.position > LITERAL_STEP {

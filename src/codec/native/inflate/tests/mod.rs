@@ -14,11 +14,15 @@ type Decoded = (Vec<u8>, Stop, Option<usize>);
 
 /// Decodes with so much more input, or room for output, each time that it is asked for.
 fn decode_in_steps<C: Cpu>(cpu: C, input: &[u8], input_step: usize, output_step: usize) -> Decoded {
-    let (mut decoder, mut output, mut read, mut filled) = (Decoder::default(), vec![0x55; output_step], 0, 0);
+    let mut decoder = Decoder::default();
+    let mut output = vec![0x55; output_step];
+    let mut read = 0;
+    let mut filled = 0;
     loop {
         let step =
             decoder.decode_on(cpu, &input[read..input.len().min(read + input_step)], &mut output, filled);
-        (read, filled) = (read + step.consumed, step.filled);
+        read += step.consumed;
+        filled = step.filled;
         match step.stop {
             Stop::OutputFull => output.resize(filled + output_step, 0x55),
             Stop::NeedsInput | Stop::BetweenBlocks if read < input.len() => {}

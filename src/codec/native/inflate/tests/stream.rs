@@ -77,7 +77,8 @@ impl Stream {
     pub fn copy(self, len: usize, distance: usize) -> Self {
         let length_index = LENGTHS.iter().rposition(|span| usize::from(span.base) <= len).unwrap();
         let distance_index = DISTANCES.iter().rposition(|span| usize::from(span.base) <= distance).unwrap();
-        let (length_span, distance_span) = (LENGTHS[length_index], DISTANCES[distance_index]);
+        let length_span = LENGTHS[length_index];
+        let distance_span = DISTANCES[distance_index];
         let stream = self
             .litlen(257 + length_index)
             .number(len - usize::from(length_span.base), length_span.extra_bits);

@@ -1,0 +1,79 @@
+//! Visits the files under a folder in a stable order, without following links.
+
+use crate::files::{Folder, Place, Stat, is_temporary_name};
+use std::ffi::OsStr;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A folder, and the path that messages show for it.
+#[derive(Clone)]
+pub struct NamedFolder {
+    folder: Arc<Folder>,
+    path: PathBuf,
+}
+
+impl NamedFolder {
+    pub fn named(path: &Path) -> Self {
+        Self { folder: Folder::current().join(path), path: path.to_owned() }
+    }
+
+    /// The folder that has `place`.
+    pub fn at(place: &Place, follows_link: bool) -> Self {
+        Self { folder: place.folder.child(place.name(), follows_link), path: place.path.clone() }
+    }
+
+    pub fn place(&self, name: &OsStr) -> Place {
+        Place { folder: self.folder.clone(), path: self.path.join(name) }
+    }
+
+    /// For an output folder, where links are followed as `mkdir -p` does.
+    pub fn below(&self, name: &OsStr) -> Self {
+        Self { folder: self.folder.join(name.as_ref()), path: self.path.join(name) }
+    }
+}
+
+pub struct Entry<'a> {
+    pub place: Place,
+    pub stat: Stat,
+    /// The folder that stands for its own in the output folder.
+    pub mirror: Option<&'a NamedFolder>,
+}
+
+pub trait Visitor {
+    /// Returns whether to enter it.
+    fn visit(&mut self, entry: &Entry<'_>) -> bool;
+    fn unreadable(&mut self, path: &Path, cause: io::Error);
+}
+
+/// A folder is listed whole before any entry is visited, so outputs made in it are not met.
+pub fn walk(root: NamedFolder, mirror: Option<NamedFolder>, visitor: &mut dyn Visitor) {
+    let mut branches = vec![(root, mirror)];
+    while let Some((branch, mirror)) = branches.pop() {
+        let mut names = match branch.folder.list() {
+            Ok(names) => names,
+            Err(cause) => {
+                visitor.unreadable(&branch.path, cause);
+                continue;
+            }
+        };
+        names.sort_unstable();
+        let depth = branches.len();
+        for name in names.into_iter().filter(|name| !is_temporary_name(name)) {
+            let place = branch.place(&name);
+            match place.stat(false) {
+                Err(cause) => visitor.unreadable(&place.path, cause),
+                Ok(stat) => {
+                    let entry = Entry { place, stat, mirror: mirror.as_ref() };
+                    if visitor.visit(&entry) {
+                        branches.push((
+                            NamedFolder::at(&entry.place, false),
+                            entry.mirror.map(|mirror| mirror.below(&name)),
+                        ));
+                    }
+                }
+            }
+        }
+        branches[depth..].reverse();
+    }
+}
