@@ -36,7 +36,7 @@ fn wait_at_gate() {
     }
 }
 
-/// `source`, with the fault that is chosen.
+/// Wraps `source` in the fault that `PARGZ_FAULT` chooses, if it chooses one.
 pub fn inject<'a>(source: Box<dyn Source + 'a>) -> Box<dyn Source + 'a> {
     let fault: Fault = match &*chosen() {
         "panic" => |_| panic!("injected fault"),

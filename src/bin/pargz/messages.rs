@@ -38,6 +38,7 @@ impl State {
     }
 }
 
+/// The program's `Observer`: prints each event in the persona's words, and keeps the exit status.
 pub struct Reporter {
     persona: Persona,
     action: Action,
@@ -94,12 +95,13 @@ impl Reporter {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Prints `reply` if the verbosity allows, and raises the exit status. `rest` fills its `{}`.
     fn say(&self, state: &mut State, reply: Reply, name: &Path, rest: &str) {
         let is_muted = self.verbosity == Verbosity::Quiet && self.persona.tool.quiet_hides_errors;
         let is_said = self.verbosity >= reply.verbosity && !is_muted;
         if is_said && !reply.text.is_empty() {
             state.with_progress(Progress::hide);
-            print_error(&self.persona.word(reply.text, name, rest));
+            print_error(&self.persona.fill_in(reply.text, name, rest));
         }
         if is_said || reply.counts_unsaid {
             state.status = state.status.max(reply.status);
@@ -117,10 +119,11 @@ impl Reporter {
         if let Err(cause) = result {
             let error = naming_output(Error::write(cause), "to standard output");
             self.say(state, Reply::error(plain(Path::new(""))), Path::new(""), &error.to_string());
-            stop_if_unread(state, &error);
+            stop_on_broken_pipe(state, &error);
         }
     }
 
+    /// Prints the totals and closes standard output. Returns the exit status.
     pub fn finish(&self) -> u8 {
         let state = &mut *self.state();
         state.with_progress(Progress::finish);
@@ -140,7 +143,7 @@ impl Reporter {
             self.print(state, &row);
         } else if self.verbosity == Verbosity::Verbose {
             state.with_progress(Progress::hide);
-            print_error(&state.printer.progress(outcome));
+            print_error(&state.printer.verbose_line(outcome));
         }
     }
 
@@ -159,7 +162,7 @@ impl Reporter {
         if reply.status >= Status::Fatal && self.is_one_stream {
             stop(state);
         }
-        stop_if_unread(state, error);
+        stop_on_broken_pipe(state, error);
     }
 }
 
@@ -168,8 +171,8 @@ fn stop(state: &State) -> ! {
     std::process::exit(state.exit_code().into())
 }
 
-/// Where SIGPIPE is ignored or blocked, a reader that has gone still ends the run.
-fn stop_if_unread(state: &State, error: &Error) {
+/// Ends the run if the reader of the output has gone. SIGPIPE does not, where it is ignored or blocked.
+fn stop_on_broken_pipe(state: &State, error: &Error) {
     if error.io_error().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
         stop(state);
     }
@@ -207,7 +210,7 @@ impl Observer for Reporter {
             Event::Plan { engine, nesting, write, memory } => {
                 self.print(state, &describe_plan(engine, nesting, write, memory))
             }
-            Event::WouldDo(text) => self.print(state, &self.persona.word("{name}: {}\n", name, text)),
+            Event::WouldDo(text) => self.print(state, &self.persona.fill_in("{name}: {}\n", name, text)),
             Event::Done(outcome) => self.done(state, outcome),
             Event::Detail(text) => self.say(state, Reply::remark(plain(name)).if_verbose(), name, text),
             Event::Remark(text) => self.say(state, Reply::remark(plain(name)), name, text),
@@ -223,10 +226,10 @@ impl Observer for Reporter {
     }
 
     fn ask(&self, target: &Path) -> Option<bool> {
-        // Held, so that no message comes between the question and its answer.
+        // The lock is held, so that no message comes between the question and its answer.
         let mut state = self.state();
         state.with_progress(Progress::hide);
-        print_error(&self.persona.word(self.persona.tool.question?, target, ""));
+        print_error(&self.persona.fill_in(self.persona.tool.question?, target, ""));
         Some(is_answered_yes())
     }
 

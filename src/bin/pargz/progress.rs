@@ -78,6 +78,7 @@ impl Progress {
         (was_asked_for || (mode == ProgressMode::OnTerminal && on_terminal)).then_some(progress)
     }
 
+    /// Sets the totals that the line counts towards.
     pub fn expect(&mut self, files: u64, bytes: Option<u64>) {
         self.counters.total_files = files;
         self.counters.total_bytes = bytes;

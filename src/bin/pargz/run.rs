@@ -35,21 +35,23 @@ pub fn run(words: Vec<OsString>) -> u8 {
 
 /// Prints the help, version or complaint that `reason` stands for. Returns the exit status.
 fn exit_early(persona: &Persona, reason: EarlyExit) -> u8 {
-    let word = |text: &str, rest: &str| persona.word(text, Path::new(""), rest);
+    let fill_in = |text: &str, rest: &str| persona.fill_in(text, Path::new(""), rest);
     let (text, status) = match (reason, persona.tool.syntax) {
-        (EarlyExit::Help, Some(syntax)) if syntax.offers_help => (word(syntax.help, ""), 0),
+        (EarlyExit::Help, Some(syntax)) if syntax.offers_help => (fill_in(syntax.help, ""), 0),
         (EarlyExit::Help, syntax) => {
-            let help = syntax.map_or_else(manuals::short_help, |syntax| word(syntax.help, ""));
+            let help = syntax.map_or_else(manuals::short_help, |syntax| fill_in(syntax.help, ""));
             return exit_early(persona, EarlyExit::Print(help));
         }
         (EarlyExit::Print(text), _) => match print(&text).and_then(|()| close_standard_output()) {
             Ok(()) => return 0,
-            Err(error) => (word("{program}: cannot write to standard output: {}\n", &error.to_string()), 1),
+            Err(error) => {
+                (fill_in("{program}: cannot write to standard output: {}\n", &error.to_string()), 1)
+            }
         },
         (EarlyExit::Usage(problem), _) => {
-            (word(persona.tool.usage_error, &problem), persona.tool.usage_status)
+            (fill_in(persona.tool.usage_error, &problem), persona.tool.usage_status)
         }
-        (EarlyExit::Failure(text), _) => (word(&text, ""), persona.tool.usage_status),
+        (EarlyExit::Failure(text), _) => (fill_in(&text, ""), persona.tool.usage_status),
     };
     print_error(&text);
     status
@@ -59,12 +61,12 @@ fn exit_early(persona: &Persona, reason: EarlyExit) -> u8 {
 fn execute(persona: &Persona, mut invocation: Invocation) -> u8 {
     let tool = persona.tool;
     let is_quiet = invocation.verbosity == Verbosity::Quiet;
-    invocation.notes.iter().for_each(|note| print_error(&persona.word(note, Path::new(""), "")));
+    invocation.notes.iter().for_each(|note| print_error(&persona.fill_in(note, Path::new(""), "")));
     if let Some(problem) = terminal_problem(persona, &invocation) {
         return exit_early(persona, EarlyExit::Failure(problem.into()));
     }
-    if let Some(status) = tool.quiet_status_if_unread.filter(|_| is_quiet) {
-        signals::exit_if_unread(status);
+    if let Some(status) = tool.quiet_broken_pipe_status.filter(|_| is_quiet) {
+        signals::exit_on_broken_pipe(status);
     }
     // A job in the background of a script ignores SIGINT, and must not wait for an answer.
     invocation.settings.asks = tool.question.is_some()

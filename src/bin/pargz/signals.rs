@@ -26,14 +26,16 @@ const FATAL: &[c_int] = &[
     libc::SIGPWR,
 ];
 
-/// SIGBUS is caught even then, since a mapping may raise it. Relaxed: it is set before the handler.
+/// Whether the caller ignores SIGBUS. It is caught even then, since a mapping may raise it. Relaxed: this
+/// is set before the handler is.
 static IGNORES_SIGBUS: AtomicBool = AtomicBool::new(false);
 
 /// The exit status for SIGPIPE, or 0 to die of it. Relaxed: it is set before there is a second thread.
-static STATUS_IF_UNREAD: AtomicU8 = AtomicU8::new(0);
+static BROKEN_PIPE_STATUS: AtomicU8 = AtomicU8::new(0);
 
-pub fn exit_if_unread(status: u8) {
-    STATUS_IF_UNREAD.store(status, Ordering::Relaxed);
+/// Makes SIGPIPE end the process with the exit status `status`.
+pub fn exit_on_broken_pipe(status: u8) {
+    BROKEN_PIPE_STATUS.store(status, Ordering::Relaxed);
 }
 
 extern "C" fn on_signal(signal: c_int, info: *mut siginfo_t, _: *mut c_void) {
@@ -49,7 +51,7 @@ extern "C" fn on_signal(signal: c_int, info: *mut siginfo_t, _: *mut c_void) {
     abandon_outputs();
     // SAFETY: these calls are async-signal-safe, and take no pointer.
     unsafe {
-        if let (libc::SIGPIPE, status @ 1..) = (signal, STATUS_IF_UNREAD.load(Ordering::Relaxed)) {
+        if let (libc::SIGPIPE, status @ 1..) = (signal, BROKEN_PIPE_STATUS.load(Ordering::Relaxed)) {
             libc::_exit(status.into());
         }
         libc::signal(signal, libc::SIG_DFL);
@@ -78,7 +80,7 @@ pub fn is_ignored(signal: c_int) -> bool {
     }
 }
 
-/// A signal that the caller ignores, as under nohup, stays ignored.
+/// Installs the handlers. A signal that the caller ignores, as under nohup, stays ignored.
 pub fn install() {
     IGNORES_SIGBUS.store(is_ignored(libc::SIGBUS), Ordering::Relaxed);
     let caught = FATAL.iter().copied().filter(|&signal| !is_ignored(signal)).chain([libc::SIGBUS]);
@@ -93,6 +95,6 @@ pub fn install() {
         // A file size limit is then a write error like any other.
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
-    // A fault while it is blocked would kill the process.
+    // A fault while SIGBUS is blocked would kill the process.
     unblock(libc::SIGBUS);
 }

@@ -17,7 +17,8 @@ unsafe extern "C" {}
 /// What Rust exits with after a panic.
 const PANICKED: u8 = 101;
 
-/// No file of ours may get the number of a standard stream. Using a closed input or output fails.
+/// Opens `/dev/null` for each closed standard stream, so that no file of ours gets its number. Input and
+/// output are opened the wrong way round, so that using them still fails.
 fn fill_standard_streams() {
     for (descriptor, mode) in [(0, libc::O_WRONLY), (1, libc::O_RDONLY), (2, libc::O_WRONLY)] {
         // SAFETY: the path is a C string. `open` returns the lowest free descriptor, which is the
@@ -41,7 +42,7 @@ fn fill_standard_streams() {
 unsafe extern "C" fn start(count: c_int, words: *const *const c_char) -> c_int {
     fill_standard_streams();
     crate::files::limits::map_large_allocations();
-    // SAFETY: the caller vouches for each of them.
+    // SAFETY: the caller vouches that each of the `count` words is a C string.
     let word =
         |index: usize| OsStr::from_bytes(unsafe { CStr::from_ptr(*words.add(index)) }.to_bytes()).into();
     let words: Vec<OsString> = (0..count as usize).map(word).collect();

@@ -1,4 +1,4 @@
-//! Locks that survive a panic, panics turned into errors, and threads that need not start.
+//! Locks that survive a panic, panics turned into errors, and threads that the system may refuse to start.
 
 use crate::failure::Result;
 use pargz::{Error, ErrorKind};
@@ -17,7 +17,7 @@ pub fn wait<'a, T>(condvar: &Condvar, guard: MutexGuard<'a, T>) -> MutexGuard<'a
 }
 
 /// Runs `work` and reports its panic as an error.
-pub fn contain<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+pub fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");

@@ -3,7 +3,7 @@
 use crate::files::local_offset;
 use pargz::{Codec, Engine, Format, Header, Options, Strategy};
 
-/// `None` leaves a value to the library.
+/// The flags that become the library's `Options`. A field that is `None` gets the library's default.
 #[derive(Clone, Debug, Default)]
 pub struct Coding {
     pub level: Option<u32>,
@@ -15,7 +15,7 @@ pub struct Coding {
     pub format: Format,
     pub strategy: Strategy,
     pub rsyncable: bool,
-    /// The comment, and the name for an input that has none.
+    /// The comment to store, and the name to store for an input that has none.
     pub header: Header,
 }
 

@@ -8,7 +8,7 @@ use pargz::Error;
 use pargz::frontend::{MemoryPlan, Overview};
 use std::path::{Path, PathBuf};
 
-/// A file that was done.
+/// The result of the work on one file that did not fail.
 pub struct Outcome {
     pub source: PathBuf,
     /// `None` for standard output, and where nothing is written.
@@ -23,8 +23,8 @@ pub struct Outcome {
     pub(super) digest: Option<Digest>,
 }
 
-/// What may be the matter with a file. Each of gzip, pigz and pargz has its own words and exit
-/// status for it. Some cases come with a text, which goes into those words.
+/// What may be the matter with a file, which is the "it" of each case below. Each of gzip, pigz and pargz
+/// has its own words and exit status for a case. Some cases come with a text, which goes into those words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Case {
     /// No file has the name. The text is the name that was looked for last.
@@ -48,7 +48,7 @@ pub enum Case {
     /// It is to be decompressed, but has no suffix to take off.
     UnknownSuffix,
     UnknownSuffixInWalk,
-    /// Its output exists. The text is the name of that.
+    /// Its output exists. The text is the name of the output.
     Occupied,
     /// Its output exists, and the user has answered no. The text is the name of the output.
     Declined,
@@ -80,8 +80,9 @@ pub enum Case {
     Damaged,
 }
 
+/// Something that a run tells its [`Observer`].
 pub enum Event<'a> {
-    /// The files and bytes of input ahead, if the observer asked.
+    /// How many files and bytes of input lie ahead. An observer asks for this with `shows_progress`.
     Totals {
         files: u64,
         bytes: Option<u64>,
@@ -96,16 +97,17 @@ pub enum Event<'a> {
     /// What a dry run would do to the file.
     WouldDo(&'a str),
     Done(&'a Outcome),
-    /// Of interest only to someone who asked for detail.
+    /// A message that is shown only with `-v`.
     Detail(&'a str),
-    /// Worth saying, but no cause for another exit status.
+    /// A message that does not change the exit status.
     Remark(&'a str),
     Warning(&'a str),
+    /// A case that applies to the file, with the text that goes into its message.
     Found(Case, &'a str),
     Failed(&'a Error),
 }
 
-/// Called from any thread.
+/// Receives the events of a run and answers its questions. Any thread may call it.
 pub trait Observer: Send + Sync {
     /// `name` is the file concerned: `-` for standard input, empty for the whole run.
     fn notice(&self, name: &Path, event: Event<'_>);
@@ -120,11 +122,11 @@ pub trait Observer: Send + Sync {
         false
     }
 
-    /// So many more bytes of input are done.
+    /// Reports that `bytes` more bytes of input are done.
     fn advance(&self, _bytes: u64) {}
 }
 
-/// For a walk whose findings a later one will report.
+/// Ignores every event. It serves a preliminary walk, whose findings the real walk will report.
 pub(super) struct SilentObserver;
 
 impl Observer for SilentObserver {

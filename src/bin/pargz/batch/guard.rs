@@ -11,17 +11,18 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
+/// Knows which files the run reads, and refuses outputs that would replace them.
 pub struct Guard {
     paths: Vec<PathBuf>,
     operands: HashSet<FileId>,
-    /// The index and the manifest being checked, each with what it is to the run.
+    /// The index and the manifest being checked, each with the words for its role in messages.
     side_files: Vec<(FileId, &'static str)>,
     /// The files under the operands. Finding them takes a walk of its own, which is made when an
     /// output first finds a file in its place.
     walked: OnceLock<HashSet<FileId>>,
 }
 
-/// What `place` is read through: the file that it leads to, and every link on the way.
+/// The files through which `place` is read: the file that it leads to, and every link on the way.
 fn files_behind(place: &Place) -> Vec<FileId> {
     if is_standard_stream(&place.path) {
         return Stat::of(&std::io::stdin()).iter().map(|stat| stat.id).collect();
@@ -33,27 +34,27 @@ impl Guard {
     pub const INPUT: &str = "also an input";
 
     pub fn new(paths: &[PathBuf], settings: &Settings) -> Self {
-        let mut this = Self {
+        let mut guard = Self {
             paths: Vec::new(),
             operands: HashSet::new(),
             side_files: Vec::new(),
             walked: OnceLock::new(),
         };
         if settings.may_replace() || settings.manifest.is_some() {
-            this.paths = paths.to_vec();
-            this.operands =
+            guard.paths = paths.to_vec();
+            guard.operands =
                 admit::operands_to_guard(paths, settings).flat_map(|place| files_behind(&place)).collect();
             for (path, role) in
                 [(&settings.index, "the index"), (&settings.check, "the manifest being checked")]
             {
                 let files = path.iter().flat_map(|path| files_behind(&Place::named(path)));
-                this.side_files.extend(files.map(|id| (id, role)));
+                guard.side_files.extend(files.map(|id| (id, role)));
             }
         }
-        this
+        guard
     }
 
-    /// What a file is to the run, if the command line names it for reading.
+    /// The role of a file in words, such as "the index", if the command line names it for reading.
     pub fn named_role(&self, id: FileId) -> Option<&'static str> {
         let side_file = self.side_files.iter().find(|(file, _)| *file == id).map(|(_, role)| *role);
         side_file.or(self.operands.contains(&id).then_some(Self::INPUT))
@@ -67,7 +68,7 @@ impl Guard {
         }
     }
 
-    /// What the file at `target` is to the run, if it reads that file.
+    /// The role in words of the file at `target`, if the run reads that file.
     fn role_of(&self, target: &Place, settings: &Settings) -> Option<&'static str> {
         let walk = || {
             let mut files = HashSet::new();

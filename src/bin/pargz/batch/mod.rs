@@ -54,7 +54,8 @@ impl Run {
         self.observer.notice(name, Event::Failed(error));
     }
 
-    /// Whether the file at `target` may be replaced, if there is one and somebody to ask.
+    /// Asks whether the file at `target` may be replaced. `None` if there is no such file, or nobody to
+    /// ask.
     fn ask(&self, source: &Path, target: &Place) -> Option<bool> {
         let found = target.stat(false).ok().filter(|found| !found.is_dir())?;
         let agrees = self.observer.ask(&target.path)?;
@@ -66,6 +67,8 @@ impl Run {
         Some(agrees)
     }
 
+    /// False if the user declines to have the item's output replaced. Where the output's name comes from
+    /// the header, the question is left until that has been read.
     fn may_start(&self, item: &admit::Item) -> bool {
         let admit::Target::File(target) = &item.target else { return true };
         !self.settings.asks || self.settings.restores_names() || self.ask(item.path(), target) != Some(false)
@@ -125,7 +128,7 @@ pub fn run(paths: &[PathBuf], mut settings: Settings, observer: Arc<dyn Observer
         removals: Removals::default(),
     });
 
-    removal::alongside(&run, || {
+    removal::with_sync_threads(&run, || {
         let worker = run.clone();
         // Questions are asked here, where files still come in order.
         let items = |each: &mut dyn FnMut(admit::Item)| {

@@ -15,8 +15,8 @@ pub fn with_suffix(path: &Path, suffix: &OsStr) -> PathBuf {
     name.into()
 }
 
-/// If `path` ends in `own` or a `known` suffix: the name that it decompresses to, and the suffix as
-/// it is spelled there.
+/// If `path` ends in `own` or a `known` suffix, returns the name that it decompresses to, and the suffix as
+/// it is spelled in `path`.
 pub fn without_suffix<'a>(
     path: &'a Path,
     own: Option<&OsStr>,
@@ -25,7 +25,7 @@ pub fn without_suffix<'a>(
 ) -> Option<(PathBuf, &'a OsStr)> {
     let name = path.as_os_str().as_bytes();
     let known = known.iter().copied().flatten().map(|(suffix, instead)| (suffix.as_bytes(), *instead));
-    // The longest wins, so `-S z` does not leave `x.g` of `x.gz`. A known one wins a tie.
+    // The longest suffix wins, so `-S z` does not turn `x.gz` into `x.g`. A known suffix wins a tie.
     let matches =
         own.map(|own| (own.as_bytes(), "")).into_iter().chain(known).filter_map(|(suffix, instead)| {
             let (stem, found) = name.split_at(name.len().checked_sub(suffix.len())?);
@@ -37,7 +37,8 @@ pub fn without_suffix<'a>(
     Some((with_suffix(Path::new(OsStr::from_bytes(stem)), instead.as_ref()), OsStr::from_bytes(found)))
 }
 
-/// `target` under the last part of the name that a header stores, if that is a usable name.
+/// `target` with its file name replaced by the last part of `stored`, the name in a header, if that part is
+/// a usable name.
 pub fn restored(target: &Path, stored: &[u8]) -> PathBuf {
     match stored.rsplit(|&byte| byte == b'/').next() {
         None | Some(b"" | b"." | b"..") => target.to_owned(),

@@ -13,14 +13,14 @@ use pargz::frontend::{Region, Sink};
 pub struct Output {
     sink: Option<FileSink>,
     pub temp: Option<TempOutput>,
-    /// For a temporary output that may replace its source.
+    /// How `temp` will be synced, if its source is to be removed.
     pub sync_plan: Option<SyncPlan>,
-    /// Takes in what is written, which must then be written in order.
+    /// The MD5 of what is written, if one is wanted. The output must then be written in order.
     pub digest: Option<Md5>,
 }
 
 impl Output {
-    /// `None` if the target exists and may not be replaced.
+    /// Opens the output for `target`. `None` if the target exists and may not be replaced.
     pub fn open(run: &Run, target: &Target, source: &InputFile) -> Result<Option<Self>> {
         let stream = match target {
             Target::Nowhere => {
@@ -44,7 +44,7 @@ impl Output {
 
     fn temp(run: &Run, target: &Place, source: &InputFile) -> Result<Option<Self>> {
         if matches!(run.settings.destination, Destination::Folder(_)) {
-            run.committer.make_way(target)?;
+            run.committer.create_folders_for(target)?;
         }
         if !run.committer.is_vacant(target, Some(source.stat.id))? {
             return Ok(None);

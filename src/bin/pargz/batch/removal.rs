@@ -2,7 +2,7 @@
 
 use super::{Outcome, Run};
 use crate::files::{DescriptorBudget, Replacement};
-use crate::threads::{contain, lock, map_in_parallel, try_spawn, wait};
+use crate::threads::{catch_panic, lock, map_in_parallel, try_spawn, wait};
 use pargz::Engine;
 use pargz::{Error, ErrorKind};
 use std::collections::HashSet;
@@ -28,7 +28,7 @@ struct Batch {
     files: Vec<(Replacement, Outcome)>,
     bytes: u64,
     open_files: usize,
-    /// By their addresses.
+    /// The addresses of the folders that the batch holds open, so that each counts once.
     open_folders: HashSet<usize>,
 }
 
@@ -54,7 +54,7 @@ struct Queue {
     /// Whether threads take the batches, so that the workers do not wait for the disk.
     is_served: bool,
     closed: bool,
-    /// Batches that have been taken, and those of them that are done.
+    /// How many batches have been taken from the queue, and how many of those are done.
     taken: u64,
     done: u64,
 }
@@ -66,6 +66,7 @@ impl Queue {
     }
 }
 
+/// The finished files whose sources wait to be removed.
 #[derive(Default)]
 pub struct Removals {
     queue: Mutex<Queue>,
@@ -76,6 +77,8 @@ fn uses_threads(run: &Run) -> bool {
     run.settings.removes_sources() && run.plan.engine != Engine::Seq && run.plan.overlaps_files
 }
 
+/// Adds a finished file to the current batch. If that fills it and no thread serves the queue, the caller
+/// hands the batch over itself.
 pub fn enqueue(run: &Run, replacement: Replacement, outcome: Outcome) {
     let mut queue = lock(&run.removals.queue);
     while queue.batch.is_full() {
@@ -91,13 +94,13 @@ pub fn enqueue(run: &Run, replacement: Replacement, outcome: Outcome) {
     }
 }
 
-/// How many batches have been handed over.
-pub fn progress(run: &Run) -> u64 {
+/// How many batches have been finished, whether or not all their sources could be removed.
+pub fn batches_done(run: &Run) -> u64 {
     lock(&run.removals.queue).done
 }
 
-/// Removes the sources that are waiting for it now, to free their space.
-pub fn make_room(run: &Run) {
+/// Removes the waiting sources at once, without waiting for a full batch, to free their disk space.
+pub fn free_disk_space(run: &Run) {
     let mut queue = lock(&run.removals.queue);
     if !queue.batch.files.is_empty() {
         let batch = queue.take();
@@ -112,8 +115,8 @@ pub fn make_room(run: &Run) {
     }
 }
 
-/// Runs `work`, and sees to it that everything it enqueues is handed over.
-pub fn alongside(run: &Run, work: impl FnOnce()) {
+/// Runs `work` beside the threads that sync and remove, and returns when all that it has enqueued is done.
+pub fn with_sync_threads(run: &Run, work: impl FnOnce()) {
     /// Ends the threads even if `work` panics.
     struct Closer<'a>(&'a Removals);
     impl Drop for Closer<'_> {
@@ -133,6 +136,7 @@ pub fn alongside(run: &Run, work: impl FnOnce()) {
     });
 }
 
+/// Hands over each batch as it fills, and the last one when the queue is closed.
 fn serve(run: &Run) {
     let mut queue = lock(&run.removals.queue);
     while !(queue.closed && queue.batch.files.is_empty()) {
@@ -149,7 +153,7 @@ fn serve(run: &Run) {
 }
 
 fn hand_over(run: &Run, batch: Batch) {
-    if let Err(error) = contain(|| {
+    if let Err(error) = catch_panic(|| {
         replace_sources(run, batch);
         Ok(())
     }) {
@@ -159,28 +163,29 @@ fn hand_over(run: &Run, batch: Batch) {
     run.removals.changed.notify_all();
 }
 
+/// Puts the outputs of `batch` durably in place, saves their manifest lines, and deletes their sources.
 fn replace_sources(run: &Run, batch: Batch) {
     let threads = if uses_threads(run) { DescriptorBudget::get().per_batch } else { 1 };
     let (replacements, outcomes): (Vec<Replacement>, Vec<Outcome>) = batch.files.into_iter().unzip();
-    let mut released = Vec::new();
-    for (release, outcome) in
+    let mut permitted = Vec::new();
+    for (permit, outcome) in
         run.committer.hand_over(replacements, threads.min(MAX_SYNCERS)).into_iter().zip(outcomes)
     {
-        match release {
-            Ok(release) => released.push((release, outcome)),
+        match permit {
+            Ok(permit) => permitted.push((permit, outcome)),
             Err(error) => run.fail(&outcome.source, &error),
         }
     }
     // No source goes before its line in the manifest is durable.
-    released.iter().for_each(|(_, outcome)| run.record(outcome));
-    let manifest = run.manifest.as_ref().filter(|_| !released.is_empty());
+    permitted.iter().for_each(|(_, outcome)| run.record(outcome));
+    let manifest = run.manifest.as_ref().filter(|_| !permitted.is_empty());
     if let Some(Err(error)) = manifest.map(|manifest| manifest.save(&run.committer)) {
         let error = Error::new(ErrorKind::Write, format!("kept: {error}"));
-        return released.iter().for_each(|(_, outcome)| run.fail(&outcome.source, &error));
+        return permitted.iter().for_each(|(_, outcome)| run.fail(&outcome.source, &error));
     }
-    let deleters = (released.len() / FILES_PER_DELETER).min(MAX_DELETERS).min(threads);
-    map_in_parallel(released, deleters, |(release, outcome)| {
-        let removal = run.committer.delete(release);
+    let deleters = (permitted.len() / FILES_PER_DELETER).min(MAX_DELETERS).min(threads);
+    map_in_parallel(permitted, deleters, |(permit, outcome)| {
+        let removal = run.committer.delete(permit);
         if let Err(reason) = &removal {
             run.warn(&outcome.source, &format!("kept: {reason}"));
         }

@@ -2,20 +2,21 @@
 
 use pargz::Accept;
 
-/// A suffix, and what takes its place.
+/// The suffix of an archive, and what takes its place in the name of the content.
 pub type Suffix = (&'static str, &'static str);
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rules {
-    /// Those of archives. The suffix that is set counts too, unless `decodes_own_suffix` is false.
+    /// The suffixes of archives. The suffix of `-S` counts too, unless `decodes_own_suffix` is false.
     pub suffixes: &'static [&'static [Suffix]],
     pub decodes_own_suffix: bool,
-    /// Those that keep a file from being compressed, beside the one that is set.
+    /// The suffixes that keep a file from being compressed, beside the suffix of `-S`.
     pub final_suffixes: &'static [&'static [Suffix]],
-    /// Whether they do so for standard output too.
+    /// Whether those suffixes also keep a file from being compressed to standard output.
     pub minds_suffix_for_streams: bool,
+    /// Whether suffixes match in upper and lower case alike.
     pub ignores_case: bool,
-    /// What is added to the name of an archive that is missing, after the suffix that is set.
+    /// The suffixes to try on the name of an archive that is missing, after the suffix of `-S`.
     pub tried_suffixes: &'static [&'static str],
     /// Whether a file in a walk is treated as a named one, and not with more caution.
     pub walks_as_named: bool,
@@ -27,13 +28,13 @@ pub struct Rules {
     pub hard_links: HardLinks,
     /// Whether a file with a set-ID or sticky bit is passed over.
     pub minds_mode: bool,
-    /// Unless raw input is named.
+    /// The formats that are decoded, unless raw input is asked for.
     pub accepts: Accept,
     /// Whether BGZF without its end marker is a warning.
     pub checks_bgzf_end: bool,
     /// Whether one byte after the last member is a cut member, and not garbage.
     pub stray_byte_is_cut: bool,
-    /// Whether bytes after the end of a zip are spoken of.
+    /// Whether bytes after the end of a zip are reported.
     pub looks_past_zip: bool,
     /// Whether a source stays, without `-f`, when its output cannot take its mode or time.
     pub needs_mode_and_time: bool,
@@ -45,31 +46,33 @@ pub struct Rules {
 /// When a pipe or device is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SpecialFiles {
-    /// With `-f`, or unless the output is named after it.
+    /// It is read with `-f`, or if the output is not named after it.
     IfForced,
-    /// If it is named, and the output is not named after it.
+    /// It is read if the command line names it, and the output is not named after it.
     ToStreams,
-    /// A pipe always, and a device never.
+    /// A pipe is always read, and a device never.
     PipesOnly,
 }
 
 /// What happens without `-f` to a file that has other names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HardLinks {
+    /// The file is skipped if the run would remove it.
     SkipIfRemoving,
-    /// If the output is named after it.
+    /// The file is skipped if the output is named after it.
     Skip,
-    /// It is converted, and kept.
+    /// The file is converted, but not removed.
     Keep,
 }
 
-/// Where `-l` has its figures from.
+/// Where `-l` gets its figures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lists {
-    /// As little decoding as gives the true sizes.
+    /// From as little decoding as gives the true sizes.
     Sizes,
+    /// From decoding the whole file.
     Decoded,
-    /// The last bytes of a gzip file.
+    /// From the last bytes of a gzip file.
     Trailer,
 }
 

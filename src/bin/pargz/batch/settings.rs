@@ -57,10 +57,13 @@ impl Nesting {
 /// How the block size follows from the size of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BlockPolicy {
-    /// The size in the options.
+    /// The block size is that of the options, whatever the size of the file.
     Fixed,
+    /// A file gets 64 to 128 blocks, of 32 KiB to 4 MiB.
     Auto,
+    /// A file gets one block for each thread.
     PerThread,
+    /// A file gets blocks of about 1 MiB, but no more than two for each thread.
     TwicePerThread,
 }
 
@@ -72,18 +75,20 @@ pub struct Settings {
     pub block_policy: BlockPolicy,
     pub threshold: Threshold,
     pub nesting: Nesting,
-    /// `None` leaves it to the engine.
+    /// The mode of `--write`. `None` leaves the choice to the engine.
     pub write: Option<WriteMode>,
     pub memory_limit: Option<u64>,
     pub suffix: OsString,
+    /// The manifest to write.
     pub manifest: Option<PathBuf>,
+    /// The manifest to check the content against.
     pub check: Option<PathBuf>,
     pub recursive: bool,
     pub force: bool,
     /// Delete each source that has been replaced by a whole output file.
     pub remove: bool,
     pub verify: bool,
-    /// Leave long runs of zeros as holes, in a file of our own making.
+    /// Leave long runs of zeros as holes, in a file that the run itself makes.
     pub sparse: bool,
     /// Store, or restore, the name and time in the header.
     pub uses_name: bool,
@@ -103,7 +108,7 @@ pub struct Settings {
 impl Settings {
     /// The block size for an input of `size` bytes, before any memory limit.
     pub(super) fn block_size(&self, size: Option<u64>) -> usize {
-        /// What `TwicePerThread` aims for, until a file has two blocks for each thread.
+        /// The block size that `TwicePerThread` aims for, until a file has two blocks for each thread.
         const USUAL_BLOCK: u64 = 1 << 20;
         let options = self.coding.options();
         let threads = || options.effective_threads() as u64;
@@ -127,7 +132,7 @@ impl Settings {
         })
     }
 
-    /// If `path` has the suffix of an archive: the name that it decompresses to, and that suffix.
+    /// If `path` has the suffix of an archive, returns the name that it decompresses to, and that suffix.
     pub(super) fn without_suffix<'a>(&self, path: &'a Path) -> Option<(PathBuf, &'a OsStr)> {
         let rules = &self.rules;
         let compresses = self.action == Action::Compress;
@@ -237,8 +242,8 @@ impl Default for Settings {
 /// Which files are one worker's job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Threshold {
-    /// Small ones, while other files keep the workers busy.
+    /// Small files, as long as other files keep the workers busy.
     Auto,
-    /// Those under this size.
+    /// Files under this size.
     Size(u64),
 }

@@ -7,7 +7,7 @@ use crate::files::{InputFile, SharedFile, Stat, TempOutput};
 use pargz::frontend::{Decompression, Sink, Source};
 use pargz::{Codec, Error, Options};
 
-/// So much of the expected content is read at a time.
+/// How many bytes of the expected content are read at a time.
 pub const BUFFER_SIZE: usize = 128 << 10;
 
 fn differs() -> Error {
@@ -33,7 +33,7 @@ impl Sink for Comparison<'_> {
     }
 }
 
-/// Trailing data is no error here, since the first reading has warned of it.
+/// Decodes `archive` with miniz_oxide. Trailing data is no error, since the first reading has warned of it.
 fn decode(archive: &mut dyn Source, sink: &mut dyn Sink, options: Options) -> Result<()> {
     Decompression::new(&options.codec(Codec::Miniz)).run(archive, sink).map(drop)
 }

@@ -18,7 +18,7 @@ impl NamedFolder {
         Self { folder: Folder::current().join(path), path: path.to_owned() }
     }
 
-    /// The folder that has `place`.
+    /// The folder whose name is `place`.
     pub fn at(place: &Place, follows_link: bool) -> Self {
         Self { folder: place.folder.child(place.name(), follows_link), path: place.path.clone() }
     }
@@ -27,7 +27,7 @@ impl NamedFolder {
         Place { folder: self.folder.clone(), path: self.path.join(name) }
     }
 
-    /// For an output folder, where links are followed as `mkdir -p` does.
+    /// The subfolder `name` of an output folder. Links are followed, as `mkdir -p` does.
     pub fn below(&self, name: &OsStr) -> Self {
         Self { folder: self.folder.join(name.as_ref()), path: self.path.join(name) }
     }
@@ -36,17 +36,18 @@ impl NamedFolder {
 pub struct Entry<'a> {
     pub place: Place,
     pub stat: Stat,
-    /// The folder that stands for its own in the output folder.
+    /// The folder under `--output-dir` that corresponds to the entry's own folder.
     pub mirror: Option<&'a NamedFolder>,
 }
 
 pub trait Visitor {
-    /// Returns whether to enter it.
+    /// Is told of each entry of a folder. Returns whether the walk is to enter it.
     fn visit(&mut self, entry: &Entry<'_>) -> bool;
     fn unreadable(&mut self, path: &Path, cause: io::Error);
 }
 
-/// A folder is listed whole before any entry is visited, so outputs made in it are not met.
+/// Visits everything under `root`. A folder is listed whole before any entry is visited, so outputs made in
+/// it are not met.
 pub fn walk(root: NamedFolder, mirror: Option<NamedFolder>, visitor: &mut dyn Visitor) {
     let mut branches = vec![(root, mirror)];
     while let Some((branch, mirror)) = branches.pop() {

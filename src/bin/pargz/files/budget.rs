@@ -3,6 +3,7 @@
 use super::sys::limits;
 use std::sync::LazyLock;
 
+/// How many descriptors each use may take.
 #[derive(Clone, Copy, Debug)]
 pub struct DescriptorBudget {
     /// Folders that stay open in case they are wanted again.
@@ -18,10 +19,12 @@ pub struct DescriptorBudget {
 impl DescriptorBudget {
     pub fn get() -> Self {
         static BUDGET: LazyLock<DescriptorBudget> = LazyLock::new(|| {
-            // A source, its output, the output's folder, and two on the way to another folder.
+            // A file needs its source, its output, the output's folder, and two on the way to another
+            // folder.
             const PER_FILE: usize = 5;
             let spare = limits::spare_descriptors();
-            // One batch fills while two are worked on, by threads that need two each: 7/32 in all.
+            // One batch fills while two are worked on, by threads that need two descriptors each. So
+            // batches take 7/32 of the spare descriptors in all.
             DescriptorBudget {
                 cached_folders: (spare / 8).min(64),
                 files_at_once: spare / 2 / PER_FILE,

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 const UNLIMITED_FROM: u64 = 1 << 62;
 
 struct Version {
-    /// What names its tree in `/proc/self/cgroup` and in the options of its mount.
+    /// The name of this version's tree in `/proc/self/cgroup` and in the options of its mount.
     controller: &'static str,
     file_system: &'static str,
     usual_mount: &'static str,

@@ -21,7 +21,7 @@ static STANDARD_OUTPUT_TRAFFIC: AtomicU64 = AtomicU64::new(0);
 
 /// Makes `call`, and waits if the descriptor is non-blocking and not ready. Its flags are shared
 /// with other processes, so they are left alone.
-fn waiting(
+fn retry_when_ready(
     file: impl AsFd,
     readiness: Readiness,
     mut call: impl FnMut() -> io::Result<usize>,
@@ -65,6 +65,7 @@ impl Descriptor {
         })
     }
 
+    /// Counts `len` bytes of traffic, and widens a pipe when the count reaches [`WIDEN_AFTER`].
     fn count(&mut self, len: usize) {
         if (1..=len as u64).contains(&WIDEN_AFTER.saturating_sub(self.traffic)) {
             sys::widen_pipe(&self.file, WIDE_PIPE);
@@ -75,31 +76,32 @@ impl Descriptor {
         }
     }
 
-    /// For standard output this is left to [`sync_standard_output`].
+    /// Makes what has been written durable. For standard output that is left to [`sync_standard_output`].
     pub fn sync(&self) -> io::Result<()> {
         if self.is_standard_output { Ok(()) } else { sys::sync_file(&self.file) }
     }
 
-    /// Reports the write errors that show only now, as a full quota does on NFS. For standard
-    /// output that is left to [`close_standard_output`].
+    /// Closes the descriptor, and reports the write errors that show only now, as a full quota does on NFS.
+    /// For standard output that is left to [`close_standard_output`].
     pub fn close(self) -> io::Result<()> {
         if self.is_standard_output {
             return Ok(());
         }
-        // They are reported to the first close of any copy of the descriptor.
+        // Such errors are reported to the first close of any copy of the descriptor.
         sys::close(Arc::try_unwrap(self.file).or_else(|shared| shared.try_clone())?)
     }
 }
 
 impl Read for Descriptor {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        waiting(&self.file, Readiness::Readable, || (&*self.file).read(into)).inspect(|&len| self.count(len))
+        retry_when_ready(&self.file, Readiness::Readable, || (&*self.file).read(into))
+            .inspect(|&len| self.count(len))
     }
 }
 
 impl Write for Descriptor {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        waiting(&self.file, Readiness::Writable, || (&*self.file).write(bytes))
+        retry_when_ready(&self.file, Readiness::Writable, || (&*self.file).write(bytes))
             .inspect(|&len| self.count(len))
     }
 
@@ -113,7 +115,7 @@ impl Write for Descriptor {
 pub fn print_error(text: &str) {
     let mut rest = text.as_bytes();
     while !rest.is_empty() {
-        match waiting(io::stderr(), Readiness::Writable, || io::stderr().write(rest)) {
+        match retry_when_ready(io::stderr(), Readiness::Writable, || io::stderr().write(rest)) {
             Ok(len @ 1..) => rest = &rest[len..],
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             _ => return,
@@ -129,7 +131,7 @@ pub fn sync_standard_output() -> io::Result<()> {
     lock(&STANDARD_OUTPUT).as_deref().map_or(Ok(()), sys::sync_file)
 }
 
-/// The last thing that a run does.
+/// Closes standard output and reports late write errors. This must be the last thing that a run does.
 pub fn close_standard_output() -> io::Result<()> {
     lock(&STANDARD_OUTPUT).take().map_or(Ok(()), |file| Descriptor::new(file).close())
 }

@@ -12,23 +12,23 @@ use std::io;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-/// So many outputs are synced one by one before a run turns to syncing their whole file system,
-/// which also waits for what other programs have written.
+/// This many outputs are synced one by one before a run turns to syncing their whole file system, which
+/// also waits for what other programs have written.
 const SYNCED_ALONE: usize = 16;
 
-/// A file system, by a folder that was open before any output that relies on it was written, so
-/// that syncing through it reports every failed write.
+/// A file system that is synced as a whole. It is reached by a folder that was open before any output that
+/// relies on it was written, so that syncing through that folder reports every failed write.
 pub struct Volume {
     folder: File,
-    /// The system tells of a failure once, and not whose write it was. So it counts against
-    /// every later output too.
+    /// The first failed sync. The system tells of a failure once, and not whose write it was, so it counts
+    /// against every later output too.
     failure: Mutex<Option<Error>>,
 }
 
 impl Volume {
-    /// False if a sandbox forbids the call.
+    /// Syncs the whole file system. Returns false if a sandbox forbids the call.
     pub fn sync(&self) -> Result<bool> {
-        // Held over the call, so that no other batch goes on between a failure and its record.
+        // The lock is held over the call, so that no other batch goes on between a failure and its record.
         let mut failure = lock(&self.failure);
         if let Some(failure) = &*failure {
             return Err(failure.clone());
@@ -41,40 +41,41 @@ impl Volume {
     }
 }
 
+/// What a run keeps track of in order to make its outputs and new folders durable.
 #[derive(Default)]
 pub struct Syncing {
-    /// By device; `None` where syncing the file system is not sound.
+    /// The file systems by device number; `None` where syncing the whole file system is not sound.
     volumes: Mutex<HashMap<u64, Option<Arc<Volume>>>>,
     outputs: AtomicUsize,
-    /// The parents of new folders until they have been synced, and the failure of one.
+    /// The parents of new folders that have yet to be synced, and the error if such a sync has failed.
     changed_folders: Mutex<(Vec<Arc<Folder>>, Option<Error>)>,
 }
 
 impl Syncing {
-    /// The file system through which `temp` can be synced. It must still be empty.
+    /// The file system through which `temp` can be synced, if any. `temp` must still be empty.
     pub fn volume_for(&self, temp: &TempOutput) -> Option<Arc<Volume>> {
         // Relaxed: a count that guards nothing.
         if self.outputs.fetch_add(1, Ordering::Relaxed) < SYNCED_ALONE {
             return None;
         }
         let mut volumes = lock(&self.volumes);
-        let has_room = volumes.len() < DescriptorBudget::get().volumes;
+        let is_within_budget = volumes.len() < DescriptorBudget::get().volumes;
         let open = || {
-            let is_sound = has_room && temp.traits.file_system.reports_errors_in_bulk();
+            let is_sound = is_within_budget && temp.traits.file_system.reports_errors_in_bulk();
             let folder = is_sound.then(|| temp.name.folder.read().ok()).flatten()?;
             Some(Arc::new(Volume { folder, failure: Mutex::default() }))
         };
         volumes.entry(temp.stat.id.0).or_insert_with(open).clone()
     }
 
-    /// Makes what is missing of `folder`.
+    /// Creates `folder` and any missing folders above it, and notes their parents for syncing.
     pub fn make(&self, folder: &Folder) -> io::Result<()> {
-        // Held throughout, so that no parent is synced before its new entry is there.
+        // The lock is held throughout, so that no parent is synced before its new entry is there.
         let (changed, _) = &mut *lock(&self.changed_folders);
         folder.make(&mut |parent| changed.push(parent.clone())).map(drop)
     }
 
-    /// Makes the folders that the run has made durable.
+    /// Syncs the parents of the folders that the run has created, which makes those durable.
     pub fn sync_new_folders(&self) -> Result<()> {
         let (folders, failure) = &mut *lock(&self.changed_folders);
         if let Some(cause) = folders.drain(..).find_map(|folder| sync_folder(&folder).err()) {
@@ -84,7 +85,7 @@ impl Syncing {
     }
 }
 
-/// False if the folder may not be opened, or its file system cannot sync one.
+/// Syncs `folder`. Returns false if it may not be opened, or its file system cannot sync a folder.
 pub fn sync_folder(folder: &Folder) -> io::Result<bool> {
     match folder.open()?.read().and_then(|folder| sys::sync(&folder)) {
         Ok(()) => Ok(true),

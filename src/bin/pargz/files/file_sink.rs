@@ -30,14 +30,14 @@ pub enum WriteMode {
     Mmap,
 }
 
-/// It writes in order until a region is first asked for, and only then finds out whether the file
-/// takes writes at offsets.
+/// A sink on an open file. It writes in order until a region is first asked for, and only then finds out
+/// whether the file takes writes at offsets.
 pub struct FileSink {
     output: Descriptor,
     mode: WriteMode,
     uses_offsets: bool,
     allocates: bool,
-    /// Whether somebody else opened it, and may use its offset.
+    /// Whether somebody else opened the file, and may use its offset.
     is_inherited: bool,
     /// Where the output starts in the file.
     base: u64,
@@ -46,8 +46,8 @@ pub struct FileSink {
     claimed: u64,
     /// How far disk space has been claimed ahead.
     allocated: u64,
-    /// If runs of zeros may become holes: whether any has. Relaxed, since regions have finished
-    /// by the time that more than speed depends on it.
+    /// `None` if runs of zeros may not become holes, or else whether any has. Relaxed, since regions have
+    /// finished by the time that more than speed depends on it.
     has_holes: Option<Arc<AtomicBool>>,
 }
 
@@ -100,12 +100,13 @@ impl FileSink {
         self.mode
     }
 
-    /// Cuts the file to the length of the output. An inherited one is closed, with its offset there.
-    /// With `is_durable` it is synced first, as a fresh one is by whoever publishes it.
+    /// Cuts the file to the length of the output. An inherited file is left with its offset at that end,
+    /// synced if `is_durable`, and closed. A fresh file is synced by whoever publishes it.
     pub fn finish(mut self, is_durable: bool) -> Result<()> {
         let file = &*self.output.file;
         if self.has_holes() && self.len > 0 && Stat::of(file).map_err(Error::write)?.len < self.len {
-            // It ends in a hole. Unlike a new length, a last byte works wherever holes do.
+            // The output ends in a hole. Unlike setting the length, writing a last byte works wherever
+            // holes do.
             file.write_all_at(&[0], self.len - 1).map_err(Error::write)?;
         } else if self.claimed > self.len {
             file.set_len(self.base + self.len).map_err(Error::write)?;
@@ -119,7 +120,8 @@ impl FileSink {
         if self.is_inherited { self.output.close().map_err(Error::write) } else { Ok(()) }
     }
 
-    /// Tries what offsets need on the next `len` bytes, which are about to be written anyway.
+    /// Finds out whether the file takes writes at offsets, and falls back on `Stream` if not. The trial is
+    /// made on the next `len` bytes, which are about to be written anyway.
     fn try_offsets(&mut self, len: u64) {
         let file = &*self.output.file;
         let end = self.base + self.len + len;
@@ -134,7 +136,8 @@ impl FileSink {
         }
     }
 
-    /// This only saves time. If it fails, the writes tell whether there is room for the output.
+    /// Claims disk space up to `end` and some way beyond. This only saves time: if it fails, the writes
+    /// tell whether there is room for the output.
     fn allocate(&mut self, end: u64) -> Result<()> {
         let start = self.claimed.max(self.len);
         self.claimed = self.claimed.max(end);
@@ -213,7 +216,7 @@ impl Sink for FileSink {
 
     fn release(&mut self, len: u64) {
         self.len = self.len.min(len);
-        // Jobs that were given up may have written past it, where a hole would show their bytes.
+        // Jobs that were given up may have written past the new end, where a hole would show their bytes.
         if self.claimed > self.len && self.has_holes.is_some() {
             match self.output.file.set_len(self.len) {
                 Ok(()) => self.claimed = self.len,

@@ -16,24 +16,26 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, Weak};
 
+/// The folders that were opened last. They are kept open in case they are wanted again.
 static RECENT: Mutex<VecDeque<Arc<OwnedFd>>> = Mutex::new(VecDeque::new());
 
+/// A folder, known by its name in its parent, and opened when it is needed.
 pub struct Folder {
     /// `None` for the current folder.
     parent: Option<Arc<Folder>>,
     name: OsString,
     follows_link: bool,
     opened: Mutex<Weak<OwnedFd>>,
-    /// What the first output in it showed.
+    /// The traits of the folder, learned from the first output that is made in it.
     pub(super) traits: OnceLock<FolderTraits>,
 }
 
 /// A folder while it is held open.
 #[derive(Clone, Default)]
 pub struct OpenFolder {
-    /// `None` for the current folder.
+    /// The nearest folder that could be opened. `None` for the current folder.
     start: Option<Arc<OwnedFd>>,
-    /// The way from there, through folders that can be searched but not opened.
+    /// The path from `start`, through folders that can be searched but not opened.
     prefix: Vec<u8>,
 }
 
@@ -58,18 +60,19 @@ pub struct FolderTraits {
     pub file_system: FileSystem,
     /// Whether new files get a default ACL.
     pub passes_on_acl: bool,
-    /// Sticky and somebody else's: a file that has been given away cannot be renamed in it.
-    pub is_guarded: bool,
+    /// Whether the folder is sticky and somebody else's. A file that has been given away cannot be renamed
+    /// in such a folder.
+    pub is_foreign_sticky: bool,
 }
 
 impl FolderTraits {
-    /// Learns them from `new_file`, which has just been made in `folder`.
+    /// Learns the traits from `new_file`, which has just been made in `folder`.
     pub fn of(folder: &OpenFolder, new_file: &File) -> Self {
         const STICKY: u32 = 0o1000;
         Self {
             file_system: FileSystem::of(new_file),
             passes_on_acl: attributes::get(new_file, attributes::ACL).is_ok(),
-            is_guarded: folder
+            is_foreign_sticky: folder
                 .stat()
                 .is_ok_and(|stat| stat.mode & STICKY != 0 && stat.owner != sys::effective_user()),
         }
@@ -125,8 +128,9 @@ impl Folder {
         })
     }
 
-    /// If `mend` succeeds for a folder that did not open, that is tried once more.
-    fn open_with(&self, mend: &mut Mend<'_>) -> io::Result<OpenFolder> {
+    /// Opens the folder from its nearest open ancestor. For a folder on the way that does not open,
+    /// `recover` is called, and if that succeeds the folder is tried once more.
+    fn open_with(&self, recover: &mut Recover<'_>) -> io::Result<OpenFolder> {
         let mut closed = Vec::new();
         let mut nearest = self;
         let mut open = OpenFolder::default();
@@ -141,7 +145,7 @@ impl Folder {
         for (folder, parent) in closed.into_iter().rev() {
             let at = open.at(&folder.name)?;
             let attempt = || at.open(SEARCH_ONLY | if folder.follows_link { 0 } else { libc::O_NOFOLLOW }, 0);
-            match attempt().or_else(|error| mend((parent, &at), error).and_then(|()| attempt())) {
+            match attempt().or_else(|error| recover((parent, &at), error).and_then(|()| attempt())) {
                 Ok(file) => open = OpenFolder { start: Some(folder.keep(file)), prefix: Vec::new() },
                 Err(error) if folder.follows_link && sys::is_unavailable(&error) && at.stat(true).is_ok() => {
                     open.prefix.extend(folder.name.as_bytes());
@@ -153,6 +157,7 @@ impl Folder {
         Ok(open)
     }
 
+    /// Remembers `file` as this folder's descriptor, and keeps it open among the recent ones.
     fn keep(&self, file: File) -> Arc<OwnedFd> {
         let mut opened = lock(&self.opened);
         // Another thread may have opened it meanwhile.
@@ -167,10 +172,11 @@ impl Folder {
     }
 }
 
-type Mend<'a> = dyn FnMut((&Arc<Folder>, &At), io::Error) -> io::Result<()> + 'a;
+/// Is given the parent and name of a folder that did not open, and the error, and may remove the cause.
+type Recover<'a> = dyn FnMut((&Arc<Folder>, &At), io::Error) -> io::Result<()> + 'a;
 
 impl Drop for Folder {
-    /// In a loop, since a deep tree would overflow the stack.
+    /// Drops the ancestors in a loop, since recursion in a deep tree would overflow the stack.
     fn drop(&mut self) {
         let mut parent = self.parent.take();
         while let Some(mut last_owner) = parent.and_then(Arc::into_inner) {

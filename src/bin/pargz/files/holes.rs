@@ -32,7 +32,7 @@ pub fn holes(bytes: &[u8], offset: u64) -> Vec<Range<usize>> {
     runs
 }
 
-/// What lies between `holes` in `len` bytes.
+/// The ranges of data that lie between `holes` in `len` bytes.
 pub fn between(holes: &[Range<usize>], len: usize) -> impl Iterator<Item = Range<usize>> {
     let starts = [0].into_iter().chain(holes.iter().map(|hole| hole.end));
     let ends = holes.iter().map(|hole| hole.start).chain([len]);

@@ -33,7 +33,7 @@ type Attribute = (CString, Vec<u8>);
 pub enum Shortfall {
     ModeOrTime,
     Attribute,
-    /// ext4 also says this of attributes that are too large for it together.
+    /// The disk or quota is full. ext4 also reports this for attributes that together are too large for it.
     NoSpace,
 }
 
@@ -97,13 +97,14 @@ fn rights(acl: &mut [u8], tag: u8) -> impl Iterator<Item = &mut u8> {
     entries.filter(move |entry| entry[..2] == [tag, 0]).map(|entry| &mut entry[2])
 }
 
-/// The rights that all of those entries give.
+/// The rights that every entry with `tag` gives.
 fn least_rights(acl: &mut [u8], tag: u8) -> u32 {
     rights(acl, tag).fold(0o7, |least, rights| least & u32::from(*rights))
 }
 
 impl TempOutput {
-    /// Sets all that it can, and reports the gravest failure.
+    /// Gives the output all of the metadata of `source` that it can, and reports the gravest failure.
+    /// `modified` takes the place of the source's modification time.
     pub fn inherit(
         &mut self,
         source: &InputFile,
@@ -120,7 +121,7 @@ impl TempOutput {
         failures.note_attribute(read_attributes(&source.file).map(|found| attributes = found));
         let acl = take(&mut attributes, ACL);
         let capabilities = take(&mut attributes, CAPABILITIES);
-        // They need the right to write, which the source's mode, or the umask, may deny.
+        // Setting attributes needs the right to write, which the source's mode, or the umask, may deny.
         let needs_right = !attributes.is_empty() && self.stat.mode & 0o200 == 0;
         if needs_right {
             _ = file.set_permissions(Permissions::from_mode(0o600));
@@ -147,7 +148,7 @@ impl TempOutput {
             has_acl = set.is_ok();
             failures.note_attribute(set);
             if !has_acl {
-                // Whoever it names falls back on the rights of the group or of others.
+                // Without the ACL, whoever it names falls back on the rights of the group or of others.
                 for_group &= least_rights(&mut acl, NAMED_USER);
                 mode &= !OTHER_BITS
                     | (mask & least_rights(&mut acl, NAMED_USER) & least_rights(&mut acl, NAMED_GROUP));
@@ -162,7 +163,8 @@ impl TempOutput {
 
         let is_ours = self.stat.owner == stat.owner;
         let mode_for_now = if is_ours { mode } else { mode & !SET_UID };
-        // FAT gives all files one mode, and refuses to be told even that.
+        // FAT gives all files one mode and refuses even a call that sets that mode, so none is made
+        // needlessly.
         if mode_for_now != self.stat.mode || has_acl || needs_right {
             failures.note(Shortfall::ModeOrTime, file.set_permissions(Permissions::from_mode(mode_for_now)));
         }
@@ -173,7 +175,7 @@ impl TempOutput {
 
         if !is_ours {
             let ownership = Ownership { owner: stat.owner, mode, capabilities };
-            if self.traits.is_guarded {
+            if self.traits.is_foreign_sticky {
                 self.late_ownership = Some(ownership);
             } else {
                 failures.note_attribute(ownership.apply(file));

@@ -44,11 +44,12 @@ pub struct InputFile {
     pub snapshot: Option<Snapshot>,
     /// Where the input starts: standard input may have been partly read.
     base: u64,
-    /// The bytes from `base` on: what the file claims, until it has been read and they are known.
+    /// The number of bytes from `base` on: what the file claims at first, and the true count once it is
+    /// read.
     size: u64,
-    /// Whether it can be read at offsets up to that size.
+    /// Whether the file can be read at offsets up to `size`.
     is_size_trusted: bool,
-    /// Whether its end is wherever it is when reading gets there. Standard input may be a log
+    /// Whether bytes that are added during the reading belong to the input. Standard input may be a log
     /// that is still being written.
     may_grow: bool,
 }
@@ -63,13 +64,14 @@ impl InputFile {
         Self { file, stat, snapshot, base, size, is_size_trusted, may_grow }
     }
 
-    /// `is_regular` is what the caller saw. If a pipe has taken the name since, this does not wait.
+    /// Opens the file at `place`. `is_regular` says whether the caller saw a regular file there; if a pipe
+    /// has taken its name since, the call does not wait for a writer.
     pub fn open(place: &Place, follows_link: bool, is_regular: bool) -> Result<Self> {
         let failed = |cause: io::Error| Error::io(ErrorKind::Read, "cannot open", cause);
         let at = place.at().map_err(failed)?;
         let flags = if follows_link { 0 } else { libc::O_NOFOLLOW };
         let file = match at.open(flags | if is_regular { libc::O_NONBLOCK } else { 0 }, 0) {
-            // A file server holds a lease on it, and is asked to give that up.
+            // A file server holds a lease on the file, and is asked to give that up.
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => at.open(flags, 0),
             result => result,
         };
@@ -115,7 +117,7 @@ impl InputFile {
         Descriptor::new(self.file.clone())
     }
 
-    /// The input as a source that is read at offsets. It can be had any number of times, but only of
+    /// The input as a source that is read at offsets. This may be called any number of times, but only for
     /// a regular file.
     pub fn random_access(&self) -> FileSource {
         self.shared().source(self.size)
@@ -143,8 +145,8 @@ impl InputFile {
         Box::new(StreamSource { reader: wrap(Box::new(reader)), pipe })
     }
 
-    /// To be called once `consumed` bytes of input have been read. False if a named file was
-    /// written to or replaced meanwhile; an error if any shrank.
+    /// Ends the reading, after `consumed` bytes of input. Returns false if a named file was written to or
+    /// replaced meanwhile, and an error if any file shrank.
     pub fn close_reading(&mut self, consumed: u64) -> Result<bool> {
         if self.size().is_none() {
             return Ok(true);

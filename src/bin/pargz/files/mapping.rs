@@ -83,6 +83,7 @@ pub fn fill<T>(
     watch(map.as_ptr(), len, || fill(&mut map))
 }
 
+/// Whether the system lets `file` be mapped for writing.
 pub fn can_write_through(file: &File) -> bool {
     MmapOptions::new().len(1).map_raw(file).is_ok()
 }

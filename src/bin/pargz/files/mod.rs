@@ -81,14 +81,14 @@ impl Published {
     }
 }
 
-/// The rules of one run for its outputs.
+/// Gives the outputs of one run their final names, decides what they may replace, and deletes sources.
 pub struct Committer {
     may_replace: bool,
-    /// Kept when `may_replace`, so that one output never replaces another. Its lock also keeps a
-    /// replacement from coming between the last look at a source and its deletion.
+    /// The outputs so far, recorded if `may_replace`, so that one output never replaces another. The lock
+    /// also keeps a replacement from coming between the last look at a source and its deletion.
     outputs: RwLock<HashSet<FileId>>,
-    /// Files that may be replaced in any case, once for each of their names.
-    released: Mutex<Vec<FileId>>,
+    /// The files that the user has agreed to replace, once for each of their names.
+    approved: Mutex<Vec<FileId>>,
     syncing: durability::Syncing,
 }
 
@@ -97,22 +97,23 @@ impl Committer {
         Self {
             may_replace,
             outputs: RwLock::default(),
-            released: Mutex::default(),
+            approved: Mutex::default(),
             syncing: Default::default(),
         }
     }
 
     pub fn allow_replacing(&self, file: FileId) {
-        lock(&self.released).push(file);
+        lock(&self.approved).push(file);
     }
 
     fn may_replace(&self, file: FileId) -> bool {
-        self.may_replace || lock(&self.released).contains(&file)
+        self.may_replace || lock(&self.approved).contains(&file)
     }
 
-    fn use_release(&self, file: FileId) -> bool {
-        let mut released = lock(&self.released);
-        released.iter().position(|&one| one == file).map(|index| released.swap_remove(index)).is_some()
+    /// Uses up one approval to replace `file`. Returns whether there was one.
+    fn use_approval(&self, file: FileId) -> bool {
+        let mut approved = lock(&self.approved);
+        approved.iter().position(|&one| one == file).map(|index| approved.swap_remove(index)).is_some()
     }
 
     /// Whether `target` may be written; false if it exists and may not be replaced.
@@ -129,7 +130,7 @@ impl Committer {
     }
 
     /// Creates the folders that `target` needs.
-    pub fn make_way(&self, target: &Place) -> Result<()> {
+    pub fn create_folders_for(&self, target: &Place) -> Result<()> {
         self.syncing
             .make(&target.folder)
             .map_err(|cause| cannot("create", target.path.parent().unwrap_or(&target.path), cause))
@@ -154,11 +155,11 @@ impl Committer {
         self.publish_over(closed, None)
     }
 
-    /// `earlier` is a version of this output that it may replace.
+    /// Gives a finished output its name. `earlier` is a version of this output that it may replace.
     fn publish_over(&self, closed: ClosedOutput, earlier: Option<&Published>) -> Result<Published> {
         let ClosedOutput { mut name, target, mut id, file_system, late_ownership } = closed;
         let to = name.folder.at(target.name()).map_err(|cause| cannot("create", &target.path, cause))?;
-        // Where the rename may change the file's number, nobody may look until that is recorded.
+        // Where the rename may change the inode number, the lock is held until the new one is recorded.
         let mut outputs = self.may_replace.then(|| self.outputs()).and_then(|mut outputs| {
             outputs.insert(id);
             (!file_system.has_stable_ids()).then_some(outputs)
@@ -168,9 +169,10 @@ impl Committer {
             Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {
                 let outputs = outputs.get_or_insert_with(|| self.outputs());
                 let is_earlier = earlier.is_some_and(Published::is_in_place);
-                // Its number may be that of another file next.
-                let is_released = to.stat(false).is_ok_and(|found| self.use_release(found.id));
-                if !is_earlier && !is_released && !self.may_replace {
+                // The approval is used up, since the replaced file's inode number may go to another file
+                // next.
+                let is_approved = to.stat(false).is_ok_and(|found| self.use_approval(found.id));
+                if !is_earlier && !is_approved && !self.may_replace {
                     return Err(cannot("create", &target.path, cause));
                 } else if !is_earlier && to.stat(false).is_ok_and(|found| outputs.contains(&found.id)) {
                     let target = printable(&target.path);
@@ -178,7 +180,7 @@ impl Committer {
                 }
                 name.rename_over(&to).map_err(|cause| cannot_rename("replace", &target, cause))?;
                 if let Some(earlier) = earlier {
-                    // Its number is free for other files now.
+                    // The earlier version's inode number is free for other files now.
                     outputs.remove(&earlier.id);
                 }
             }

@@ -28,7 +28,7 @@ impl Ownership {
     }
 }
 
-/// Only some users may change an owner or a group, so other failures of that are not reported.
+/// Ignores every error but a full disk, since only some users may change an owner or a group.
 pub fn only_lack_of_space(result: io::Result<()>) -> io::Result<()> {
     result.or_else(|error| if sys::is_out_of_space(&error) { Err(error) } else { Ok(()) })
 }

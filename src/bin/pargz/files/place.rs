@@ -11,11 +11,12 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Place {
     pub folder: Arc<Folder>,
-    /// For messages and manifests. Only its last part is ever given to the system.
+    /// The whole path, for messages and manifests. Only its last part is ever given to the system.
     pub path: PathBuf,
 }
 
-/// The folder, and the last name with any slashes after it, which ask for a folder.
+/// Splits `path` into its folder and its last name. The name keeps any slashes after it, which ask for a
+/// folder.
 fn split(path: &Path) -> (&Path, &OsStr) {
     let bytes = path.as_os_str().as_bytes();
     let last = bytes.iter().rposition(|&byte| byte != b'/').unwrap_or(0);
@@ -29,12 +30,12 @@ impl Place {
         Self { folder: Folder::current().join(split(path).0), path: path.to_owned() }
     }
 
-    /// Like [`named`](Self::named), but with this place's folder if it is the same.
-    pub fn named_after(&self, path: &Path) -> Self {
+    /// Like [`named`](Self::named), but shares this place's `Folder` if `path` is in the same folder.
+    pub fn named_sharing_folder(&self, path: &Path) -> Self {
         if split(path).0 == split(&self.path).0 { self.sibling(path.to_owned()) } else { Self::named(path) }
     }
 
-    /// `path` differs from this place's only in its last part.
+    /// Another place in the same folder. `path` must differ from this place's only in its last part.
     pub fn sibling(&self, path: PathBuf) -> Self {
         Self { folder: self.folder.clone(), path }
     }
@@ -51,7 +52,7 @@ impl Place {
         self.at()?.stat(follows_link)
     }
 
-    /// The file that it leads to, through any links.
+    /// The file that this place leads to, through any links.
     pub fn id(&self) -> Option<FileId> {
         self.stat(true).ok().map(|stat| stat.id)
     }
@@ -67,7 +68,7 @@ impl Place {
 
     /// This place and, while it is a symbolic link, where it leads.
     pub fn chain_of_links(&self) -> impl Iterator<Item = Self> {
-        /// As many as Linux follows.
+        /// Linux follows no more links than this.
         const MOST_LINKS: usize = 40;
         std::iter::successors(Some(self.clone()), Self::follow_link).take(MOST_LINKS + 1)
     }

@@ -11,26 +11,29 @@ use pargz::Error;
 use std::io::{self, BufWriter, Write};
 use std::time::SystemTime;
 
-/// Writes some lines.
+/// A function that writes some lines.
 pub type Lines<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
 
 enum Store {
-    /// It can only be added to. After a failure it may end within a line, so that is final.
+    /// A stream can only be added to. After a failed write it may end within a line, so the error is kept
+    /// and nothing more is written.
     Stream(Descriptor, Option<Error>),
     File(Box<Versions>),
 }
 
 /// A file that is replaced by one whole version after another.
 struct Versions {
-    /// The temporary output for the first that this run writes.
+    /// The temporary output for the first version that this run writes.
     first: Option<TempOutput>,
-    /// The one that was there before the run. Its owner, mode and attributes are passed on.
+    /// The version that was there before the run. Its owner, mode and attributes are passed on.
     original: Option<InputFile>,
-    /// The one that has the name, and how it stood when it was last read or written.
+    /// The version that now has the name, and its `Stat` when it was last read or written.
     current: Option<(Published, Stat)>,
+    /// Whether this run wrote the current version, so that lines may be appended to it.
     is_ours: bool,
 }
 
+/// A file or stream of lines that are made durable in stages.
 pub struct Record {
     place: Place,
     store: Store,
@@ -39,7 +42,7 @@ pub struct Record {
 fn write(to: &mut Descriptor, lines: Lines<'_>) -> io::Result<()> {
     let mut buffered = BufWriter::new(&mut *to);
     let written = lines(&mut buffered).and_then(|()| buffered.flush());
-    // Dropping it would try again.
+    // Dropping the `BufWriter` would try a failed write again.
     _ = buffered.into_parts();
     written
 }
@@ -49,7 +52,8 @@ impl Record {
         Self { place, store: Store::Stream(stream, None) }
     }
 
-    /// Makes its temporary file now, so that a run which could not write it does not start.
+    /// A record in a new file. Its temporary file is made now, so that a run which could not write it does
+    /// not start.
     pub fn in_file(place: Place) -> Result<Self> {
         let first = Some(TempOutput::create(&place, Access { is_private: false, is_readable: false })?);
         Ok(Self {
@@ -66,7 +70,8 @@ impl Record {
         Ok(Self { store: Store::File(Box::new(versions)), place })
     }
 
-    /// Makes the `new` lines durable. Where they cannot be added to a file, `all` replace it.
+    /// Makes the `new` lines durable. Where they cannot be appended to a file, `all` lines replace that
+    /// file.
     pub fn add(&mut self, new: Lines<'_>, all: Lines<'_>, committer: &Committer) -> Result<()> {
         if let Store::File(versions) = &mut self.store
             && let (true, Some((published, stat))) = (versions.is_ours, &mut versions.current)
@@ -77,7 +82,7 @@ impl Record {
         self.complete(new, all, committer, true)
     }
 
-    /// A stream gets the `new` lines, and a file is replaced by `all`.
+    /// Writes the `new` lines to a stream, or replaces a file by `all` lines.
     pub fn complete(
         &mut self,
         new: Lines<'_>,
@@ -108,7 +113,7 @@ impl Versions {
         write(&mut Descriptor::new(temp.file.clone()), lines).map_err(failed)?;
         if let Some(original) = &self.original {
             let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-            // The lines matter more than these.
+            // A failure is ignored, since the lines matter more than the metadata.
             _ = temp.inherit(
                 original,
                 Some(Time { seconds: now.as_secs() as i64, nanoseconds: now.subsec_nanos().into() }),
@@ -133,7 +138,7 @@ impl Versions {
     }
 }
 
-/// Adds whole lines or none, unless the file is no longer as `stat` says. Keeps that up to date.
+/// Appends all of `lines` or none, and updates `stat`. Fails if the file is no longer as `stat` says.
 fn append(published: &Published, stat: &mut Stat, lines: Lines<'_>) -> io::Result<()> {
     let flags = libc::O_WRONLY | libc::O_APPEND | libc::O_NOFOLLOW | libc::O_NONBLOCK;
     let mut file = Descriptor::new(published.place.at()?.open(flags, 0)?);

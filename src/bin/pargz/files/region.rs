@@ -18,9 +18,9 @@ pub struct FileRegion {
     pub offset: u64,
     pub len: usize,
     pub mapped: bool,
-    /// Whether disk space may have been claimed for it already.
+    /// Whether disk space may have been claimed for the region already.
     pub is_allocated: bool,
-    /// If it may have holes: whether the file has any. Relaxed, since it is only a hint.
+    /// `None` if no holes may be made, or else whether the file has any. Relaxed, since it is only a hint.
     pub has_holes: Option<Arc<AtomicBool>>,
 }
 
@@ -34,7 +34,7 @@ impl FileRegion {
         found
     }
 
-    /// If this fails, they only take up space.
+    /// Frees the disk space behind `holes`. A failure is ignored, since the zeros then only take up space.
     fn punch(&self, holes: &[Range<usize>]) {
         for hole in holes {
             _ = sys::punch_hole(&self.file, self.offset + hole.start as u64, hole.len() as u64);
@@ -69,7 +69,8 @@ impl FileRegion {
 }
 
 impl Region for FileRegion {
-    /// Where there are holes, it is quicker to see the output first than to take its pages back.
+    /// A file with holes is not filled through a mapping: it is quicker to look for zeros in the output
+    /// first than to take their pages back.
     fn is_mapped(&self) -> bool {
         self.mapped && !self.has_holes.as_ref().is_some_and(|has_holes| has_holes.load(Ordering::Relaxed))
     }

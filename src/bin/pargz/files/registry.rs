@@ -12,12 +12,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
-/// Room for a temporary output on each of the most threads, and for every batch that waits for a sync.
+/// Enough for a temporary output on each of the most threads, and for every batch that waits for a sync.
 const SLOTS: usize = 8192;
 
 static NAMES: [AtomicPtr<At>; SLOTS] = [const { AtomicPtr::new(null_mut()) }; SLOTS];
-static CURSOR: AtomicUsize = AtomicUsize::new(0);
-/// Threads in a step that a handler waits for.
+static NEXT_SLOT: AtomicUsize = AtomicUsize::new(0);
+/// How many threads are in a step that a signal handler waits for.
 static BUSY: AtomicUsize = AtomicUsize::new(0);
 static ABANDONED: AtomicBool = AtomicBool::new(false);
 
@@ -31,7 +31,8 @@ pub struct Entry {
     pub name: Arc<At>,
 }
 
-/// Does `step`, unless a handler has begun. One that begins on another thread waits for it.
+/// Does `step`, unless a signal handler has begun. A handler that begins on another thread meanwhile waits
+/// for the step.
 fn awaited<T>(step: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     BUSY.fetch_add(1, SeqCst);
     IS_BUSY.set(true);
@@ -50,7 +51,7 @@ pub fn uninterrupted<T>(step: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
 pub fn register<T>(name: At, create: impl FnOnce(&At) -> io::Result<T>) -> io::Result<(T, Entry)> {
     let name = Arc::new(name);
     let entry = loop {
-        let slot = CURSOR.fetch_add(1, SeqCst) % SLOTS;
+        let slot = NEXT_SLOT.fetch_add(1, SeqCst) % SLOTS;
         if NAMES[slot].compare_exchange(null_mut(), Arc::as_ptr(&name).cast_mut(), SeqCst, SeqCst).is_ok() {
             break Entry { slot, name };
         }

@@ -31,8 +31,8 @@ pub struct RemovalPermit {
     source: Snapshot,
 }
 
-/// The result of each sync in one step, by the address of what was synced. It is false where
-/// that cannot be synced.
+/// The result of each sync in one step, by the address of what was synced. A result is false where that
+/// file system or folder cannot be synced.
 struct Syncs(HashMap<usize, Result<bool>>);
 
 impl Syncs {
@@ -52,6 +52,7 @@ impl Syncs {
         result.map_err(|error| error.clone().with_message(format!("cannot sync {}", printable(&target.path))))
     }
 
+    /// Whether anything could not be synced, so that its files must be synced one by one.
     fn lacks_any(&self) -> bool {
         self.0.values().any(|result| matches!(result, Ok(false)))
     }
@@ -73,7 +74,7 @@ impl Replacement {
         }
     }
 
-    /// The folder that it holds open, and whether it holds its file open too.
+    /// The folder that the output holds open, and whether it holds its file open too.
     pub fn held_open(&self) -> (&Arc<Folder>, bool) {
         match &self.output {
             Unsynced::Alone(temp) => (&temp.target.folder, true),
@@ -97,7 +98,7 @@ impl Published {
             .map_err(|cause| cannot("sync", &self.place.path, cause))
     }
 
-    /// Makes its name durable.
+    /// Makes the output's name durable.
     pub(super) fn sync_name(&self) -> Result<()> {
         let is_synced =
             sync_folder(&self.place.folder).map_err(|cause| cannot("sync", &self.place.path, cause))?;
@@ -105,6 +106,7 @@ impl Published {
     }
 }
 
+/// Makes the content of each output durable, and closes it.
 fn sync_content(batch: Vec<Replacement>, threads: usize) -> Vec<Result<InProgress<ClosedOutput>>> {
     let in_bulk = || {
         batch.iter().filter_map(|file| match &file.output {
@@ -151,7 +153,7 @@ fn sync_content(batch: Vec<Replacement>, threads: usize) -> Vec<Result<InProgres
 }
 
 impl Committer {
-    /// To be called before writing a temporary output that may be handed over.
+    /// Decides how `temp` will be synced. Call it before writing an output that may be handed over.
     pub fn plan_sync(&self, temp: &TempOutput) -> SyncPlan {
         SyncPlan(self.syncing.volume_for(temp))
     }

@@ -19,21 +19,21 @@ pub fn shrank() -> Error {
 pub struct SharedFile {
     pub file: Arc<File>,
     pub base: u64,
-    /// Whether to ask where its data lies, which moves its offset.
+    /// Whether to ask the system where the file's data lies, which moves the file's offset.
     pub has_holes: bool,
     /// Whether bytes that are added while it is read belong to the input.
     pub may_grow: bool,
 }
 
 impl SharedFile {
-    /// Its next `len` bytes as a source.
+    /// The `len` bytes from `base` on, as a source.
     pub fn source(self, len: u64) -> FileSource {
         FileSource { shared: Arc::new(self.clone()), file: self, len }
     }
 }
 
 impl ReadAt for SharedFile {
-    /// Reading a hole would fill the page cache with zeros.
+    /// A hole at the start is filled in without reading, which would fill the page cache with zeros.
     fn read_at(&self, offset: u64, into: &mut [u8]) -> Result<()> {
         let data = self.has_holes.then(|| sys::next_data(&self.file, self.base + offset)).flatten();
         let hole_len = data.unwrap_or(0).saturating_sub(self.base + offset).min(into.len() as u64);
@@ -44,7 +44,8 @@ impl ReadAt for SharedFile {
 }
 
 impl SharedFile {
-    /// Not by a mapping: removing one interrupts every core, which costs more than the copy saves.
+    /// Reads by `pread` and not by a mapping: removing a mapping interrupts every core, which costs more
+    /// than the copy saves.
     fn read_data(&self, offset: u64, into: &mut [u8]) -> Result<()> {
         self.file.read_exact_at(into, self.base + offset).map_err(|cause| match cause.kind() {
             io::ErrorKind::UnexpectedEof => shrank(),

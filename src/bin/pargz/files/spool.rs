@@ -8,18 +8,20 @@ use std::fs::File;
 use std::io;
 use std::os::unix::fs::FileExt;
 
-/// So much is held in memory, and is read back at a time.
+/// How many bytes are held in memory, and are read back at a time.
 const STEP: usize = 256 << 10;
 
+/// Holds output back: its start in memory, and the rest in a temporary file.
 pub struct FileSpool<F> {
     start: Vec<u8>,
-    /// What comes after `start`, and the length of that.
+    /// The file with what comes after `start`, and its length.
     file: Option<File>,
     file_len: u64,
     on_failure: F,
 }
 
-/// `/var/tmp` is for large files, and `/tmp` may be held in memory.
+/// Makes the temporary file. Without `TMPDIR` it goes to `/var/tmp`, which is meant for large files, while
+/// `/tmp` may be held in memory.
 fn create() -> io::Result<File> {
     match std::env::var_os("TMPDIR") {
         Some(_) => tempfile::tempfile(),
@@ -28,7 +30,7 @@ fn create() -> io::Result<File> {
 }
 
 impl<F: Fn(Error) + Send> FileSpool<F> {
-    /// `on_failure` is told why, if it cannot hold something.
+    /// An empty spool. If it cannot hold some bytes, `on_failure` is told why.
     pub fn new(on_failure: F) -> Self {
         Self { start: Vec::new(), file: None, file_len: 0, on_failure }
     }

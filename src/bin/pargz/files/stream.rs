@@ -13,7 +13,7 @@ pub fn standard_output() -> Result<Descriptor> {
 
 /// Whether `place` leads, through any links, to an entry of `/dev/fd`.
 fn is_descriptor(place: &Place) -> bool {
-    // Held open, since /proc numbers a folder anew once it has forgotten it.
+    // The folder is held open, since /proc gives a folder a new inode number once it has forgotten it.
     let descriptors = Place::named(Path::new("/dev/fd/0"));
     let id = descriptors.folder.open().and_then(|open| Ok((open.stat()?.id, open)));
     id.is_ok_and(|(id, _open)| place.chain_of_links().any(|link| link.folder_id() == Some(id)))
@@ -26,7 +26,7 @@ pub fn named_stream(place: &Place) -> Result<Option<Descriptor>> {
     if found.is_dir() || (found.is_file() && !is_descriptor(place)) {
         return Ok(None);
     }
-    // Opening it again would lose a file's offset, and cannot be done for a socket.
+    // Opening standard output again would lose a file's offset, and cannot be done for a socket.
     if Stat::of(&io::stdout()).is_ok_and(|stat| stat.id == found.id) && is_descriptor(place) {
         return standard_output().map(Some);
     }

@@ -1,4 +1,5 @@
-//! A temporary name, and the ways from it to the final one on file systems that lack some.
+//! The temporary name of an output, and how it becomes the final name, even on file systems that lack some
+//! kinds of rename or link.
 
 use super::folder::OpenFolder;
 use super::registry;
@@ -23,7 +24,7 @@ pub fn is_temporary_name(name: &OsStr) -> bool {
 }
 
 fn random_name(folder: &OpenFolder, suffix: &str) -> io::Result<At> {
-    // One letter case, since some file systems know no other.
+    // The name has only one letter case, since some file systems do not tell cases apart.
     let digits = std::iter::successors(Some(RandomState::new().hash_one(0)), |number| Some(number / 36));
     let random: String =
         digits.take(RANDOM_LEN).filter_map(|number| char::from_digit((number % 36) as u32, 36)).collect();
@@ -34,7 +35,7 @@ fn is_taken(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::AlreadyExists
 }
 
-/// Dropping it deletes the file, unless that has been renamed.
+/// The name of a temporary file. Dropping it deletes the file, unless that has been renamed.
 pub struct TemporaryName {
     pub folder: OpenFolder,
     entry: registry::Entry,
@@ -65,7 +66,8 @@ impl TemporaryName {
             Err(error) if sys::is_unavailable(&error) => {}
             result => return result.map(|()| self.is_in_use = false),
         }
-        // File systems without links give many errors for it. A real one recurs in the rename.
+        // A file system without hard links may give any of many errors here. A real error recurs in the
+        // rename.
         match from.link(to) {
             Err(error) if !is_taken(&error) => {}
             result => return result,

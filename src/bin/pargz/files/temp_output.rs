@@ -1,4 +1,4 @@
-//! An output on its way to its name.
+//! An output that is written under a temporary name, until it is published under its own.
 
 use super::folder::FolderTraits;
 use super::ownership::Ownership;
@@ -13,7 +13,8 @@ use std::sync::Arc;
 /// Who may use a temporary output.
 #[derive(Clone, Copy)]
 pub struct Access {
-    /// Mode 0600, until it takes that of its source. Otherwise it has the mode of any new file.
+    /// Whether the file has mode 0600 until it takes that of its source. If not, it has the mode of any new
+    /// file.
     pub is_private: bool,
     /// Whether it is to be read back or mapped, which an object store may not allow.
     pub is_readable: bool,

@@ -9,7 +9,7 @@ pub struct Flag {
     pub field: &'static str,
     /// One line for `--help-all` and the completions.
     pub summary: &'static str,
-    /// For a flag that is common enough for `--help`: the few words that it has there.
+    /// The few words that the flag has in `--help`, if it is common enough to be there.
     pub brief: Option<&'static str>,
     /// The lines of its paragraph in the man page.
     pub manual: &'static [&'static str],
@@ -31,7 +31,8 @@ pub struct Value {
     pub shown: &'static str,
     /// Whether it is any bytes, as a path is. argh takes only UTF-8, and gets a number in its place.
     pub is_raw: bool,
-    /// If it may be left out: what it is then. Such a value must be joined to the flag by `=`.
+    /// The value to use if it is left out, where that is allowed. Such a value must be joined to the flag
+    /// by `=`.
     pub default: Option<&'static str>,
 }
 
@@ -96,9 +97,9 @@ impl Flag {
         Self { overrules, ..self }
     }
 
-    /// A shortened flag means the one of the earliest generation that it fits. So a flag that is
-    /// added after a release must have a higher number than any in that release, or it would take
-    /// away the meaning of command lines that work.
+    /// Sets the flag's generation. A shortened flag means the one of the earliest generation that it fits.
+    /// So a flag that is added after a release must have a higher number than any in that release, or it
+    /// would take away the meaning of command lines that work.
     pub const fn generation(self, generation: u8) -> Self {
         Self { generation, ..self }
     }

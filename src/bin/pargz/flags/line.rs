@@ -7,6 +7,7 @@ use argh::FromArgs;
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
+/// A command line as flags of pargz and paths, before the values of the flags are read.
 #[derive(Default)]
 pub struct Line {
     /// The flags that still count, each with its value.
@@ -55,7 +56,7 @@ impl Line {
         self.flags.iter().find(|(flag, _)| flag.name() == name)?.1.as_deref()
     }
 
-    /// Has argh read the values. The error says which is wrong.
+    /// Reads the values of the flags with argh. The error says which value is wrong.
     pub fn parse(mut self) -> Result<Parsed, String> {
         if self.has("--help") {
             // Whoever asks for help may well have a wrong value on the line.

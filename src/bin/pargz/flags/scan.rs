@@ -79,7 +79,7 @@ fn unknown(typed: &[u8]) -> String {
     }
 }
 
-/// The long spelling that is `typed`, or else the one of the earliest generation that starts so.
+/// The long spelling that equals `typed`, or else the one of the earliest generation that starts with it.
 fn complete(typed: &[u8]) -> Result<Spelling, String> {
     let mut fitting: Vec<Spelling> =
         spellings().filter(|spelling| spelling.text.as_bytes().starts_with(typed)).collect();

@@ -192,12 +192,12 @@ pub fn blocks(text: &str) -> Result<Blocks, String> {
     }
 }
 
-/// A bare number is KiB, as in pigz.
+/// Like [`blocks`], but a bare number is KiB, as in pigz.
 pub fn blocks_in_kib(text: &str) -> Result<Blocks, String> {
     text.parse::<u64>().map_or_else(|_| blocks(text), |kib| block_size(kib.saturating_mul(1024)))
 }
 
-/// `START:LENGTH`, or `START:` for all from there.
+/// Reads `START:LENGTH`, or `START:` for all from there.
 pub fn range(text: &str) -> Result<ByteRange, String> {
     let (start, len) = text.split_once(':').ok_or("expected START:LENGTH, such as 1G:4K")?;
     let start = size(start)?;

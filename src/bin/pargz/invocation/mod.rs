@@ -23,7 +23,7 @@ pub struct Invocation {
     pub presumes_terminal: bool,
 }
 
-/// `words` are those after the program's name.
+/// Reads a command line in the syntax of `persona`. `words` are those after the program's name.
 pub fn parse(
     persona: &Persona,
     words: Vec<OsString>,

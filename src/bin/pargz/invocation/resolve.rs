@@ -33,7 +33,8 @@ fn action(typed: &Typed, tool: &Tool) -> Result<Action, &'static str> {
     })
 }
 
-/// pigz's flags for tuning zopfli choose among the levels that search as it does.
+/// The level to use. At `-11`, pigz's flags for tuning zopfli choose among the levels that search as zopfli
+/// does.
 fn level(typed: &Typed) -> Option<u32> {
     /// pigz's default for both numbers.
     const USUAL: u32 = 15;
@@ -109,7 +110,7 @@ pub fn resolve(parsed: Parsed, tool: &Tool) -> Result<Invocation, &'static str> 
     let format = coding.format;
     let compresses = action == Action::Compress;
     let is_zip = format == Format::Zip;
-    // Only pargz leaves them out unasked, or minds that a format has no place for them.
+    // Only pargz leaves the name and time out unasked, or minds that a format has no place for them.
     let has_place = tool.is_native || !compresses || format.has_header();
     let is_named = typed.name || (compresses && !typed.no_name && (is_zip || !tool.is_native));
     let lists =
@@ -142,7 +143,7 @@ pub fn resolve(parsed: Parsed, tool: &Tool) -> Result<Invocation, &'static str> 
         // Scripts read the lines of gzip and pigz in the order of the files.
         keeps_order: typed.verbose && !tool.is_native,
         dry_run: typed.dry_run,
-        // Some sequencers write whole BGZF without the marker, so -q takes that for whole.
+        // Some sequencers write complete BGZF without the end marker, so -q accepts such a file.
         rules: Rules { lists, checks_bgzf_end: tool.rules.checks_bgzf_end && !typed.quiet, ..tool.rules },
     };
     let paths = if parsed.paths.is_empty() { vec!["-".into()] } else { parsed.paths };

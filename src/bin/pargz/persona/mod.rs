@@ -24,46 +24,49 @@ const GZIP_TRAILER_LEN: u64 = 8;
 
 /// The lines that a tool prints of the files that it has done.
 pub trait Printer: Send {
-    /// For standard output, with `-l`.
+    /// A file's row in the listing of `-l`, for standard output.
     fn row(&mut self, outcome: &Outcome) -> String;
-    /// After the last row. `operands` is how many paths were given.
+    /// The text after the last row. `operands` is how many paths were given.
     fn totals(&self, operands: usize) -> String;
-    /// For standard error, with `-v`.
-    fn progress(&self, outcome: &Outcome) -> String;
+    /// A file's line with `-v`, for standard error.
+    fn verbose_line(&self, outcome: &Outcome) -> String;
 }
 
-/// When compressed data is kept from a terminal, without `-f`.
+/// How a tool refuses, without `-f`, to write compressed data to a terminal or to read it from one.
 #[derive(Clone, Copy)]
 pub struct Terminal {
-    /// The message for each case, where it is refused.
+    /// The message for each case; `None` where the tool does not refuse.
     pub written_from_file: Option<&'static str>,
     pub written_from_stdin: &'static str,
     pub read: Option<&'static str>,
-    /// Whether `-l` reads one all the same.
+    /// Whether `-l` reads from a terminal all the same.
     pub lists: bool,
 }
 
-/// In its texts `{program}` is the name that was called, `{name}` the file, and `{}` the rest.
+/// The flags, rules and messages of pargz, gzip or pigz. In its texts `{program}` is the name that was
+/// called, `{name}` the file, and `{}` the rest.
 pub struct Tool {
-    /// `None` for pargz, whose flags are the ones that others are put into.
+    /// The tool's command line. `None` for pargz, into whose flags the others are translated.
     pub syntax: Option<&'static Syntax>,
     pub rules: Rules,
-    /// `None` leaves it at the library's own words, as an error.
+    /// The tool's reply to a case. With `None`, the library's own words are reported as an error.
     pub reply: fn(Case) -> Option<Reply>,
     pub printer: fn(&Settings, Verbosity) -> Box<dyn Printer>,
     pub stdin_name: &'static str,
     pub usage_error: &'static str,
     pub usage_status: u8,
     pub terminal: Terminal,
-    /// Asked on a terminal before a file is replaced.
+    /// The question that is asked on a terminal before a file is replaced, if the tool asks.
     pub question: Option<&'static str>,
     pub quiet_hides_errors: bool,
     /// The exit status with `-q` when the reader of a pipe has gone, if the signal does not end it.
-    pub quiet_status_if_unread: Option<u8>,
-    /// Whether `-lv` shows blocks, and a flag that can do nothing is refused.
+    pub quiet_broken_pipe_status: Option<u8>,
+    /// Whether the tool is pargz itself, where `-lv` shows blocks and a flag that can do nothing is
+    /// refused.
     pub is_native: bool,
 }
 
+/// A tool under one of its names, such as gzip called as `zcat`.
 #[derive(Clone)]
 pub struct Persona {
     pub program: String,
@@ -91,8 +94,9 @@ impl Persona {
         Self { program: if tool.is_native { "pargz" } else { name }.into(), tool, implied }
     }
 
-    /// `text` with its blanks filled in. What is filled in may have braces of its own.
-    pub fn word(&self, text: &str, name: &Path, rest: &str) -> String {
+    /// `text` with `{program}`, `{name}`, `{version}` and `{}` filled in. What is filled in may have braces
+    /// of its own.
+    pub fn fill_in(&self, text: &str, name: &Path, rest: &str) -> String {
         let name = if super::batch::is_standard_stream(name) {
             self.tool.stdin_name.into()
         } else {

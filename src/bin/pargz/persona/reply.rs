@@ -19,6 +19,7 @@ pub enum Status {
     Errno,
 }
 
+/// A tool's message for a case, when it is shown, and its effect on the exit status.
 #[derive(Clone, Copy)]
 pub struct Reply {
     pub text: &'static str,
@@ -56,10 +57,12 @@ impl Reply {
         Self { verbosity: Verbosity::Quiet, ..self }
     }
 
+    /// Makes `-q` drop both the message and its effect on the exit status.
     pub const fn unless_quiet(self) -> Self {
         Self { verbosity: Verbosity::Normal, counts_unsaid: false, ..self }
     }
 
+    /// Makes both the message and its effect on the exit status depend on `-v`.
     pub const fn if_verbose(self) -> Self {
         Self { verbosity: Verbosity::Verbose, counts_unsaid: false, ..self }
     }

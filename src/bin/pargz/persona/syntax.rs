@@ -1,6 +1,7 @@
 //! How another tool's command line is described.
 
-/// What one of its flags does. Flags of pargz are named by their long spellings.
+/// What a flag of another tool does; "it" below is that flag. Flags of pargz are named by their long
+/// spellings.
 #[derive(Clone, Copy)]
 pub enum Effect {
     /// It stands for these flags of pargz, apart by spaces.
@@ -25,14 +26,15 @@ pub type Flag = (&'static str, &'static str, Effect);
 /// An environment variable that holds flags.
 pub struct Variable {
     pub name: &'static str,
-    /// If it may hold only some flags: their spellings, and the message that refuses another.
+    /// If the variable may hold only some flags: their spellings, and the message that refuses another.
     pub allowed: Option<(&'static str, &'static str)>,
     /// The message that refuses a word which is no flag.
     pub refusal_of_file: &'static str,
-    /// What is said when it is used, unless it asks for quiet.
+    /// The warning that is printed when the variable is used, unless its flags ask for quiet.
     pub note: Option<&'static str>,
 }
 
+/// The command line of gzip or pigz: its flags, its variables, and its messages for mistakes.
 pub struct Syntax {
     /// The flags of pargz, apart by spaces, for what the tool does unasked.
     pub defaults: &'static str,

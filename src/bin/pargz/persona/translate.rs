@@ -12,12 +12,13 @@ use std::path::{Path, PathBuf};
 pub enum EarlyExit {
     Print(String),
     Help,
-    /// What is wrong with the line.
+    /// The command line is wrong. The text says how, and goes into the tool's usage message.
     Usage(String),
-    /// A whole message.
+    /// The program refuses to run. The text is the whole message.
     Failure(String),
 }
 
+/// Another tool's command line in the flags of pargz, with what is to be said about it.
 #[derive(Default)]
 pub struct Translation {
     pub line: Line,
@@ -34,7 +35,7 @@ struct Translator<'a> {
     /// The variable that is being read, until the command line itself is.
     variable: Option<&'static Variable>,
     rest: std::vec::IntoIter<OsString>,
-    done: Translation,
+    translation: Translation,
 }
 
 pub fn translate(
@@ -43,30 +44,31 @@ pub fn translate(
     words: Vec<OsString>,
     environment: &dyn Fn(&str) -> Option<OsString>,
 ) -> Result<Translation, EarlyExit> {
-    let mut done = Translation::default();
-    done.line.add_all(syntax.defaults);
-    done.line.add_all(persona.implied);
-    let mut this = Translator { persona, syntax, variable: None, rest: Vec::new().into_iter(), done };
+    let mut translation = Translation::default();
+    translation.line.add_all(syntax.defaults);
+    translation.line.add_all(persona.implied);
+    let mut translator =
+        Translator { persona, syntax, variable: None, rest: Vec::new().into_iter(), translation };
     for variable in syntax.variables {
         let value = environment(variable.name).unwrap_or_default();
         let words = value.as_bytes().split(|byte| b" \t".contains(byte)).filter(|word| !word.is_empty());
         let words: Vec<OsString> = words.map(|word| OsStr::from_bytes(word).into()).collect();
         let note = variable.note.filter(|_| !words.is_empty());
-        this.variable = Some(variable);
-        this.read(words)?;
-        this.done.warnings.extend(note.filter(|_| !this.done.line.has("--quiet")));
+        translator.variable = Some(variable);
+        translator.read(words)?;
+        translator.translation.warnings.extend(note.filter(|_| !translator.translation.line.has("--quiet")));
     }
-    this.variable = None;
-    this.read(words)?;
-    if this.done.line.value_of("--suffix").is_some_and(OsStr::is_empty) {
+    translator.variable = None;
+    translator.read(words)?;
+    if translator.translation.line.value_of("--suffix").is_some_and(OsStr::is_empty) {
         return Err(EarlyExit::Failure(syntax.empty_suffix.into()));
     }
-    Ok(this.done)
+    Ok(translator.translation)
 }
 
 impl Translator<'_> {
     fn refusal(&self, text: &str, word: &[u8]) -> EarlyExit {
-        EarlyExit::Usage(self.persona.word(text, Path::new(""), &printable(OsStr::from_bytes(word))))
+        EarlyExit::Usage(self.persona.fill_in(text, Path::new(""), &printable(OsStr::from_bytes(word))))
     }
 
     fn read(&mut self, words: Vec<OsString>) -> Result<(), EarlyExit> {
@@ -77,18 +79,19 @@ impl Translator<'_> {
                     let as_file = |word: OsString| {
                         if word == "-" && !self.syntax.is_getopt { "./-".into() } else { word }
                     };
-                    self.done.line.paths.extend(self.rest.by_ref().map(as_file).map(PathBuf::from));
+                    self.translation.line.paths.extend(self.rest.by_ref().map(as_file).map(PathBuf::from));
                 }
                 ([b'-', b'-', ..], _) => self.long(word.as_bytes())?,
                 ([b'-', letters @ ..], _) if !letters.is_empty() => self.short(letters)?,
                 (_, Some(variable)) => return Err(self.refusal(variable.refusal_of_file, word.as_bytes())),
-                _ => self.done.line.paths.push(word.into()),
+                _ => self.translation.line.paths.push(word.into()),
             }
         }
         Ok(())
     }
 
-    /// `spelling` is a letter or a whole long name, with its dashes.
+    /// Carries out one flag. `spelling` is a letter or a whole long name, with its dashes, and `joined` is
+    /// a value in the same word.
     fn apply(&mut self, spelling: &str, effect: Effect, joined: Option<&[u8]>) -> Result<(), EarlyExit> {
         if let Some((allowed, refusal)) = self.variable.and_then(|variable| variable.allowed)
             && !allowed.split(' ').any(|flag| flag == spelling)
@@ -108,23 +111,23 @@ impl Translator<'_> {
         match effect {
             Effect::Takes(ours) => {
                 let value = value()?;
-                self.done.line.add(flags::named(ours).flag, Some(value));
+                self.translation.line.add(flags::named(ours).flag, Some(value));
             }
             Effect::Converts(convert) => {
                 let ours = convert(&printable(value()?)).map_err(EarlyExit::Usage)?;
-                self.done.line.add_all(&ours);
+                self.translation.line.add_all(&ours);
             }
             _ if joined.is_some() => {
                 return Err(self.refusal("option '{}' doesn't allow an argument", spelling.as_bytes()));
             }
             Effect::Is("--help") => return Err(EarlyExit::Help),
-            Effect::Is(ours) => self.done.line.add_all(ours),
+            Effect::Is(ours) => self.translation.line.add_all(ours),
             Effect::Prints(text) => {
-                return Err(EarlyExit::Print(self.persona.word(text, Path::new(""), super::LICENCE)));
+                return Err(EarlyExit::Print(self.persona.fill_in(text, Path::new(""), super::LICENCE)));
             }
-            Effect::Notes(text) => self.done.notes.push(text),
+            Effect::Notes(text) => self.translation.notes.push(text),
             Effect::Refused(text) => return Err(EarlyExit::Usage(text.into())),
-            Effect::PresumesTerminal => self.done.presumes_terminal = true,
+            Effect::PresumesTerminal => self.translation.presumes_terminal = true,
         }
         Ok(())
     }
@@ -177,7 +180,7 @@ impl Translator<'_> {
             {
                 let level =
                     (self.syntax.level)(&String::from_utf8_lossy(digits)).map_err(EarlyExit::Usage)?;
-                self.done.line.add_all(&format!("--level={level}"));
+                self.translation.line.add_all(&format!("--level={level}"));
                 letters = after;
                 continue;
             }

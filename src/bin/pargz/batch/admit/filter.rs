@@ -13,26 +13,27 @@ use pargz::{Error, ErrorKind};
 use std::io;
 use std::path::Path;
 
-/// Each bit of a mode that may have a file passed over, and whether `-f` overrules it.
+/// The mode bits for which a file may be passed over, each with its case and whether `-f` overrules it.
 const MODES: [(u32, Case, bool); 3] =
     [(0o4000, Case::SetUserId, false), (0o2000, Case::SetGroupId, false), (0o1000, Case::Sticky, true)];
 
+/// Applies the run's rules to each file that is named or walked, and calls `admitted` for those that pass.
 pub struct InputFilter<'a> {
     pub settings: &'a Settings,
     pub observer: &'a dyn Observer,
     pub admitted: &'a mut dyn FnMut(Item),
     /// The run's manifests, which a walk leaves alone.
     pub own_files: Vec<FileId>,
-    /// The one that it writes, which may appear while the run goes on.
+    /// The manifest that the run writes. It is known by name, since it may appear while the run goes on.
     pub manifest: Option<Place>,
     pub output_folder: Option<(Place, NamedFolder)>,
 }
 
-/// A file that is not a folder, and how it was come by.
+/// A file that may be admitted, and how it was found.
 struct Candidate<'a> {
     place: Place,
     stat: Stat,
-    /// The folder for its output, if that is not its own.
+    /// The folder for its output, if that is not the folder of the file itself.
     mirror: Option<&'a NamedFolder>,
     follows_link: bool,
     is_walked: bool,
@@ -99,6 +100,7 @@ impl InputFilter<'_> {
         }
     }
 
+    /// Admits a path from the command line, or walks it if it is a folder and `-r` is given.
     pub fn named(&mut self, place: Place) {
         let settings = self.settings;
         let follows_link = self.follows_links();
@@ -137,7 +139,7 @@ impl InputFilter<'_> {
         }
     }
 
-    /// What its kind or mode has against a file.
+    /// The reason to pass over a file because of its kind or mode, if there is one.
     fn objection(&self, Candidate { stat, is_walked, .. }: &Candidate<'_>) -> Option<Case> {
         let Settings { rules, force, .. } = self.settings;
         let derives_name = self.settings.derives_names();
@@ -159,6 +161,7 @@ impl InputFilter<'_> {
         }
     }
 
+    /// Admits a file, unless its kind, mode, name or hard links rule it out.
     fn take(&mut self, found: Candidate<'_>) {
         let settings = self.settings;
         let stat = found.stat;
@@ -190,7 +193,7 @@ impl InputFilter<'_> {
         }
     }
 
-    /// `None` if the name rules the file out.
+    /// Where the file's output goes, or `None` if its name rules the file out.
     fn target(&self, found: &Candidate<'_>) -> Option<Target> {
         let settings = self.settings;
         let path = &found.place.path;
@@ -211,16 +214,16 @@ impl InputFilter<'_> {
                 return None;
             }
         }
-        // A zip in a tree is more likely one of its files than the archive of one.
-        let is_cautious =
+        // A zip in a tree is more likely an ordinary file of that tree than a file that `-K` compressed.
+        let skips_foreign_zips =
             found.is_walked && !rules.walks_as_named && !settings.suffix.eq_ignore_ascii_case(".zip");
-        let stripped = stripped.filter(|_| !is_cautious || !is_foreign_zip(&found.place));
+        let stripped = stripped.filter(|_| !skips_foreign_zips || !is_foreign_zip(&found.place));
         let beside =
             |suffix: &std::ffi::OsStr| Some(Target::File(base.sibling(with_suffix(&base.path, suffix))));
-        let is_choosy = settings.recursive && !settings.makes_output() && !rules.reads_whole_walk;
+        let needs_suffix = settings.recursive && !settings.makes_output() && !rules.reads_whole_walk;
         match (&settings.action, stripped) {
-            (_, None) if is_choosy && !rules.walks_as_named => None,
-            (_, stripped) if !settings.derives_names() && (stripped.is_some() || !is_choosy) => {
+            (_, None) if needs_suffix && !rules.walks_as_named => None,
+            (_, stripped) if !settings.derives_names() && (stripped.is_some() || !needs_suffix) => {
                 Some(self.fixed_target())
             }
             (Action::Compress, _) => beside(&settings.suffix),

@@ -1,5 +1,5 @@
-//! What the first bytes of an archive decide of names. One that cannot be read is reported, if at
-//! all, when it is opened for the work.
+//! Choices of names that depend on the first bytes of an archive. An archive that cannot be read is not
+//! reported here, but when it is opened for the work, if it ever is.
 
 use crate::files::{InputFile, Place};
 use pargz::Options;
@@ -15,7 +15,7 @@ pub fn index_suffix(archive: &Place) -> &'static str {
     if glance(archive).is_some_and(|found| found.is_bgzf) { ".gzi" } else { ".gzindex" }
 }
 
-/// Whether it has the suffix of a zip, and is not `x.zip` with `x` in it, as `-K` writes.
+/// Whether `archive` is named like a zip but is not what `-K` writes, which is `x.zip` with `x` in it.
 pub fn is_foreign_zip(archive: &Place) -> bool {
     let stem = archive.path.file_stem().map(OsStrExt::as_bytes);
     archive.path.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("zip"))

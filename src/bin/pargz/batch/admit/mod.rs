@@ -14,12 +14,13 @@ use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
 
+/// An input that has been admitted, and where its output goes.
 pub struct Item {
     pub place: Place,
     /// `None` for standard input and anything but a regular file.
     pub size: Option<u64>,
     pub target: Target,
-    /// Whether it stays, whatever becomes of the others.
+    /// Whether this source is kept even if the run removes sources, because it has other hard links.
     pub is_kept: bool,
     /// `None` for standard input.
     pub id: Option<FileId>,
@@ -56,12 +57,12 @@ pub fn each(paths: &[PathBuf], settings: &Settings, observer: &dyn Observer, adm
         Destination::Folder(path) => Some((Place::named(path), NamedFolder::named(path))),
         _ => None,
     };
-    let mut gate = InputFilter { settings, observer, admitted, own_files, manifest, output_folder };
+    let mut input_filter = InputFilter { settings, observer, admitted, own_files, manifest, output_folder };
     let mut place = Place::named(Path::new(""));
     for (path, is_superseded) in paths.iter().zip(superseded(paths, settings)) {
-        place = place.named_after(path);
+        place = place.named_sharing_folder(path);
         if !is_superseded {
-            gate.named(place.clone());
+            input_filter.named(place.clone());
         }
     }
 }
@@ -83,7 +84,7 @@ fn superseded<'a>(paths: &'a [PathBuf], settings: &'a Settings) -> impl Iterator
     })
 }
 
-/// The files that are named, and that no output may replace.
+/// The paths on the command line that no output may replace.
 pub fn operands_to_guard<'a>(
     paths: &'a [PathBuf],
     settings: &'a Settings,
@@ -117,7 +118,7 @@ fn look_up(place: Place, settings: &Settings, follows_link: bool) -> (Place, io:
     {
         let others = settings.rules.tried_suffixes.iter().map(OsStr::new);
         for suffix in [&*settings.suffix].into_iter().chain(others) {
-            let archive = place.named_after(&with_suffix(&place.path, suffix));
+            let archive = place.named_sharing_folder(&with_suffix(&place.path, suffix));
             if let Ok(stat) = archive.stat(follows_link) {
                 return (archive, Ok(stat));
             }

@@ -13,7 +13,7 @@ use super::{Action, Case, Event, Outcome, Run, removal, verify};
 use crate::failure::{Result, naming_output, refused};
 use crate::files::{InputFile, Replacement, Shortfall, TempOutput, Time, is_out_of_space};
 use crate::text::printable;
-use crate::threads::contain;
+use crate::threads::catch_panic;
 use pargz::Header;
 use pargz::frontend::Detail;
 use pargz::frontend::Overview;
@@ -24,7 +24,7 @@ use std::path::{Path, PathBuf};
 pub fn convert(run: &Run, item: &Item, workers: &Workers) {
     loop {
         let target = item.target.clone();
-        let progress = removal::progress(run);
+        let batches_before = removal::batches_done(run);
         let mut file = Conversion {
             run,
             item,
@@ -34,14 +34,14 @@ pub fn convert(run: &Run, item: &Item, workers: &Workers) {
             digest: None,
             overview: Overview::default(),
         };
-        let Err(error) = contain(|| file.run()) else { return };
+        let Err(error) = catch_panic(|| file.run()) else { return };
         // Sources that wait for their batch take up space that this file may need.
         if error.io_error().is_some_and(is_out_of_space)
             && item.size.is_some()
             && run.settings.derives_names()
         {
-            removal::make_room(run);
-            if removal::progress(run) > progress {
+            removal::free_disk_space(run);
+            if removal::batches_done(run) > batches_before {
                 continue;
             }
         }
@@ -50,6 +50,7 @@ pub fn convert(run: &Run, item: &Item, workers: &Workers) {
     }
 }
 
+/// The state of the work on one file.
 struct Conversion<'a> {
     run: &'a Run,
     item: &'a Item,
@@ -79,7 +80,7 @@ impl Conversion<'_> {
         if let Target::File(place) = &self.target { Some(&place.path) } else { None }
     }
 
-    /// The names that the uncompressed side goes by, best first.
+    /// The names that the content may be listed under in a manifest, best first.
     fn content_names(&self) -> [PathBuf; 2] {
         let path = self.item.path();
         let settings = &self.run.settings;
@@ -163,10 +164,10 @@ impl Conversion<'_> {
         if let (Some(manifest), Some(digest)) = (&run.manifest, self.digest) {
             manifest.check_may_list(&self.content_names()[0], digest)?;
         }
-        self.settle(&source, &header, output)
+        self.commit_output(&source, &header, output)
     }
 
-    /// Gives `temp` the metadata of `source`, and decides whether that may still be removed.
+    /// Gives `temp` the metadata of `source`. A failure is reported, and may keep the source from removal.
     fn pass_on_metadata(&mut self, source: &InputFile, temp: &mut TempOutput, modified: Option<Time>) {
         let Err((shortfall, cause)) = temp.inherit(source, modified) else { return };
         let settings = &self.run.settings;
@@ -188,7 +189,7 @@ impl Conversion<'_> {
     }
 
     /// Puts a temporary output in place and, if all is well and that is asked for, removes the source.
-    fn settle(&mut self, source: &InputFile, header: &Header, output: Output) -> Result<()> {
+    fn commit_output(&mut self, source: &InputFile, header: &Header, output: Output) -> Result<()> {
         let run = self.run;
         let settings = &self.run.settings;
         let compresses = settings.action == Action::Compress;

@@ -1,5 +1,5 @@
-//! Says all that decoding has found amiss. Every action that decodes ends here, so that no flag
-//! hides what `-t` would say.
+//! Reports all that decoding has found amiss. Every action that decodes ends here, so that no flag hides
+//! what `-t` would say.
 
 use super::Conversion;
 use crate::batch::Case;
@@ -9,6 +9,7 @@ use pargz::frontend::{Detail, Overview};
 use pargz::{Error, ErrorKind};
 
 impl Conversion<'_> {
+    /// Keeps `overview`, and reports the trailing data or missing BGZF end marker that it shows.
     pub(super) fn review(&mut self, overview: Overview) -> Result<()> {
         let rules = &self.run.settings.rules;
         self.overview = overview;
@@ -38,7 +39,7 @@ impl Conversion<'_> {
         self.run.settings.removes_sources() && self.item.size.is_some()
     }
 
-    /// Deals with what follows the data that was decoded. It keeps the source, at the least.
+    /// Reports data after the part that was decoded. At the least, the source is then kept.
     fn leave_unread(&mut self, error: Error) -> Result<()> {
         let settings = &self.run.settings;
         let has_entries = error.detail() == Some(Detail::MoreEntries);

@@ -21,7 +21,7 @@ fn of_content(path: &Path, source: &InputFile, format: Format) -> Header {
     }
 }
 
-/// What to store for `source`, or what to restore from it.
+/// The header to store when `source` is compressed, or the name and time to restore when it is decoded.
 pub fn header(path: &Path, source: &InputFile, settings: &Settings) -> Header {
     let coding = &settings.coding;
     let found = match settings.action {

@@ -17,7 +17,7 @@ use std::path::Path;
 /// The first two bytes of every gzip file.
 const GZIP_START: [u8; 2] = [0x1f, 0x8b];
 
-/// The index at `path`, in a regular file even if it comes from a pipe.
+/// Opens the index at `path`. An index from a pipe is first copied to a temporary file.
 fn open_index(path: &Path) -> Result<InputFile> {
     let place = Place::named(path);
     let opened = match is_standard_stream(path) {
@@ -28,15 +28,15 @@ fn open_index(path: &Path) -> Result<InputFile> {
     file.map_err(|error| error.with_message(format!("cannot open the index {}", printable(path))))
 }
 
-/// `source` as it is. In a debug build, a test may have a fault put into it.
-fn open_to_faults<'a>(source: Box<dyn Source + 'a>) -> Box<dyn Source + 'a> {
+/// Returns `source` unchanged, except that in a debug build a test may have a fault put into it.
+fn with_injected_fault<'a>(source: Box<dyn Source + 'a>) -> Box<dyn Source + 'a> {
     #[cfg(debug_assertions)]
     let source = crate::faults::inject(source);
     source
 }
 
 impl Conversion<'_> {
-    /// `options`, with this file's workers and the run's progress line.
+    /// Adds this file's workers and the run's progress line to `options`.
     fn in_this_run(&self, options: Options) -> Options {
         let options = self.workers.apply_to(options);
         if !self.run.observer.shows_progress() {
@@ -114,7 +114,7 @@ impl Conversion<'_> {
             Some(digest) => source.in_order(|reader| Box::new(digest.tap(reader))),
             None => source.source(),
         };
-        self.overview = compression.run(&mut *open_to_faults(input), output)?;
+        self.overview = compression.run(&mut *with_injected_fault(input), output)?;
         self.digest = digest.map(Md5::finish);
         Ok(())
     }
@@ -148,7 +148,7 @@ impl Conversion<'_> {
             Some(path) => decompression
                 .index(open_index(path)?.random_access())
                 .run(&mut source.random_access(), output),
-            None => decompression.run(&mut *open_to_faults(source.source()), output),
+            None => decompression.run(&mut *with_injected_fault(source.source()), output),
         }?)?;
         let len = self.overview.summary.uncompressed;
         if matches!(&settings.action, Action::Extract(range) if range.start > len) {

@@ -16,13 +16,13 @@ const BAD_LINES_SHOWN: usize = 20;
 pub struct ManifestChecker {
     /// An upper estimate of the memory that loading and keeping it takes.
     pub footprint: u64,
-    /// Each with whether an archive has claimed it. Relaxed: it is read after all threads end.
+    /// Each entry, with whether an archive has claimed it. Relaxed: the flag is read after all threads end.
     entries: Vec<(Entry, AtomicBool)>,
     by_name: HashMap<PathBuf, Vec<usize>>,
     /// Trailing blanks and backslashes are legal in a name, but more often come from an editor or
     /// from Windows. They are read that way only for a file that is not listed exactly.
     by_tidied_name: HashMap<PathBuf, Vec<usize>>,
-    /// Names are relative to this, as they are for `md5sum -c`.
+    /// The folder that names are relative to: the current one, as for `md5sum -c`.
     base: PathBuf,
 }
 
@@ -74,7 +74,8 @@ impl ManifestChecker {
         self.entries.push((entry, AtomicBool::new(false)));
     }
 
-    /// The digests listed for the first of `names` that has any. Those lines now have their file.
+    /// The digests listed for the first of `names` that has any. Their lines are marked as claimed, so that
+    /// they are not reported as missing.
     pub fn claim(&self, names: &[PathBuf]) -> Vec<Digest> {
         let lines = [&self.by_name, &self.by_tidied_name]
             .into_iter()

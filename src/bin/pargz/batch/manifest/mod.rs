@@ -25,7 +25,7 @@ fn as_path(name: &[u8]) -> &Path {
 
 /// The bytes of the manifest at `path`.
 fn read_whole(opened: io::Result<impl Read>, path: &Path) -> Result<Vec<u8>> {
-    /// Room for some two million files. Anything larger is taken for a mistake.
+    /// This size holds the lines of some two million files. Anything larger is taken for a mistake.
     const MAX_SIZE: u64 = 256 << 20;
     let mut bytes = Vec::new();
     opened.and_then(|reader| reader.take(MAX_SIZE + 1).read_to_end(&mut bytes)).map_err(|cause| {
@@ -49,7 +49,7 @@ impl Md5 {
         self.0.finalize().into()
     }
 
-    /// `reader`, with all that it yields added to this digest.
+    /// Wraps `reader`, so that all that it yields is added to this digest.
     pub fn tap<R: Read>(&mut self, reader: R) -> Tap<'_, R> {
         Tap { reader, digest: self }
     }

@@ -24,7 +24,7 @@ pub fn each_line(bytes: &[u8], each: &mut dyn FnMut(Line<'_>, usize)) {
     let text = to_utf8(bytes);
     let separator = if text.contains(&b'\n') { b'\n' } else { b'\r' };
     for (mut line, number) in text.split(|&byte| byte == separator).zip(1..) {
-        // Joined files have a mark on later lines too; DOS ends a file with Ctrl-Z.
+        // Joined files have a byte-order mark on later lines too; DOS ends a file with Ctrl-Z.
         line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line).trim_ascii_start();
         while let [rest @ .., b'\r'] = line {
             line = rest;
@@ -46,7 +46,8 @@ pub fn parse(bytes: &[u8], each: &mut dyn FnMut(Result<Entry, usize>)) {
     });
 }
 
-/// Without a byte-order mark, UTF-16 shows in the zero half of its first character.
+/// Converts UTF-16 to UTF-8, and leaves other text alone. Without a byte-order mark, UTF-16 shows in the
+/// zero half of its first character.
 fn to_utf8(bytes: &[u8]) -> Cow<'_, [u8]> {
     let unit: fn([u8; 2]) -> u16 = match bytes {
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => u16::from_le_bytes,
@@ -71,7 +72,7 @@ fn entry(line: &[u8]) -> Option<Entry> {
         .then_some(Entry { name, digest: value.to_be_bytes() })
 }
 
-/// `MD5 (name) = digest`, or OpenSSL's `MD5(name)= digest`.
+/// The digest and name in `MD5 (name) = digest`, or in OpenSSL's `MD5(name)= digest`.
 fn bsd_fields(line: &[u8]) -> Option<(&[u8], &[u8])> {
     let rest = line
         .split_at_checked(3)
@@ -83,7 +84,7 @@ fn bsd_fields(line: &[u8]) -> Option<(&[u8], &[u8])> {
     Some((rest[1..].trim_ascii_start().strip_prefix(b"=")?.trim_ascii(), name))
 }
 
-/// `digest  name`, `digest *name`, or the two with one blank between.
+/// The digest and name in `digest  name`, `digest *name`, or the two with one blank between.
 fn gnu_fields(line: &[u8]) -> Option<(&[u8], &[u8])> {
     match line.split_at_checked(32)? {
         (hex, [b' ' | b'\t', b' ' | b'*', name @ ..] | [b' ' | b'\t', name @ ..]) => Some((hex, name)),

@@ -17,24 +17,26 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::Mutex;
 
-/// By name, so that the order does not depend on the threads.
+/// Digests sorted by name, so that the order of the lines does not depend on the threads.
 type Entries = BTreeMap<Vec<u8>, Digest>;
 
+/// The manifest's file, and how much of the run's entries has reached it.
 struct Saved {
     record: Record,
     entries: Entries,
-    /// Those that have yet to reach the record.
+    /// The entries that have yet to be written to `record`.
     pending: Entries,
+    /// How many times `save` has written lines.
     stages: usize,
 }
 
 pub struct ManifestWriter {
-    /// Its name, and the links that lead there.
+    /// The manifest's name, and every place that it leads to through links.
     places: Vec<Place>,
     /// `None` unless a manifest was there before.
     earlier: Option<EarlierLines>,
     may_replace_lines: bool,
-    /// Apart from `saved`, so that workers do not wait for the disk.
+    /// New entries. They have a lock apart from `saved`, so that workers do not wait for the disk.
     recent: Mutex<Entries>,
     saved: Mutex<Saved>,
 }
@@ -178,7 +180,7 @@ fn write_lines(out: &mut dyn Write, entries: &Entries) -> io::Result<()> {
     entries.iter().try_for_each(|(name, digest)| write_line(out, name, digest))
 }
 
-/// A backslash before the digest says that the name has escapes.
+/// Writes one line as `md5sum` does. A backslash before the digest says that the name has escapes.
 fn write_line(out: &mut dyn Write, name: &[u8], digest: &Digest) -> io::Result<()> {
     let mut escaped = Vec::with_capacity(name.len());
     for &byte in name {

@@ -19,7 +19,8 @@ impl Lanes {
         let apart = |count: usize, pool_size: usize| Self { count, pool_size, shares_pool: false };
         match nesting {
             _ if !overlaps_files => shared(1),
-            // A large file has some four blocks or more. One lane more covers the gap between files.
+            // A large file has some four blocks or more, so it keeps four threads busy. One more lane
+            // covers the gap between files.
             Nesting::Flat => shared((threads.div_ceil(4) + 1).min(threads)),
             Nesting::Split | Nesting::Blocks => shared(1),
             Nesting::Oversubscribe => apart(threads, threads),

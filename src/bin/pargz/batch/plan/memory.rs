@@ -1,4 +1,4 @@
-//! What the program needs beside the library's streams. The library fits the whole to the limits.
+//! The memory that the program needs beside the library's streams. The library fits the sum to the limits.
 
 use super::lanes::Lanes;
 use crate::batch::{Action, Settings, verify};
@@ -6,9 +6,9 @@ use crate::failure::Result;
 use crate::files::{MAP_STEP, WriteMode};
 use pargz::frontend::{Demand, Layout, MemoryPlan};
 
-/// The program, its libraries, and the queue of small files.
+/// The resident memory of the program, its libraries, and the queue of small files.
 const BASE: u64 = 5 << 20;
-/// A file's place in a list, without its name: its folder's listing, a manifest, a batch.
+/// The memory for a file's entry in one list (a folder's listing, a manifest, a batch), without its name.
 const PER_FILE: u64 = 128;
 /// The address space of the program and its libraries.
 const BASE_SPACE: u64 = 16 << 20;
@@ -32,7 +32,7 @@ pub struct Load {
 }
 
 impl Load {
-    /// What to stay under where fewer threads can achieve that. Half of each limit is left for the
+    /// The memory to stay under, where fewer threads can achieve that. Half of each limit is left for the
     /// page cache, for other processes, and for the slack of the allocator.
     pub fn target(&self) -> Option<u64> {
         let space = self.address_space.map(|space| space.saturating_sub(BASE_SPACE));
@@ -63,7 +63,7 @@ impl Load {
         layout
     }
 
-    /// The most generous use of up to `threads` threads that the limits allow.
+    /// The plan with the most threads, up to `threads`, and the most blocks that the limits allow.
     pub fn fit(&self, settings: &Settings, threads: usize) -> Result<MemoryPlan> {
         let mut demand = Demand::default();
         demand.decodes = settings.action != Action::Compress;

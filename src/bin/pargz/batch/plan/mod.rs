@@ -86,7 +86,7 @@ impl Plan {
         Self::for_load(settings, load)
     }
 
-    /// Gives up threads that would run out of descriptors, memory or address space.
+    /// Makes the plan for `load`, with fewer threads if descriptors, memory or address space would run out.
     fn for_load(settings: &Settings, mut load: Load) -> Result<Self> {
         let engine = settings.coding.engine;
         let mut threads =
@@ -121,10 +121,11 @@ impl Plan {
         settings.block_size(size).min(largest)
     }
 
+    /// Decides whether the blocks of `item` are shared among the workers.
     pub(super) fn sharing(&self, item: &Item, settings: &Settings) -> Sharing {
         /// A smaller file, of fewer than four usual blocks, is not worth a lane while there is other work.
         const WORTH_A_LANE: u64 = 4 << 20;
-        /// A smaller archive is not opened to see how much it holds: 64 MiB at most.
+        /// A smaller archive is not opened to see how much it holds, since that is 64 MiB at most.
         const WORTH_A_LOOK: u64 = 64 << 10;
         /// About how many times larger than an archive its content is.
         const USUAL_EXPANSION: u64 = 4;

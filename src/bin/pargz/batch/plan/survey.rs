@@ -9,16 +9,17 @@ use std::path::PathBuf;
 
 pub struct Survey {
     pub files: u64,
-    /// The size of all of them. `None` if an input is a pipe.
+    /// The size of all inputs together. `None` if one is a pipe.
     pub bytes: Option<u64>,
-    /// `None` if nothing speaks against the usual size.
+    /// The largest block that any input needs. `None` if nothing speaks against the usual size.
     pub largest_block: Option<usize>,
     /// The length of all paths.
     pub name_bytes: u64,
 }
 
 impl Survey {
-    /// Archives are opened to learn their block sizes only if `reads_marks`.
+    /// Walks the inputs and counts them. Archives are opened to learn their block sizes only if
+    /// `reads_marks`.
     pub fn take(paths: &[PathBuf], settings: &Settings, reads_marks: bool) -> Self {
         let mut survey = Self { files: 0, bytes: Some(0), largest_block: None, name_bytes: 0 };
         admit::each(paths, settings, &SilentObserver, &mut |item| {

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread::{self, ThreadId};
 
-/// The walk pauses when so many files are unfinished, and goes on when half of them are done.
-const MOST: usize = 1024;
+/// The walk pauses when this many files are unfinished, and goes on when half of them are done.
+const MAX_UNFINISHED: usize = 1024;
 
 struct State<I> {
     waiting: VecDeque<I>,
@@ -33,9 +33,10 @@ impl<I> Backlog<I> {
         }
     }
 
+    /// Queues `item`, after waiting if the backlog is full.
     pub fn enter(self: &Arc<Self>, item: I) -> Claim<I> {
-        if lock(&self.state).unfinished >= MOST {
-            self.wait_until(MOST / 2);
+        if lock(&self.state).unfinished >= MAX_UNFINISHED {
+            self.wait_until(MAX_UNFINISHED / 2);
         }
         let mut state = lock(&self.state);
         state.waiting.push_back(item);
@@ -43,8 +44,8 @@ impl<I> Backlog<I> {
         Claim(self.clone())
     }
 
-    /// Waits until no more than `most` files are unfinished. That must be 0 or half of [`MOST`], since
-    /// the waiter is woken only at those counts.
+    /// Waits until no more than `most` files are unfinished. That must be 0 or half of [`MAX_UNFINISHED`],
+    /// since the waiter is woken only at those counts.
     pub fn wait_until(&self, most: usize) {
         let mut state = lock(&self.state);
         while state.unfinished > most {
@@ -54,16 +55,16 @@ impl<I> Backlog<I> {
 }
 
 impl<I> Claim<I> {
-    /// Each worker draws from its own part of the queue, and so mostly works in a folder of its
-    /// own. Workers in one folder would queue for its lock, twice for every file.
+    /// Takes a waiting file. Each worker draws from its own part of the queue, and so mostly works in a
+    /// folder of its own. Workers in one folder would queue for its lock, twice for every file.
     pub fn draw(&self) -> Option<I> {
         let mut state = lock(&self.0.state);
         let me = thread::current().id();
-        let seat = state.workers.iter().position(|&worker| worker == me).unwrap_or_else(|| {
+        let worker_index = state.workers.iter().position(|&worker| worker == me).unwrap_or_else(|| {
             state.workers.push(me);
             state.workers.len() - 1
         });
-        let index = state.waiting.len().saturating_sub(1) * seat / (self.0.pool_size - 1).max(1);
+        let index = state.waiting.len().saturating_sub(1) * worker_index / (self.0.pool_size - 1).max(1);
         state.waiting.remove(index)
     }
 }
@@ -72,7 +73,7 @@ impl<I> Drop for Claim<I> {
     fn drop(&mut self) {
         let mut state = lock(&self.0.state);
         state.unfinished -= 1;
-        if state.unfinished == 0 || state.unfinished == MOST / 2 {
+        if state.unfinished == 0 || state.unfinished == MAX_UNFINISHED / 2 {
             self.0.shrank.notify_one();
         }
     }

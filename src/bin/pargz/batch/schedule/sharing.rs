@@ -4,15 +4,15 @@ use crate::batch::plan::Sharing;
 
 /// Passes on every item that `items` yields, with whether it is to be shared out.
 ///
-/// Whether workers will be idle shows only when the last item has come. So the largest of those in
-/// doubt wait until then, one for each worker.
+/// Whether workers will be idle shows only when the last item has come. So the largest `IfIdle` items are
+/// held back until then, one for each worker.
 pub fn decide<I>(
     workers: usize,
     items: impl FnOnce(&mut dyn FnMut(I)),
     sharing: impl Fn(&I) -> Sharing,
     each: &mut dyn FnMut(I, bool),
 ) {
-    // The largest first.
+    // The items that are held back, largest first.
     let mut waiting: Vec<(u64, I)> = Vec::new();
     items(&mut |item| match sharing(&item) {
         Sharing::IfIdle(work) => {
@@ -21,7 +21,8 @@ pub fn decide<I>(
         }
         known => each(item, known == Sharing::Always),
     });
-    // One worker is the more efficient, so a file may be half as long again as its even share.
+    // A file is done most efficiently by one worker, so it is shared out only if its work is over one and a
+    // half times a worker's even share.
     let share = waiting.iter().map(|(work, _)| work / workers as u64).sum::<u64>();
     waiting.into_iter().for_each(|(work, item)| each(item, work > share.saturating_add(share / 2)));
 }

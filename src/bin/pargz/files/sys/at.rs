@@ -67,7 +67,7 @@ impl At {
         Ok(OsStr::from_bytes(&text[..len as usize]).to_owned())
     }
 
-    /// Safe to call in a signal handler.
+    /// Deletes the name. Safe to call in a signal handler.
     pub fn unlink(&self) -> io::Result<()> {
         // SAFETY: the folder is open and the name is a C string.
         checked(|| unsafe { libc::unlinkat(self.folder(), self.name.as_ptr(), 0) }).map(drop)
@@ -128,7 +128,7 @@ pub fn list(folder: File) -> io::Result<Vec<OsString>> {
     if stream.is_null() {
         return Err(io::Error::last_os_error());
     }
-    // The stream owns it now.
+    // The stream owns the descriptor now.
     _ = folder.into_raw_fd();
     let mut names = Vec::new();
     let ending = loop {

@@ -102,7 +102,7 @@ mod system {
     }
 }
 
-/// Elsewhere no file is seen to have any.
+/// On other systems no file is seen to have any attributes.
 #[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
 mod system {
     use super::*;

@@ -60,17 +60,17 @@ pub enum Readiness {
     Writable,
 }
 
-/// Whether a read or write would return within `patience`; `None` waits until it would. If the
-/// system cannot tell, the read or write will.
-pub fn is_ready(file: impl AsFd, readiness: Readiness, patience: Option<Duration>) -> bool {
+/// Whether a read or write would return within `timeout`; `None` waits until it would. If the system cannot
+/// tell, the answer is yes, and the read or write shows what is wrong.
+pub fn is_ready(file: impl AsFd, readiness: Readiness, timeout: Option<Duration>) -> bool {
     let events = match readiness {
         Readiness::Readable => libc::POLLIN,
         Readiness::Writable => libc::POLLOUT,
     };
     let mut request = libc::pollfd { fd: file.as_fd().as_raw_fd(), events, revents: 0 };
-    let timeout = patience.map_or(-1, |patience| patience.as_millis().try_into().unwrap_or(libc::c_int::MAX));
+    let millis = timeout.map_or(-1, |timeout| timeout.as_millis().try_into().unwrap_or(libc::c_int::MAX));
     // SAFETY: `request` is the one entry that the call is told of.
-    !matches!(checked(|| unsafe { libc::poll(&mut request, 1, timeout) }), Ok(0))
+    !matches!(checked(|| unsafe { libc::poll(&mut request, 1, millis) }), Ok(0))
 }
 
 pub fn appends(file: &File) -> bool {
@@ -104,7 +104,8 @@ pub fn set_times(file: &File, accessed: Time, modified: Time) -> io::Result<()> 
 
 /// Makes a file or folder durable.
 pub fn sync(file: &File) -> io::Result<()> {
-    // There `fsync` stops at the drive's cache. Network and FAT volumes lack the stronger call.
+    // On Apple's systems `fsync` stops at the drive's cache. Network and FAT volumes lack the stronger
+    // call.
     #[cfg(target_vendor = "apple")]
     // SAFETY: takes an open descriptor and no pointer.
     match checked(|| unsafe { libc::fcntl(file.as_raw_fd(), libc::F_FULLFSYNC) }) {

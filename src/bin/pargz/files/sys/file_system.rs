@@ -55,14 +55,14 @@ impl FileSystem {
         matches!(self, Self::Ext4 | Self::Xfs)
     }
 
-    /// Object stores are mounted by FUSE. They take only writes in order, and may refuse all that
-    /// follow one out of order, so it cannot be tried.
+    /// Whether the file system may take only writes in order, as object stores do, which are mounted by
+    /// FUSE. They may refuse all writes that follow one out of order, so it cannot be tried.
     pub fn may_need_writes_in_order(self) -> bool {
         self == Self::Fuse
     }
 
-    /// Whether it is believed about where a file's holes are. ZFS has reported data as holes, and
-    /// overlayfs may lie on it.
+    /// Whether the file system is believed about where a file's holes are. ZFS has reported data as holes,
+    /// and overlayfs may lie on ZFS.
     pub fn knows_its_holes(self) -> bool {
         matches!(self, Self::Ext4 | Self::Xfs | Self::Btrfs)
     }

@@ -1,9 +1,10 @@
 //! The limits that the process runs under.
 #![allow(clippy::unnecessary_cast, reason = "the widths differ among systems")]
 
-/// So many descriptors are as good as any more.
+/// A run has no use for more descriptors than this.
 const PLENTY: libc::rlim_t = 16 << 10;
-/// Descriptors are handed out from 0 up. If most of the first so many are free, the rest are too.
+/// How many descriptors are looked at first. They are handed out from 0 up, so if most of these are free,
+/// the rest are too.
 const SAMPLE: usize = 256;
 
 fn count_open(below: usize) -> usize {

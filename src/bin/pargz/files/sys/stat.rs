@@ -4,7 +4,7 @@ use super::checked;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd};
 
-// On 32-bit glibc only these reach past 2 GiB.
+// On 32-bit glibc only the calls that end in 64 reach past 2 GiB.
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
 pub(super) use libc::{fstat, fstatat, stat};
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -15,7 +15,7 @@ pub type FileId = (u64, u64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Time {
-    /// Since 1970.
+    /// The seconds since 1970.
     pub seconds: i64,
     pub nanoseconds: i64,
 }

@@ -26,7 +26,8 @@ Exit status: 0 success, 1 error, 2 warning.
 const SHORT_WIDTH: usize = 19;
 const FULL_WIDTH: usize = 32;
 
-/// A common flag in half a line: its first letter and its name, or else its shortest spelling.
+/// A common flag's cell in the short help, half a line wide. It shows the flag's first letter and its name,
+/// or else its shortest spelling.
 fn cell(flag: &Flag, brief: &str) -> String {
     let shortest = flag.spellings.split(' ').min_by_key(|spelling| spelling.len()).unwrap_or_default();
     let spellings =

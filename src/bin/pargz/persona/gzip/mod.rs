@@ -161,6 +161,6 @@ pub const GZIP: Tool = Tool {
     },
     question: Some("{program}: {name} already exists; do you wish to overwrite (y or n)? "),
     quiet_hides_errors: false,
-    quiet_status_if_unread: Some(2),
+    quiet_broken_pipe_status: Some(2),
     is_native: false,
 };

@@ -7,7 +7,7 @@ use crate::persona::{GZIP_TRAILER_LEN, Printer};
 use crate::text::printable;
 use pargz::frontend::Signature;
 
-/// The sizes of a file, and the part of the first that is not compressed data.
+/// The sizes of a file. `framing` is the part of `packed` that is header and trailer.
 #[derive(Clone, Copy, Default)]
 struct Sizes {
     packed: u64,
@@ -45,7 +45,7 @@ impl Sizes {
 struct GzipPrinter {
     settings: Settings,
     verbosity: Verbosity,
-    /// `None` before the first row.
+    /// The sum of the rows so far. `None` before the first row.
     total: Option<Sizes>,
 }
 
@@ -58,7 +58,7 @@ impl GzipPrinter {
         if self.verbosity == Verbosity::Verbose { text } else { "" }
     }
 
-    /// The method, the CRC and the time.
+    /// The columns that `-lv` adds: the method, the CRC and the time.
     fn details(&self, Outcome { overview, modified, .. }: &Outcome) -> String {
         let (method, crc): (&str, u64) = match (overview.signature, overview.zip_entry) {
             (Some(Signature::Gzip), _) => ("defla", overview.last_member.checksum.into()),
@@ -102,7 +102,7 @@ impl Printer for GzipPrinter {
         })
     }
 
-    fn progress(&self, outcome: &Outcome) -> String {
+    fn verbose_line(&self, outcome: &Outcome) -> String {
         let action = &self.settings.action;
         let name = printable(&outcome.source);
         let ratio = Sizes::of(outcome, *action == Action::Compress).ratio();

@@ -68,6 +68,6 @@ pub const PARGZ: Tool = Tool {
     },
     question: None,
     quiet_hides_errors: false,
-    quiet_status_if_unread: None,
+    quiet_broken_pipe_status: None,
     is_native: true,
 };

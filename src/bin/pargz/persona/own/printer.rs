@@ -74,7 +74,7 @@ impl Printer for OwnPrinter {
         if self.has_titles && self.files > 1 { row(self.total, "(totals)") } else { String::new() }
     }
 
-    fn progress(&self, outcome: &Outcome) -> String {
+    fn verbose_line(&self, outcome: &Outcome) -> String {
         let raw = outcome.overview.summary.uncompressed;
         let packed = outcome.overview.summary.compressed;
         let (from, to) = if self.action == Action::Compress { (raw, packed) } else { (packed, raw) };

@@ -169,6 +169,6 @@ pub const PIGZ: Tool = Tool {
     },
     question: Some("{name} exists -- overwrite (y/n)? "),
     quiet_hides_errors: true,
-    quiet_status_if_unread: None,
+    quiet_broken_pipe_status: None,
     is_native: false,
 };

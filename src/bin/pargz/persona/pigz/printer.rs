@@ -30,7 +30,7 @@ fn source(outcome: &Outcome) -> String {
     if is_standard_stream(&outcome.source) { "<stdin>".into() } else { printable(&outcome.source) }
 }
 
-/// With the year in place of the time of day, unless it is this year.
+/// A time as pigz lists it: with the year in place of the time of day, unless it is in this year.
 fn timestamp(mtime: i64) -> String {
     let now = SystemTime::UNIX_EPOCH.elapsed().ok().and_then(|now| LocalTime::of(now.as_secs() as i64));
     match LocalTime::of(mtime).filter(|_| mtime != 0) {
@@ -102,7 +102,7 @@ impl Printer for PigzPrinter {
         String::new()
     }
 
-    fn progress(&self, outcome: &Outcome) -> String {
+    fn verbose_line(&self, outcome: &Outcome) -> String {
         let target = outcome.target.as_ref().map_or("<stdout>".into(), printable);
         if self.is_test { String::new() } else { format!("{} to {target} \n", source(outcome)) }
     }
