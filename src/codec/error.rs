@@ -25,7 +25,7 @@ pub enum DecodeError {
     /// Bits that an empty code, or a code of one symbol, leaves without a meaning.
     UnassignedCode(Alphabet),
     DistanceBeforeStart,
-    /// miniz_oxide does not say more.
+    /// Any fault that miniz_oxide finds, as it does not tell them apart.
     Unspecified,
 }
 

@@ -8,14 +8,15 @@ use std::fmt;
 
 const FIRST_WIDTH: u32 = 9;
 const MOST_WIDTH: u32 = 16;
-/// In the third byte of a file, with the greatest width below them.
+/// This and [`CAN_CLEAR`] are bits of a file's third byte, whose low bits give the greatest code width.
 const RESERVED_FLAGS: u8 = 0x60;
 const CAN_CLEAR: u8 = 0x80;
+/// The code that empties the table, in a file with [`CAN_CLEAR`].
 const CLEAR: usize = 256;
 const GROUP: u32 = 8;
-/// Strings are written so many bytes at a time.
+/// Strings are written this many bytes at a time.
 const WORD: usize = 8;
-/// The room that any string can be written to.
+/// The free output that is enough for any string, which is written in whole words.
 pub const LONGEST: usize = (1 << MOST_WIDTH) + WORD;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,17 +39,19 @@ impl fmt::Display for LzwError {
     }
 }
 
-/// A string: whole words, which are the string of `prefix`, and then one to eight bytes.
+/// The string of a code: the string of the code `prefix`, which is a whole number of words, and then
+/// the one to eight bytes in `tail`.
 #[derive(Clone, Copy, Default)]
 struct Phrase {
     tail: u64,
     prefix: u16,
+    /// The length of the string, less one.
     last_index: u16,
     first: u8,
 }
 
 impl Phrase {
-    /// `code` is its own.
+    /// This string with `byte` appended. `code` is the code of this string.
     fn followed_by(self, code: usize, byte: u8) -> Self {
         let last_index = self.last_index + 1;
         match usize::from(last_index) % WORD {
@@ -60,15 +63,17 @@ impl Phrase {
 
 pub struct Lzw {
     phrases: Vec<Phrase>,
-    /// The number of codes with an empty table, and with a full one.
-    least: usize,
-    most: usize,
+    /// The number of codes in a table that has just been cleared.
+    first_free_code: usize,
+    /// The number of codes in a full table.
+    code_limit: usize,
     previous: Option<usize>,
     width: u32,
     /// Codes since the group began.
     in_group: u32,
     /// Bits that are to be skipped.
     padding: u32,
+    /// Input that has been read and not used: the lowest `count` bits.
     bits: u64,
     count: u32,
 }
@@ -79,13 +84,16 @@ impl Lzw {
         if !(FIRST_WIDTH..=MOST_WIDTH).contains(&most_width) {
             return Err(LzwError::Flags(flags));
         }
-        let least = CLEAR + usize::from(flags & CAN_CLEAR != 0);
-        let phrases =
-            (0..least).map(|code| Phrase { tail: code as u64, first: code as u8, ..Phrase::default() });
+        let first_free_code = CLEAR + usize::from(flags & CAN_CLEAR != 0);
+        let phrases = (0..first_free_code).map(|code| Phrase {
+            tail: code as u64,
+            first: code as u8,
+            ..Phrase::default()
+        });
         Ok(Self {
             phrases: phrases.collect(),
-            least,
-            most: 1 << most_width,
+            first_free_code,
+            code_limit: 1 << most_width,
             previous: None,
             width: FIRST_WIDTH,
             in_group: 0,
@@ -134,13 +142,13 @@ impl Lzw {
         while output.len() - *filled >= LONGEST
             && let Some(code) = self.next_code(input)
         {
-            if code == CLEAR && self.least > CLEAR {
-                self.phrases.truncate(self.least);
+            if code == CLEAR && self.first_free_code > CLEAR {
+                self.phrases.truncate(self.first_free_code);
                 self.previous = None;
                 self.change_width(FIRST_WIDTH);
                 continue;
             }
-            if let Some(previous) = self.previous.filter(|_| self.phrases.len() < self.most) {
+            if let Some(previous) = self.previous.filter(|_| self.phrases.len() < self.code_limit) {
                 // The code may be the very one that it defines.
                 let before = self.phrases[previous];
                 let first = self.phrases.get(code).unwrap_or(&before).first;
@@ -157,7 +165,7 @@ impl Lzw {
             self.previous = Some(code);
             // compress widens 9 bits to 10 even where 9 is the greatest.
             if self.phrases.len() >> self.width > 0
-                && (self.phrases.len() < self.most || self.width == FIRST_WIDTH)
+                && (self.phrases.len() < self.code_limit || self.width == FIRST_WIDTH)
             {
                 self.change_width(self.width + 1);
             }

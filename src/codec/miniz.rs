@@ -37,9 +37,9 @@ impl Encode for Encoder {
 }
 
 impl Encoder {
-    /// Like [`encode`](Encode::encode) up to a sync flush, with the earlier inputs as history. After
-    /// `None` it starts without one.
-    pub fn go_on(&mut self, tuning: Tuning, input: &[u8], output: &mut [u8]) -> Option<usize> {
+    /// Like [`encode`](Encode::encode) up to a sync flush, with the earlier inputs as history. After it
+    /// has returned `None`, the next call starts without history.
+    pub fn encode_piece(&mut self, tuning: Tuning, input: &[u8], output: &mut [u8]) -> Option<usize> {
         /// In shorter pieces, the header of a code costs more than the code saves. miniz does not
         /// weigh that, so the first piece decides for all.
         const WORTH_A_CODE: usize = 2 << 10;
@@ -53,7 +53,7 @@ impl Encoder {
 
 fn new_state(tuning: Tuning, more_flags: u32) -> Box<CompressorOxide> {
     const RAW_DEFLATE: i32 = -15;
-    // Its level 1 has a loop of its own, which knows no strategy.
+    // miniz's level 1 has a loop of its own, which knows no strategy.
     let (level, strategy) = match tuning.strategy {
         Strategy::Matches => (tuning.level as i32, CompressionStrategy::Default),
         Strategy::Rle => (2, CompressionStrategy::RLE),
@@ -84,7 +84,7 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    /// Not inlined, for the same reason.
+    /// Never inlined, or its large stack frame would be touched for the native codec too.
     #[inline(never)]
     pub fn boxed() -> Box<Self> {
         Box::default()

@@ -5,14 +5,16 @@ use super::{Codec, Ending, Strategy, Tuning, bound, miniz, native, stored};
 /// The longest piece. Longer ones lose little by a start without history.
 pub const MAX_PIECE: usize = (64 << 10) - 1;
 
+/// The encoder that remembers the earlier pieces.
 enum History {
-    /// The tuning has no use for one.
+    /// Level 0 and the strategies that do not search for matches need no history.
     None,
     Native(native::Pieces),
     Miniz(miniz::Encoder),
 }
 
-/// What it writes must be joined in order, with nothing in between.
+/// Compresses the pieces of one stream. Its outputs must be joined in order, with nothing in between,
+/// since each may refer to those before.
 pub struct PieceEncoder {
     tuning: Tuning,
     history: History,
@@ -33,13 +35,13 @@ impl PieceEncoder {
     pub fn encode(&mut self, piece: &[u8]) -> &[u8] {
         let Self { tuning, history, output } = self;
         output.resize(output.len().max(bound(piece.len())), 0);
-        let room = &mut output[..bound(piece.len())];
+        let target = &mut output[..bound(piece.len())];
         let len = match history {
-            History::None => Some(super::encode(*tuning, piece, room, Ending::Sync, &mut |_| Some(()))),
-            History::Native(encoder) => encoder.encode(piece, room),
-            History::Miniz(encoder) => encoder.go_on(*tuning, piece, room),
+            History::None => Some(super::encode(*tuning, piece, target, Ending::Sync, &mut |_| Some(()))),
+            History::Native(encoder) => encoder.encode(piece, target),
+            History::Miniz(encoder) => encoder.encode_piece(*tuning, piece, target),
         };
-        let len = len.unwrap_or_else(|| stored::write(piece, room, Ending::Sync));
+        let len = len.unwrap_or_else(|| stored::write(piece, target, Ending::Sync));
         &output[..len]
     }
 }

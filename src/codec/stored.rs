@@ -12,6 +12,7 @@ pub const fn size(len: usize) -> usize {
     len + HEADER_LEN * (len.div_ceil(MAX_LEN) + 1)
 }
 
+/// Writes `input` as stored blocks, and returns their length. `output` must have [`size`] bytes for it.
 pub fn write(input: &[u8], output: &mut [u8], ending: Ending) -> usize {
     let closing: Option<&[u8]> = (ending == Ending::Sync || input.is_empty()).then_some(&[]);
     let mut blocks = input.chunks(MAX_LEN).chain(closing).peekable();

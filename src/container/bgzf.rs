@@ -3,7 +3,7 @@
 /// The most content in a member. Stored, it still fits the 16 bits that state a member's size.
 pub const MAX_CONTENT: usize = 0xff00;
 pub const HEADER_LEN: usize = 18;
-/// An empty member, by which a reader knows that the file is whole.
+/// The empty member at the end, by which a reader knows that the file is whole.
 pub const END_MARKER: [u8; 28] = *b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0";
 
 /// The header of a member that has `len` bytes in all.

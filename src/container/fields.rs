@@ -1,6 +1,6 @@
 //! Rows of little-endian numbers.
 
-/// Appends each number in so many bytes.
+/// Appends `fields`, each of which is a width in bytes and a number.
 pub fn put(bytes: &mut Vec<u8>, fields: &[(usize, u64)]) {
     fields.iter().for_each(|&(width, value)| bytes.extend(&value.to_le_bytes()[..width]));
 }

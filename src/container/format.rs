@@ -33,17 +33,18 @@ pub enum Format {
 }
 
 impl Format {
-    /// Whether it has a place for a name, a time and a comment.
+    /// Whether the format has a place for a name, a time and a comment.
     pub fn has_header(self) -> bool {
         matches!(self, Self::Gzip | Self::Zip)
     }
 
-    /// The sums of no content.
+    /// The checksum and length of empty content, with the kind of checksum that the format uses.
     pub(crate) fn empty_trailer(self) -> Trailer {
         if self == Self::Zlib { Trailer::adler() } else { Trailer::default() }
     }
 
-    /// What ends blocks of which none is final.
+    /// The final DEFLATE block that follows our blocks, none of which is final. BGZF needs none, as its
+    /// members are whole.
     pub(crate) fn end_block(self) -> &'static [u8] {
         if self == Self::Bgzf { &[] } else { &END_BLOCK }
     }
@@ -65,7 +66,7 @@ pub enum Accept {
     /// gzip, zlib, zip and `.Z`, but zlib and zip only at the start or after their own kind.
     #[default]
     Any,
-    /// The same, and input that starts like none of them is raw DEFLATE.
+    /// Like [`Any`](Self::Any), and input that starts like none of those formats is raw DEFLATE.
     AnyOrRaw,
     /// Only gzip, of which BGZF is a kind.
     Gzip,

@@ -10,7 +10,7 @@ pub const FCOMMENT: u8 = 16;
 pub const RESERVED: u8 = 0xe0;
 const XFL_SMALLEST: u8 = 2;
 const XFL_FASTEST: u8 = 4;
-/// On every system, so that the bytes written do not depend on it.
+/// The OS byte is that of Unix on every system, so that the output is the same everywhere.
 const OS_UNIX: u8 = 3;
 /// The longest name or comment that is written, or kept when read.
 pub const MAX_TEXT: usize = 64 << 10;
@@ -35,29 +35,29 @@ pub const MAX_TEXT: usize = 64 << 10;
 pub struct Header {
     pub(crate) name: Option<Vec<u8>>,
     pub(crate) comment: Option<Vec<u8>>,
-    /// In seconds since 1970. A zip can hold times that gzip cannot.
+    /// The time of the last change, in seconds since 1970. A zip can hold times that gzip cannot.
     pub(crate) mtime: i64,
 }
 
 impl Header {
-    /// No name, no time and no comment.
+    /// Returns a header with no name, no time and no comment.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// With the name of the original file.
+    /// Sets the name of the original file.
     #[must_use]
     pub fn with_name(self, name: impl Into<Vec<u8>>) -> Self {
         Self { name: Some(name.into()), ..self }
     }
 
-    /// With a comment.
+    /// Sets the comment.
     #[must_use]
     pub fn with_comment(self, comment: impl Into<Vec<u8>>) -> Self {
         Self { comment: Some(comment.into()), ..self }
     }
 
-    /// With the time of the original's last change, in seconds since 1970. Zero means none.
+    /// Sets the time of the original's last change, in seconds since 1970. Zero means none.
     #[must_use]
     pub fn with_mtime(self, mtime: u32) -> Self {
         Self { mtime: mtime.into(), ..self }
@@ -79,8 +79,8 @@ impl Header {
         self.mtime.try_into().unwrap_or(0)
     }
 
-    /// With a time in seconds since 1970 that need not fit 32 bits. A zip can hold such a time, and
-    /// gzip is written with none.
+    /// Sets a time in seconds since 1970 that need not fit 32 bits. A zip can hold a time that does not
+    /// fit; a gzip header is then written with no time.
     #[must_use]
     pub fn with_timestamp(self, seconds: i64) -> Self {
         Self { mtime: seconds, ..self }
@@ -91,6 +91,7 @@ impl Header {
         self.mtime
     }
 
+    /// Whether the name and the comment each have at most `longest` bytes, and no zero.
     pub(crate) fn can_be_encoded(&self, longest: usize) -> bool {
         self.name.iter().chain(&self.comment).all(|text| text.len() <= longest && !text.contains(&0))
     }

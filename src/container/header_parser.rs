@@ -13,12 +13,13 @@ pub struct HeaderParser {
     has_fixed_part: bool,
     /// The flags of the fields that are still to come.
     fields: u8,
-    /// Of the extra field, once its length has been read.
+    /// The length of the extra field, once that has been read.
     extra_len: Option<usize>,
-    /// The name or comment so far: its length, and its bytes while they are few enough.
+    /// The length so far of the name or comment that is being read.
     text_len: usize,
+    /// The bytes of that name or comment, while it is within [`MAX_TEXT`].
     text: Vec<u8>,
-    /// Only for a header that has a CRC.
+    /// The CRC of the bytes so far, if the header ends in one.
     crc: Option<Hasher>,
     pub header: Header,
     pub is_bgzf: bool,
@@ -88,7 +89,7 @@ impl HeaderParser {
         Ok(())
     }
 
-    /// The next part of a field that ends with a zero.
+    /// Reads the next part of the name or comment, which ends with a zero. Returns how many bytes it took.
     fn text(&mut self, bytes: &[u8]) -> Result<usize> {
         let (flag, what, kept) = match self.fields & FNAME {
             0 => (FCOMMENT, "comment", &mut self.header.comment),

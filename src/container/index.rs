@@ -5,13 +5,14 @@ use crate::codec::WINDOW;
 use crate::error::{Error, Result};
 
 const MAGIC: &[u8] = b"GZIDX";
-/// After eight zeros, in another format that has the suffix `.gzi`.
+/// What follows eight zeros at the start of gztool's index files, which also have the suffix `.gzi`.
 const GZTOOL_MAGIC: &[u8] = b"gzipind";
 /// The spacing that our files state is at least this, and under twice as much. See [`stamp`].
 const STAMP_BASE: u32 = 1 << 20;
-/// In the byte of flags, which other readers pass over: the spacing is a [`stamp`].
+/// The bit in the header's byte of flags which says that the spacing is a [`stamp`]. Other readers
+/// ignore that byte.
 const FLAG_STAMPED: u8 = 1;
-/// So many of the archive's last bytes go into a [`stamp`].
+/// This many of the archive's last bytes go into a [`stamp`].
 pub const STAMPED_LEN: usize = 32;
 
 /// Where a DEFLATE block or a member starts.
@@ -57,7 +58,8 @@ pub fn is_stamp(spacing: u32, flags: u8, points: &[Point]) -> bool {
 impl IndexHeader {
     pub const LONGEST_HEADER: usize = 35;
 
-    /// From the first bytes of an index that has `len` in all, which must be room for what it lists.
+    /// Parses the `start` of an index that has `len` bytes in all. Fails if `len` is too short for the
+    /// points that it announces.
     pub fn decode(start: &[u8], len: u64) -> Result<Self> {
         let header = if start.starts_with(MAGIC) {
             let version = get(start, 5, 1) as u8;
@@ -75,7 +77,7 @@ impl IndexHeader {
         } else if start.get(8..).is_some_and(|rest| rest.starts_with(GZTOOL_MAGIC)) {
             return Err(bad_index("is in gztool's format, which is not read"));
         } else {
-            // Some versions of bgzip write one less than none for empty content.
+            // Some versions of bgzip write a count of -1 for empty content.
             Self::Gzi { count: Some(get(start, 0, 8)).filter(|&count| count != u64::MAX).unwrap_or(0) }
         };
         match header {
@@ -94,7 +96,7 @@ impl IndexHeader {
         }
     }
 
-    /// Where the points are.
+    /// The offsets in the index between which the table of points lies.
     pub fn table(self) -> std::ops::Range<u64> {
         let (start, count) = match self {
             Self::Gzidx { count, .. } => (Self::LONGEST_HEADER as u64, count),
@@ -103,7 +105,7 @@ impl IndexHeader {
         start..count.saturating_mul(self.row_len() as u64).saturating_add(start)
     }
 
-    /// From the table of an index that has `len` bytes in all.
+    /// Parses the `table` of an index that has `len` bytes in all.
     pub fn points(self, table: &[u8], len: u64) -> Result<Vec<Point>> {
         let mut points: Vec<Point> = Vec::new();
         let mut end: u64 = self.table().end;
@@ -128,14 +130,15 @@ impl IndexHeader {
     }
 }
 
-/// All of a `.gzi` file. `points` are the members, but for the first.
+/// Encodes a whole `.gzi` file. `points` are the starts of all members but the first.
 pub fn encode_gzi(points: &[Point]) -> Vec<u8> {
     let mut bytes = (points.len() as u64).to_le_bytes().to_vec();
     points.iter().for_each(|point| put(&mut bytes, &[(8, point.bit / 8), (8, point.raw_offset)]));
     bytes
 }
 
-/// A GZIDX file up to its windows. Of a point's `window`, it counts only whether there is one.
+/// Encodes the header and table of a GZIDX file; the caller appends the windows. Only whether a point
+/// has a `window` matters here, not its offset.
 pub fn encode_gzidx(points: &[Point], packed_len: u64, raw_len: u64, tail: &[u8]) -> Vec<u8> {
     let mut header = MAGIC.to_vec();
     let mut table = Vec::new();

@@ -37,11 +37,12 @@ const BLANK: [u8; Mark::LEN] = {
     mark
 };
 
+/// The fields of the mark that stands before a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mark {
-    /// Whether it is of version 2, where `number` is the CRC of the block before.
+    /// Whether the mark is of version 2, in which `number` is the CRC of the block before.
     pub is_linked: bool,
-    /// Modulo [`Mark::NUMBERS`], and 0 in the first.
+    /// The block's number, or that CRC, modulo [`Mark::NUMBERS`]. It is 0 in a member's first mark.
     pub number: u32,
     pub raw_len: u32,
     pub packed_len: u32,
@@ -50,6 +51,7 @@ pub struct Mark {
 
 impl Mark {
     pub const LEN: usize = 58;
+    /// How many values `number` can take: it has 24 bits.
     pub const NUMBERS: u32 = 1 << 24;
     pub const FIRST_BYTE: u8 = BLANK[0];
 
@@ -79,12 +81,12 @@ impl Mark {
         if !Self::could_start(bytes) {
             return None;
         }
-        let mark = Self::remains(bytes);
+        let mark = Self::decode_unchecked(bytes);
         (mark.encode() == *bytes).then_some(mark)
     }
 
-    /// The fields as they stand, whether or not `bytes` are a whole mark.
-    pub fn remains(bytes: &[u8; Self::LEN]) -> Self {
+    /// Reads the fields without checking that `bytes` are a sound mark, as salvage needs for a damaged one.
+    pub fn decode_unchecked(bytes: &[u8; Self::LEN]) -> Self {
         let word = |index: usize| {
             (0..32).fold(0, |word, bit| {
                 let at = PAYLOAD_START + 3 * (32 * index + bit);
@@ -105,7 +107,8 @@ impl Mark {
         (if self.is_linked { self.crc } else { self.number + 1 }) % Self::NUMBERS
     }
 
-    /// The block size that its buffers amount to: a stored block is a little over its own.
+    /// The block size that this block's buffers amount to. The compressed length counts too, less the
+    /// little by which a stored block exceeds its content.
     pub fn size(&self) -> usize {
         self.raw_len.max(self.packed_len.saturating_sub(self.raw_len / 1024 + 1024)) as usize
     }

@@ -25,7 +25,8 @@ pub use trailer::Trailer;
 /// The most input that one block holds.
 pub const MAX_BLOCK: usize = 64 << 20;
 const _: () = assert!(MAX_BLOCK <= crate::codec::MAX_INPUT);
-/// DEFLATE's best: 258 bytes from a one-bit length code and a one-bit distance code.
+/// The most content that one byte of DEFLATE can give: 258 bytes for each one-bit length code and
+/// one-bit distance code.
 pub const MAX_EXPANSION: u64 = 1032;
 /// The empty, final, fixed-Huffman block that closes a marked member.
 pub const END_BLOCK: [u8; 2] = [0x03, 0x00];

@@ -24,7 +24,7 @@ pub enum Signature {
     Other,
 }
 
-/// Formats that are not read, with the way to open them.
+/// Formats that are not read: the first bytes, the name for a message, and the command that opens them.
 const UNREAD: [(&[u8], &str, &str); 8] = [
     (b"\x1f\x1e", "a pack (.z)", "GNU gzip -d"),
     (b"\x1f\xa0", "an LZH (compress -H)", "GNU gzip -d"),
@@ -39,7 +39,7 @@ const UNREAD: [(&[u8], &str, &str); 8] = [
 impl Signature {
     pub(crate) const LEN: usize = zip::ENTRY.len();
 
-    /// Whether more bytes than `start` could change the answer.
+    /// Whether more bytes after `start` could change what [`of`](Self::of) returns.
     pub(crate) fn is_open(start: &[u8]) -> bool {
         zip::ENTRY.starts_with(start)
             || (start.len() == 1 && (start[0] == MAGIC[0] || zlib::could_start(start)))
@@ -57,6 +57,7 @@ impl Signature {
     }
 }
 
+/// The error for input that begins with `start`. It names the format, if that is a known one.
 pub fn not_gzip(start: &[u8]) -> Error {
     let message = match UNREAD.iter().find(|(magic, ..)| start.starts_with(magic)) {
         Some((_, format, tool)) => format!("not in gzip format: this is {format} file; try {tool}"),

@@ -8,13 +8,13 @@ const EXTRA_START: usize = FIXED_LEN + 2;
 
 #[derive(Clone, Copy)]
 pub struct StatedSize {
-    /// Of the whole member.
+    /// The length of the whole member, with its header and trailer.
     pub len: usize,
     pub is_bgzf: bool,
 }
 
 impl StatedSize {
-    /// How much of a member shows its size. No member that states one is shorter.
+    /// How many of a member's first bytes are needed to read its size. No member that states one is shorter.
     pub const PREFIX_LEN: usize = EXTRA_START + 8;
 
     /// Whether `start`, however short, could be that of a member which states its size.

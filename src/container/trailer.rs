@@ -25,8 +25,8 @@ impl Default for Trailer {
 
 /// The Adler-32 of two contents in a row, of which the second has `len` bytes.
 ///
-/// Its low half is one more than the sum of the bytes, and its high half the sum of the low half
-/// after each byte. So the first's bytes count `len` more times there.
+/// Its low half is one more than the sum of the bytes, and its high half the sum of the low half after
+/// each byte. So the bytes of the first content count `len` more times in the high half.
 fn join_adlers(first: u32, second: u32, len: u64) -> u32 {
     const MODULUS: u64 = 65_521;
     let [(low, high), (later_low, later_high)] =
@@ -38,7 +38,7 @@ fn join_adlers(first: u32, second: u32, len: u64) -> u32 {
 impl Trailer {
     pub const LEN: usize = 8;
 
-    /// Of no content, with zlib's checksum.
+    /// The trailer of empty content, with zlib's Adler-32 as its checksum.
     pub fn adler() -> Self {
         Self { checksum: Checksum::Adler(1), len: 0 }
     }

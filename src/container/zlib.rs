@@ -2,7 +2,7 @@
 
 pub const HEADER_LEN: usize = 2;
 pub const TRAILER_LEN: usize = 4;
-/// The checksum of a preset dictionary, which follows a header that asks for one.
+/// The length of the checksum of a preset dictionary, which follows a header that asks for one.
 pub const DICTIONARY_ID_LEN: usize = 4;
 const DEFLATE: u8 = 8;
 const HAS_DICTIONARY: u8 = 0x20;

@@ -1,7 +1,7 @@
 //! Writes one stream from blocks of input.
 
 use super::envelope::{Envelope, Spool};
-use super::flushes::{Ages, Flushes};
+use super::flushes::{FlushTimer, Flushes};
 use super::pack::{Framing, Pack};
 use super::{Cutter, Summary};
 use crate::codec::{Ending, MAX_PIECE, PieceEncoder};
@@ -15,7 +15,7 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
-/// The blocks as written so far.
+/// Where the blocks go, with the checksum of their content and their compressed length so far.
 struct Body<S> {
     envelope: Envelope<S>,
     content: Trailer,
@@ -23,7 +23,7 @@ struct Body<S> {
 }
 
 impl<S: Sink> Body<S> {
-    /// The width that a zip's sizes would need if it ended here.
+    /// The width that a zip's sizes would need if the zip ended here.
     fn width(&self) -> Width {
         Width::of(self.content.content_len(), self.len)
     }
@@ -50,7 +50,7 @@ pub struct Compressor<S> {
     flushes: Flushes,
     /// Holds the history of the pieces since the last block.
     pieces: Option<Box<PieceEncoder>>,
-    /// Where the last linked block sends its CRC.
+    /// Receives the CRC of the latest linked block, which the next block's mark needs.
     last_crc: Option<Mutex<Receiver<u32>>>,
 }
 
@@ -87,7 +87,7 @@ impl<S: Sink> Compressor<S> {
         }
     }
 
-    /// With `spool` to hold the blocks of a zip whose length is not known.
+    /// Uses `spool` to hold the blocks of a zip whose length is not known.
     pub fn with_spool(mut self, spool: Box<dyn Spool>) -> Self {
         self.body.envelope.use_spool(spool);
         self
@@ -146,7 +146,8 @@ impl<S: Sink> Compressor<S> {
         }
     }
 
-    /// Whether a block of `len` bytes that is cut short now is one for [`write_piece`](Self::write_piece).
+    /// Whether a block that is cut short now, at `len` bytes, should go to
+    /// [`write_piece`](Self::write_piece).
     pub fn takes_piece(&self, len: usize) -> bool {
         self.flushes.are_frequent() && (1..=MAX_PIECE).contains(&len)
     }
@@ -230,22 +231,22 @@ impl<S: Sink> Compressor<S> {
     /// Compresses all of `input`. No byte waits longer than `flush_after` for more to come.
     pub fn run(mut self, input: &mut Input, flush_after: Option<Duration>) -> Result<Summary> {
         let mut cutter = Cutter::new(&self.options);
-        let mut ages = Ages::new(flush_after);
+        let mut timer = FlushTimer::new(flush_after);
         let mut has_jobs = false;
         loop {
             let risk = has_jobs.then_some(PauseRisk::Low);
-            let Some((block, end)) = next_block(input, &mut cutter, &mut ages, risk)? else {
+            let Some((block, end)) = next_block(input, &mut cutter, &mut timer, risk)? else {
                 self.drain()?;
                 has_jobs = false;
                 continue;
             };
             // Only the first block has to know whether another follows.
-            let may_be_alone = self.blocks == 0 && end == BlockEnd::Cut && !ages.is_due_before(input);
+            let may_be_alone = self.blocks == 0 && end == BlockEnd::Cut && !timer.is_due_before(input);
             if end == BlockEnd::Input || (may_be_alone && input.peek(1)?.is_empty()) {
                 return self.finish(block);
             } else if end == BlockEnd::Due {
                 self.flush(block)?;
-                ages.write();
+                timer.note_written();
             } else {
                 self.push(block)?;
             }
@@ -257,20 +258,23 @@ impl<S: Sink> Compressor<S> {
 /// What ends a block.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum BlockEnd {
+    /// The [`Cutter`] has ended the block.
     Cut,
-    /// Some input has waited long enough. The block is empty if that input is in earlier ones.
+    /// Some input has waited long enough to be flushed. The block is empty if that input is in earlier ones.
     Due,
+    /// The input has ended.
     Input,
 }
 
-/// `None` if the input has stalled, which it does only with a `risk`. It can then be called again.
+/// Takes the next block from `input`, and says what ended it. Returns `None` if the input has stalled,
+/// which it does only with a `risk`; the call can then be repeated.
 fn next_block(
     input: &mut Input,
     cutter: &mut Cutter,
-    ages: &mut Ages,
+    timer: &mut FlushTimer,
     risk: Option<PauseRisk>,
 ) -> Result<Option<(Chunk, BlockEnd)>> {
-    if !cutter.looks_at_content() && (ages.limit.is_none() || input.known_len().is_some()) {
+    if !cutter.looks_at_content() && (timer.limit.is_none() || input.known_len().is_some()) {
         if let Some(risk) = risk
             && input.gather_block(cutter.greatest, risk)? == Supply::Stalled
         {
@@ -284,12 +288,12 @@ fn next_block(
         let seen = cutter.len();
         let held = input.held().len();
         if held > 0 {
-            ages.hold();
+            timer.note_input();
         }
         if let Some(more) = cutter.feed(&input.held()[seen..]) {
             break (seen + more, BlockEnd::Cut);
-        } else if ages.is_due_before(input) {
-            if ages.has_unwritten_blocks() {
+        } else if timer.is_due_before(input) {
+            if timer.has_unwritten_blocks() {
                 return Ok(Some((Buffer::default().into(), BlockEnd::Due)));
             }
             break (held, BlockEnd::Due);
@@ -301,6 +305,6 @@ fn next_block(
         }
     };
     cutter.restart();
-    ages.cut();
+    timer.note_cut();
     Ok(Some((input.take(len)?, end)))
 }

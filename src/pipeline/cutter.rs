@@ -1,12 +1,12 @@
 //! Decides where blocks end: at a fixed length, or where the content says.
 //!
-//! For the second, a hash rolls over the last 64 bytes, and a block ends where it is small. So the
+//! To cut by content, a hash rolls over the last 64 bytes, and a block ends where it is small. So the
 //! same content is cut at the same places, wherever it stands in the input.
 
 use crate::container::{Format, bgzf};
 use crate::options::Options;
 
-/// The hash shifts by one bit a byte, so it has forgotten a byte after so many.
+/// The hash shifts by one bit a byte, so it has forgotten a byte after this many more.
 const REACH: usize = u64::BITS as usize;
 
 /// A number without pattern for each byte. Changing them would change every rsyncable file.
@@ -23,11 +23,13 @@ static WEIGHTS: [u64; 256] = {
 };
 
 pub struct Cutter {
+    /// The length below which no block is cut. It equals `greatest` unless blocks are cut by content.
     least: usize,
+    /// The length at which a block is cut whatever its content.
     pub greatest: usize,
     /// A hash under this ends a block.
     threshold: u64,
-    /// Of the open block.
+    /// The length of the open block so far.
     len: usize,
     hash: u64,
 }
@@ -40,7 +42,8 @@ impl Cutter {
             Format::Bgzf => size - size % bgzf::MAX_CONTENT,
             _ => size,
         };
-        // A quarter, and on average as much again. Then one block in twenty reaches the greatest length.
+        // A block cut by content has a quarter of the greatest length, and on average as much again.
+        // Then one block in twenty reaches the greatest length.
         let least = if options.rsyncable { greatest / 4 } else { greatest };
         Self { least, greatest, threshold: u64::MAX / least as u64, len: 0, hash: 0 }
     }

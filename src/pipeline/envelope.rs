@@ -37,18 +37,18 @@ pub trait Spool: Send {
     ///
     /// # Errors
     ///
-    /// That of `to`, or of reading back what was held.
+    /// Fails if `to` does, or if what was held cannot be read back.
     fn release(&mut self, to: &mut dyn Sink) -> Result<()>;
 }
 
-/// The spool for those who have no better one.
+/// The default spool, which holds up to 64 MiB in memory.
 #[derive(Default)]
 struct MemorySpool(Vec<u8>);
 
 impl Spool for MemorySpool {
     fn hold(&mut self, bytes: &[u8]) -> bool {
-        const ROOM: usize = 64 << 20;
-        let fits = self.0.len() + bytes.len() <= ROOM && self.0.try_reserve(bytes.len()).is_ok();
+        const CAPACITY: usize = 64 << 20;
+        let fits = self.0.len() + bytes.len() <= CAPACITY && self.0.try_reserve(bytes.len()).is_ok();
         self.0.extend(if fits { bytes } else { &[] });
         fits
     }
@@ -62,7 +62,7 @@ impl Spool for MemorySpool {
 pub struct Envelope<S> {
     pub sink: S,
     options: Options,
-    /// That of a zip's sizes.
+    /// The width of a zip's sizes.
     width: Width,
     /// Holds the blocks for as long as that width may change.
     spool: Option<Box<dyn Spool>>,
@@ -80,7 +80,7 @@ impl<S: Sink> Envelope<S> {
         Self { sink, options: options.clone(), width: width.unwrap_or(Width::Narrow), spool, opened: 0 }
     }
 
-    /// Uses `spool` in place of memory. Only before the first block.
+    /// Uses `spool` in place of memory. It must be called before the first block.
     pub fn use_spool(&mut self, spool: Box<dyn Spool>) {
         self.spool = self.spool.take().map(|_| spool);
     }

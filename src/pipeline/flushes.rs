@@ -7,14 +7,16 @@ use crate::container::Format;
 use crate::io::{Input, Readiness};
 use std::time::{Duration, Instant};
 
-/// Flushes are rare while there is so much content for each.
+/// Flushes count as rare while there is at least this much content for each.
 const CONTENT_PER_FLUSH: usize = 64 << 10;
-/// So many may come before any content has paid for them, and so many can be saved up.
+/// How many flushes may come before any content has paid for them.
 const FIRST_FLUSHES: usize = 3;
+/// The most flushes for which credit can be saved up.
 const MOST_SAVED_FLUSHES: usize = 16;
 
+/// How a stream treats flushes, which depends on how often they have come.
 pub enum Flushes {
-    /// Each ends a block like any other. `credit` is content that no flush has used up.
+    /// Each flush ends a block like any other. `credit` is content that no flush has used up.
     Rare { credit: usize },
     /// Short blocks are pieces, which share their history.
     Frequent,
@@ -54,34 +56,34 @@ impl Flushes {
     }
 }
 
-/// How long input has been waiting to be written.
-pub struct Ages {
-    /// With `None`, it may wait for ever.
+/// Tracks how long input has been waiting to be written, to tell when a flush is due.
+pub struct FlushTimer {
+    /// The longest that a byte may wait. With `None`, it may wait for ever.
     pub limit: Option<Duration>,
     /// When the oldest byte came that is in no block yet.
     held_since: Option<Instant>,
-    /// When the oldest came that is in a block which may be unwritten.
+    /// When the oldest byte came that is in a block which may still be unwritten.
     pushed_since: Option<Instant>,
 }
 
-impl Ages {
+impl FlushTimer {
     pub fn new(limit: Option<Duration>) -> Self {
         Self { limit, held_since: None, pushed_since: None }
     }
 
     /// Notes that there is input which is in no block yet.
-    pub fn hold(&mut self) {
+    pub fn note_input(&mut self) {
         self.held_since = self.held_since.or_else(|| self.limit.map(|_| Instant::now()));
     }
 
-    /// Notes that a block has been made of it.
-    pub fn cut(&mut self) {
+    /// Notes that a block has been made of the input that was held.
+    pub fn note_cut(&mut self) {
         self.pushed_since = self.pushed_since.or(self.held_since);
         self.held_since = None;
     }
 
     /// Notes that all blocks are written.
-    pub fn write(&mut self) {
+    pub fn note_written(&mut self) {
         self.pushed_since = None;
     }
 

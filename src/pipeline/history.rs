@@ -11,11 +11,13 @@ use crate::error::Result;
 use crate::io::{BufferPool, Chunk, Input};
 use std::collections::VecDeque;
 
+/// Where the compressed bytes of a block are kept.
 enum Packed {
-    /// To be read again from an input that can seek.
+    /// They are read again from the input, which can seek.
     InPlace,
+    /// They stay in the buffer that they were read into.
     Held(Chunk),
-    /// Many small blocks may be needed, and each would hold on to a large buffer.
+    /// They are copied, because many small blocks may be needed, and each would hold on to a large buffer.
     Copied(Vec<u8>),
 }
 
@@ -26,7 +28,7 @@ pub struct History {
 }
 
 impl History {
-    /// From the blocks of an input that can seek, the latest first.
+    /// Makes a history from the `blocks` of an input that can seek, which are given latest first.
     pub fn in_place(blocks: impl Iterator<Item = Block>) -> Self {
         let mut history = Self::default();
         for block in blocks {
@@ -39,7 +41,8 @@ impl History {
         history
     }
 
-    /// `packed` is the block's data, unless the input can seek.
+    /// Adds a block, and drops those that the window no longer reaches. `packed` is the block's data,
+    /// or `None` if the input can seek.
     pub fn push(&mut self, block: Block, packed: Option<&Chunk>) {
         let packed = match packed {
             None => Packed::InPlace,

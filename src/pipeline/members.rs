@@ -39,7 +39,7 @@ impl LastMember {
 pub struct Members {
     pub packed_len: usize,
     pub raw_len: usize,
-    /// Whether the last is BGZF with content, which should not end a file.
+    /// Whether the last member is BGZF with content, which should not end a file.
     pub ends_in_bgzf_data: bool,
     pub last: LastMember,
 }
@@ -98,8 +98,8 @@ impl Members {
         Self::one(input, ahead, limit).ok()?
     }
 
-    /// The members from the position on that make up `job_size` bytes, either way. Only the first
-    /// is waited for, and it may have up to `limit`.
+    /// Gathers members from the position on, until their compressed length or their content reaches
+    /// `job_size`. Only the first is waited for, and it may have up to `limit` bytes.
     pub fn ahead(input: &mut Input, limit: usize, job_size: usize) -> Result<Option<Self>> {
         let Some(mut all) = Self::next(input, limit)? else { return Ok(None) };
         loop {

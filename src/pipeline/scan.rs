@@ -4,7 +4,7 @@ use crate::container::{END_BLOCK, Header, HeaderParser, Mark, Trailer, zip};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::Input;
 
-/// What follows the last block of a marked member: the end block and the trailer.
+/// The length of what follows the last block of a marked member: the end block and the trailer.
 pub const ENDING_LEN: u64 = (END_BLOCK.len() + Trailer::LEN) as u64;
 
 /// Reads the rest of a header. After a failed read it can be called again.
@@ -67,9 +67,10 @@ pub fn has_mark(input: &mut Input) -> Result<bool> {
 #[derive(Clone, Copy, Debug)]
 pub struct Block {
     pub mark: Mark,
-    /// Counted from 0 in its member. It is not known if that was entered in the middle.
+    /// The block's place in its member, from 0. It may be unknown if decoding entered the member in the
+    /// middle.
     pub index: Option<u64>,
-    /// Of the mark, in the file.
+    /// The offset of the block's mark in the file.
     pub offset: u64,
 }
 
@@ -112,10 +113,11 @@ pub enum MemberPart {
 pub struct MarkScanner {
     pub member_offset: u64,
     pub trailer: Trailer,
-    /// Whether it started at the first mark, so that `trailer` covers the whole member.
+    /// Whether the walk started at the first mark, so that `trailer` covers the whole member.
     is_from_start: bool,
-    /// The place in the member of the next block, and the number that its mark should have.
+    /// The place of the next block in the member.
     next_index: Option<u64>,
+    /// The number that the next block's mark should have.
     next_number: Option<u32>,
     /// Whether every block has had the number of its place.
     pub is_in_order: bool,
@@ -126,7 +128,7 @@ impl MarkScanner {
         Self { member_offset, is_from_start: true, next_number: Some(0), ..Self::entering(Some(0)) }
     }
 
-    /// For an input that stands at a mark in the middle of a member. `index` is that of its block.
+    /// Starts at a mark in the middle of a member. `index` is the place of that mark's block, if known.
     pub fn entering(index: Option<u64>) -> Self {
         Self {
             member_offset: 0,

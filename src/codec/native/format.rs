@@ -4,8 +4,9 @@ pub const MIN_MATCH: usize = 3;
 pub const MAX_MATCH: usize = 258;
 pub const END_OF_BLOCK: usize = 256;
 pub const FIRST_LENGTH: usize = 257;
-/// The symbols that can occur. The fixed codes have two more of each.
+/// The number of litlen symbols that can occur. The fixed code has two more.
 pub const LITLEN_SYMBOLS: usize = 286;
+/// The number of distance symbols that can occur. The fixed code has two more.
 pub const DISTANCE_SYMBOLS: usize = 30;
 pub const FIXED_LITLEN_SYMBOLS: usize = 288;
 pub const FIXED_DISTANCE_SYMBOLS: usize = 32;
@@ -38,7 +39,7 @@ const fn spans<const N: usize>(first: u16, group: usize) -> [Span; N] {
     spans
 }
 
-/// By symbol, from [`FIRST_LENGTH`].
+/// The match lengths of each length symbol, from [`FIRST_LENGTH`] on.
 pub const LENGTHS: [Span; 29] = {
     let mut lengths = spans(MIN_MATCH as u16, 4);
     lengths[28] = Span { base: MAX_MATCH as u16, extra_bits: 0 };

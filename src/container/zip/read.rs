@@ -1,4 +1,4 @@
-//! An archive as it is met from its start, which needs no seeking.
+//! Reads a zip archive from front to back, so that no seeking is needed.
 
 use super::*;
 use crate::container::fields::{extras, get};
@@ -9,13 +9,14 @@ use crate::error::{Error, Result};
 #[derive(Clone, Copy)]
 pub struct Entry {
     pub is_stored: bool,
-    /// Whether the next three are in a descriptor after the data instead.
+    /// Whether the CRC and the two lengths stand in a descriptor after the data, and not in the header.
     pub has_descriptor: bool,
     crc: u32,
     pub packed_len: u64,
     raw_len: u64,
+    /// Whether the header has the extra field for 64-bit sizes.
     is_wide: bool,
-    /// What its name says that it is, if not a file.
+    /// What the entry is, in words for a message, if its name shows that it is not a file.
     pub other_than_file: Option<&'static str>,
 }
 
@@ -32,7 +33,7 @@ const OTHER_METHODS: [(u64, &str, &str); 8] = [
     (98, "PPMd", "try bsdtar -xf, or 7z x"),
     (AES, "AES", "try bsdtar -xf, or 7z x"),
 ];
-/// Stands in place of the method in an entry that is encrypted that way.
+/// The method number that marks an entry as encrypted with AES.
 const AES: u64 = 99;
 
 /// Refuses an entry whose data cannot be decoded, and names the cause.
@@ -54,7 +55,7 @@ fn check_method(flags: u64, method: u64) -> Result<()> {
 
 impl Entry {
     pub const FIXED_LEN: usize = 30;
-    /// A signature, a CRC and two wide sizes.
+    /// The length of a descriptor with a signature, a CRC and two 64-bit sizes.
     pub const LONGEST_DESCRIPTOR: usize = 24;
 
     /// The length of the header that has this fixed part: 128 KiB at most.
@@ -62,7 +63,7 @@ impl Entry {
         Self::FIXED_LEN + (get(fixed, 26, 2) + get(fixed, 28, 2)) as usize
     }
 
-    /// From the whole header.
+    /// Parses an entry's header, all of which must be in `bytes`.
     pub fn decode(bytes: &[u8], zone: TimeZone) -> Result<(Self, Header)> {
         let flags = get(bytes, 6, 2);
         let method = get(bytes, 8, 2);
@@ -89,9 +90,11 @@ impl Entry {
         Ok((entry, Header { name, mtime, comment: None }))
     }
 
-    /// If the header or the descriptor states the sums that were found: the spare bytes between
-    /// the end of the data and where the entry says that it ends, and the length of the descriptor.
-    /// `after` are the bytes after the data.
+    /// Checks the CRC and lengths that decoding found against those in the header, or in the descriptor
+    /// within `after`, the bytes that follow the data.
+    ///
+    /// If they agree, returns the number of spare bytes between the end of the data and the entry's
+    /// stated end, and the length of the descriptor.
     pub fn confirm(&self, after: &[u8], content: &Trailer, packed_len: u64) -> Option<(u64, usize)> {
         let crc = content.checksum();
         let raw_len = content.content_len();
@@ -121,8 +124,9 @@ impl Entry {
     }
 }
 
-/// The record that ends an archive, without its comment and with the longest.
+/// The length of the record that ends an archive, without its comment.
 const END_LEN: usize = 22;
+/// The length of the record that ends an archive, with the longest comment.
 pub const LONGEST_END: usize = END_LEN + u16::MAX as usize;
 
 /// Whether `bytes` end in the record that ends an archive with entries.
@@ -133,26 +137,26 @@ pub fn ends_archive(bytes: &[u8]) -> bool {
 
 /// Whether the header of an entry starts anywhere in `bytes`.
 pub fn holds_entry(bytes: &[u8]) -> bool {
-    /// Of the specification, times ten.
+    /// The versions of the specification that a real header may ask for, times ten.
     const VERSIONS: std::ops::RangeInclusive<u64> = 10..=63;
     bytes
         .windows(Entry::FIXED_LEN)
         .any(|header| header.starts_with(&ENTRY) && VERSIONS.contains(&get(header, 4, 2)))
 }
 
-/// What may follow an entry, each with its length.
+/// The records that may follow an entry. A number is the record's length in bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Record {
     Entry,
     Listing(usize),
-    /// The 64-bit ending, or what points to it.
+    /// The 64-bit end record, or the locator that points to it.
     Wide(usize),
     End(usize),
     Unknown,
 }
 
 impl Record {
-    /// So many bytes tell any record's length, and what a listed entry is.
+    /// This many bytes are enough to tell any record's length, and what a listed entry is.
     pub const PREFIX_LEN: usize = 42;
 
     /// What the entry with this listing is, if it is not a file.

@@ -32,13 +32,14 @@ impl TimeZone {
         unix.saturating_add(self.0(unix))
     }
 
-    /// The offset depends on the answer, so a first guess at that picks the offset.
+    /// Converts a local time to UTC. The zone's offset depends on the result, so it is looked up at a
+    /// first guess of the result.
     fn to_unix(self, local: i64) -> i64 {
         local - self.0(local - self.0(local))
     }
 }
 
-/// The year since 1980, the number and the days of every month that an MS-DOS time can hold.
+/// Every month that an MS-DOS time can hold, as its year since 1980, its number and its count of days.
 fn months() -> impl Iterator<Item = (i64, i64, i64)> {
     (0..128).flat_map(|year: i64| {
         let february = if year % 4 == 0 && year != 2100 - 1980 { 29 } else { 28 };
@@ -48,7 +49,8 @@ fn months() -> impl Iterator<Item = (i64, i64, i64)> {
     })
 }
 
-/// `unix` is zero for no time. One that is out of range gives the nearest there is.
+/// Converts to an MS-DOS time. `unix` is zero for no time, and a time out of range gives the nearest
+/// that is in range.
 pub fn to_dos(unix: i64, zone: TimeZone) -> u32 {
     let since_1980 = zone.to_local(unix).clamp(DOS_TIMES.start, DOS_TIMES.end - 1) - DOS_TIMES.start;
     let second = since_1980 % DAY;

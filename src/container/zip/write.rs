@@ -30,7 +30,7 @@ impl Width {
         if raw_len.max(packed_len) > TOO_LARGE { Self::Wide } else { Self::Narrow }
     }
 
-    /// The width for `raw_len` bytes of content, unless it depends on how well they compress.
+    /// The width for `raw_len` bytes of content, or `None` if that depends on how well they compress.
     pub fn for_content(raw_len: u64) -> Option<Self> {
         // The shortest blocks, of 256 bytes, take 10 more when they are stored.
         let most_packed = raw_len.saturating_add(raw_len / 16 + 64);
@@ -38,11 +38,11 @@ impl Width {
     }
 }
 
-/// All that decides the bytes around an entry's data.
+/// The settings that decide which bytes are written before and after an entry's data.
 pub struct Layout<'a> {
     pub header: &'a Header,
     pub zone: TimeZone,
-    /// What the entry's header announces.
+    /// The width of sizes that the entry's header announces.
     pub width: Width,
 }
 
@@ -58,8 +58,8 @@ impl Layout<'_> {
         self.header.name().unwrap_or(b"-")
     }
 
-    /// Appends the fields that an entry's header and its listing have in common, and returns their
-    /// name and extra fields. `sizes` are the raw and the packed one.
+    /// Appends the fields that an entry's header and its listing have in common, and returns the name
+    /// and extra fields, which the caller appends. `sizes` are the raw length and the packed length.
     fn describe(&self, bytes: &mut Vec<u8>, width: Width, crc: u32, sizes: (u64, u64)) -> Vec<u8> {
         let (version, (raw_len, packed_len), mut extra) = match width {
             Width::Narrow => (PLAIN_VERSION, sizes, Vec::new()),
@@ -78,14 +78,14 @@ impl Layout<'_> {
         [self.name(), &extra].concat()
     }
 
-    /// What comes before the data.
+    /// The entry's header, which comes before the data.
     pub fn opening(&self) -> Vec<u8> {
         let mut bytes = ENTRY.to_vec();
         let texts = self.describe(&mut bytes, self.width, 0, (0, 0));
         [bytes, texts].concat()
     }
 
-    /// What comes after `packed_len` bytes of data.
+    /// The descriptor, the listing and the end records, which come after `packed_len` bytes of data.
     pub fn closing(&self, content: &Trailer, packed_len: u64) -> Vec<u8> {
         let crc = content.checksum();
         let raw_len = content.content_len();

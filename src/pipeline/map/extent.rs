@@ -19,7 +19,7 @@ use crate::pipeline::scan::Block;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Extent {
-    /// What it is.
+    /// What kind of part this is.
     pub kind: ExtentKind,
     /// Where it starts in the file: at a block's mark, or a member's header.
     pub offset: u64,
@@ -62,7 +62,7 @@ impl Extent {
         }
     }
 
-    /// The block that it is, with those fields of its mark that decoding needs.
+    /// The extent as a block, if it is one. Only those fields of the mark that decoding needs are filled in.
     pub(crate) fn block(&self) -> Option<Block> {
         let ExtentKind::Block { number, crc } = self.kind else { return None };
         let mark = Mark {

@@ -8,23 +8,24 @@ use crate::io::{Input, Sink, Source};
 use crate::sync::lock;
 use std::sync::Mutex;
 
-/// At 1 MiB apart, these points would serve 14 TiB.
+/// The most bytes of points that are read. With points 1 MiB apart, that is enough for 14 TiB of content.
 const LARGEST_TABLE: u64 = 256 << 20;
 
 pub struct Index {
-    /// Those after the start of the content and before its end.
+    /// The points that lie after the start of the content and before its end.
     points: Vec<Point>,
     /// The length of the content, if the index states it.
     pub raw_len: Option<u64>,
-    /// Windows are read when they are needed.
+    /// The index file, from which windows are read when they are needed.
     source: Mutex<Box<dyn Source + Send>>,
 }
 
+/// The error for an index that does not belong to the file as it is now.
 pub fn stale(cause: &str) -> Error {
     bad_index(&format!("does not fit this file: {cause}")).with_advice("make it again")
 }
 
-/// For bad data that was met after a point of the index.
+/// Rewords an `error` that was met after starting at a point of an index, since the index may be to blame.
 pub fn doubt_index(error: &Error) -> Error {
     Error::damaged(format!("either the index does not fit this file, or the file is damaged ({error})"))
 }
@@ -102,8 +103,9 @@ impl Index {
         self.points.partition_point(|point| point.raw_offset <= raw_offset)
     }
 
-    /// The last point at or before `raw_offset`, and before it the point from which it is checked:
-    /// the last that lies a whole window earlier.
+    /// Returns the point from which to check the target, and the target. The target is the last point
+    /// at or before `raw_offset`, and it is checked from the last point that lies a whole window before
+    /// it.
     pub fn approach(&self, raw_offset: u64) -> Option<(Point, Point)> {
         let last_until = |raw_offset: u64| self.points[..self.count_until(raw_offset)].last().copied();
         let target = last_until(raw_offset)?;
@@ -127,7 +129,7 @@ impl Index {
         point.window.map_or(Ok(Vec::new()), |offset| read(&mut **lock(&self.source), offset, WINDOW))
     }
 
-    /// Fails unless the index fits content that has been `found` to have this length.
+    /// Fails unless the index fits content of the length that decoding has `found`.
     pub fn check_len(&self, found: u64) -> Result<()> {
         let is_wrong =
             self.raw_len.is_some_and(|stated| stated != found) || self.count_until(found) < self.points.len();

@@ -1,6 +1,6 @@
 //! The map of a file: the points from which its content can be decoded.
 //!
-//! They come from four places. Marks and the sizes that members state give [`Extent`]s, with no
+//! The points come from four places. Marks and the sizes that members state give [`Extent`]s, with no
 //! decoding. A [`Recorder`] adds points within ordinary gzip as that is read. And an [`Index`] has
 //! points that another run or program has found, which are checked before they are used.
 
@@ -24,12 +24,12 @@ use std::sync::Arc;
 pub struct SeekMap {
     /// The parts of the file in order, from its start and with no gap. They may stop short of its end.
     pub extents: Vec<Extent>,
-    /// In order. Each lies within one of the extents.
+    /// The points within DEFLATE data, in order. Each lies within one of the extents.
     pub inner_points: Vec<InnerPoint>,
     pub index: Option<Arc<Index>>,
 }
 
-/// Where decoding starts, and all that it must know there.
+/// A place where decoding can start, with all that the decoder must know there.
 pub enum Entrance<'a> {
     /// At the header of a member or stream.
     Header { offset: u64 },
@@ -42,10 +42,11 @@ pub enum Entrance<'a> {
 /// How a point within DEFLATE data came to be known.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
-    /// By decoding a gzip member.
+    /// It was found by decoding a gzip member.
     Gzip,
-    /// By decoding another format.
+    /// It was found by decoding another format.
     OtherFormat,
+    /// It was read from an index file.
     Index,
 }
 
@@ -84,7 +85,7 @@ impl SeekMap {
             return (Entrance::Inside { block_bit, symbol_bit, window, origin }, point.raw_offset);
         }
         if last.kind == ExtentKind::Continuation {
-            // It is reached over the last block, to which it may refer.
+            // A continuation may refer to the block before it, so decoding starts at that block.
             extents.split_off_last();
         }
         let (last, earlier) = extents.split_last().expect("a continuation follows a block");

@@ -17,10 +17,10 @@ pub struct InnerPoint {
 /// Which points are wanted. `spacing` is the least content between two.
 #[derive(Clone, Copy)]
 pub enum Recording {
-    /// The first block, and one after each spacing, without their windows.
+    /// Keeps the first DEFLATE block and one after each spacing, without their windows.
     ForIndex { spacing: u64 },
-    /// Those that are far from any header or mark. When their windows would take more than `memory`,
-    /// every other point is dropped and the spacing is doubled.
+    /// Keeps points that are far from any header or mark. When their windows would take more than
+    /// `memory`, every other point is dropped and the spacing is doubled.
     ForSeeking { spacing: u64, memory: u64 },
 }
 
@@ -38,8 +38,9 @@ impl Recorder {
         Self { recording, points: Vec::new(), last_start: None, block_bit: None }
     }
 
-    /// `window` gives the content before `boundary`, as far as that has been decoded.
-    pub fn pass(&mut self, boundary: Boundary, window: impl FnOnce() -> Vec<u8>) {
+    /// Makes a point of `boundary` if one is due. `window` gives the content before it, as far as that
+    /// has been decoded.
+    pub fn observe(&mut self, boundary: Boundary, window: impl FnOnce() -> Vec<u8>) {
         let Boundary { kind, bit, raw_offset } = boundary;
         let gap = self.last_start.map_or(u64::MAX, |last| raw_offset - last);
         match kind {
@@ -55,7 +56,8 @@ impl Recorder {
             (_, None) if kind != BoundaryKind::Symbol => self.last_start = Some(raw_offset),
             (_, None) => {}
             (Recording::ForSeeking { spacing, memory }, Some(block_bit)) => {
-                // Only the start of a block can go into an index, so one is waited for.
+                // Only the start of a block can go into an index, so a point within a block is taken
+                // only after twice the spacing.
                 let symbol_bit = (kind == BoundaryKind::Symbol).then_some(bit);
                 if gap >= spacing.saturating_mul(if symbol_bit.is_some() { 2 } else { 1 }) {
                     self.add(InnerPoint { block_bit, symbol_bit, raw_offset, window: window() });
@@ -70,6 +72,7 @@ impl Recorder {
         self.points.push(point);
     }
 
+    /// Drops every other point and doubles the spacing, if the windows take more than `memory`.
     fn thin_out(&mut self, spacing: u64, memory: u64) {
         if self.points.len() as u64 * WINDOW as u64 > memory {
             let mut is_kept = true;
@@ -86,9 +89,9 @@ impl Recorder {
 #[test]
 fn points_stay_within_their_memory_and_spread_over_all_the_content() {
     let mut recorder = Recorder::new(Recording::ForSeeking { spacing: 100, memory: 16 * WINDOW as u64 });
-    recorder.pass(Boundary::at_byte(BoundaryKind::Header, 0, 0), Vec::new);
+    recorder.observe(Boundary::at_byte(BoundaryKind::Header, 0, 0), Vec::new);
     for offset in 0..100_000 {
-        recorder.pass(Boundary::at_byte(BoundaryKind::Block, offset, 10 * offset), Vec::new);
+        recorder.observe(Boundary::at_byte(BoundaryKind::Block, offset, 10 * offset), Vec::new);
         assert!(recorder.points.len() <= 16);
     }
     let offsets: Vec<u64> = [0]

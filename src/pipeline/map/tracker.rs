@@ -15,7 +15,7 @@ pub struct Tracker {
     pub recorder: Option<Recorder>,
     pub watch: Option<Watch>,
     waiting: VecDeque<Boundary>,
-    /// The last content, since any was passed over: at least a window of it, if there is as much.
+    /// The latest content: at least a window of it, if that much has come since content was last skipped.
     recent: Vec<u8>,
 }
 
@@ -26,7 +26,7 @@ fn window_of(earlier: &[u8], later: &[u8]) -> Vec<u8> {
 }
 
 impl Tracker {
-    /// Whether it must be told every boundary, and be shown all content in order.
+    /// Whether the tracker must be told every boundary, and be shown all content in order.
     pub fn is_active(&self) -> bool {
         self.recorder.is_some() || self.watch.is_some()
     }
@@ -48,10 +48,10 @@ impl Tracker {
             let before = &content[..boundary.raw_offset.saturating_sub(raw_offset) as usize];
             let window = || window_of(&self.recent, before);
             if let Some(recorder) = &mut self.recorder {
-                recorder.pass(boundary, window);
+                recorder.observe(boundary, window);
             }
             if let Some(watch) = &mut self.watch {
-                watch.pass(boundary, window)?;
+                watch.observe(boundary, window)?;
             }
         }
         if self.recent.len() + content.len() > 2 * WINDOW {
@@ -62,12 +62,12 @@ impl Tracker {
         Ok(())
     }
 
-    /// Takes note that content has been passed over.
+    /// Notes that content has been skipped, so that what came before is not taken for a window.
     pub fn interrupt(&mut self) {
         self.recent.clear();
     }
 
-    /// Takes note that the jobs in flight have been given up.
+    /// Drops the waiting boundaries, because the jobs that reported them have been given up.
     pub fn forget_boundaries(&mut self) {
         self.waiting.clear();
     }

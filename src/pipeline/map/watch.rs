@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::pipeline::boundary::{Boundary, BoundaryKind};
 use std::sync::Arc;
 
+/// Compares the boundaries that a decoder passes with the points of an index.
 pub struct Watch {
     index: Arc<Index>,
     /// The number of the next point to arrive at.
@@ -14,36 +15,38 @@ pub struct Watch {
     has_one_target: bool,
     previous: Option<Boundary>,
     /// Whether the decoder is in a stretch whose DEFLATE blocks it does not report.
-    is_skimming: bool,
+    hides_blocks: bool,
     /// The content before the one target, once decoding has arrived there.
     pub window_at_target: Option<Vec<u8>>,
-    /// On the way to that target: the last header, and the first place where a mark stands or could.
+    /// The last header on the way to the one target.
     pub last_header: Option<Boundary>,
+    /// The first place on the way to the one target where a mark stands, or could stand.
     pub first_mark: Option<Boundary>,
 }
 
 impl Watch {
-    /// For every point after `raw_offset`.
+    /// Checks every point after `raw_offset`.
     pub fn all_after(raw_offset: u64, index: Arc<Index>) -> Self {
         Self {
             next: index.count_until(raw_offset),
             index,
             has_one_target: false,
             previous: None,
-            is_skimming: false,
+            hides_blocks: false,
             window_at_target: None,
             last_header: None,
             first_mark: None,
         }
     }
 
-    /// For `target` alone, which is a point of `index`.
+    /// Checks only `target`, which is a point of `index`.
     pub fn only(target: Point, index: Arc<Index>) -> Self {
         Self { has_one_target: true, ..Self::all_after(target.raw_offset - 1, index) }
     }
 
-    /// Fails if a point should have come before `boundary`. `window` gives the content before that.
-    pub fn pass(&mut self, boundary: Boundary, window: impl FnOnce() -> Vec<u8>) -> Result<()> {
+    /// Takes the next boundary, and fails if decoding has missed a point before it. `window` gives the
+    /// content before `boundary`.
+    pub fn observe(&mut self, boundary: Boundary, window: impl FnOnce() -> Vec<u8>) -> Result<()> {
         if self.window_at_target.is_some() {
             return Ok(());
         }
@@ -52,7 +55,7 @@ impl Watch {
             && (point.bit <= boundary.bit || point.raw_offset < boundary.raw_offset)
         {
             let has_arrived = (point.bit, point.raw_offset) == (boundary.bit, boundary.raw_offset);
-            let was_out_of_sight = self.is_skimming && !self.has_one_target && point.bit < boundary.bit;
+            let was_out_of_sight = self.hides_blocks && !self.has_one_target && point.bit < boundary.bit;
             if !has_arrived && !was_out_of_sight {
                 return Err(stale(&format!("decoding misses its point at byte {}", point.bit / 8)));
             } else if self.has_one_target {
@@ -62,7 +65,7 @@ impl Watch {
             self.next += 1;
         }
         if boundary.kind != BoundaryKind::Symbol {
-            self.is_skimming = matches!(boundary.kind, BoundaryKind::Mark | BoundaryKind::SizedMember);
+            self.hides_blocks = matches!(boundary.kind, BoundaryKind::Mark | BoundaryKind::SizedMember);
         }
         Ok(())
     }

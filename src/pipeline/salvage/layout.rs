@@ -11,21 +11,24 @@ use crate::pipeline::{Block, Members};
 use std::collections::HashMap;
 use std::ops::Range;
 
+/// One step of the second pass: content to write, or a loss to report.
 pub enum Segment {
     Block(Block),
     /// A sound member without marks, by its offset.
     Member(u64),
     /// Sound data without marks that follows blocks, by its offset.
     Continuation(u64),
-    /// DEFLATE data that breaks off, by where it lies. What is missing after it has no known length.
+    /// DEFLATE data that breaks off, by its range in the input. What is missing after it has no known length.
     Unfinished(Range<u64>),
+    /// A member without marks that does not decode soundly. `raw_len` is its trailer's length, if plausible.
     DamagedMember {
         offset: u64,
         end: u64,
         raw_len: Option<u64>,
     },
-    /// With its length, where that can be known.
+    /// Lost content, with its length where that can be known.
     Hole(Option<u64>),
+    /// Damage near this offset of the input that is not known to have cost content.
     Harmless(u64),
 }
 
@@ -34,7 +37,8 @@ fn steps(earlier: u32, later: u32) -> Option<u32> {
     Some(later.wrapping_sub(earlier) % Mark::NUMBERS).filter(|&steps| (1..Mark::NUMBERS / 2).contains(&steps))
 }
 
-/// The number of the last block that a member has had, once it has had `find`.
+/// The number of a member's latest block once `find` has been read. A header counts as the block before
+/// number 0.
 fn last_number(find: &Found) -> Option<u32> {
     match find.kind {
         Kind::Header => Some(Mark::NUMBERS - 1),
@@ -43,8 +47,9 @@ fn last_number(find: &Found) -> Option<u32> {
     }
 }
 
-/// A block that would not compress is stored, so a gzip file within the content can show through
-/// the damage. Drops the finds between two blocks of one member that are not its blocks.
+/// Drops the finds that lie between two blocks of one member and are not its blocks. They arise because
+/// a block that would not compress is stored, so a gzip file within the content can show through the
+/// damage.
 fn drop_nested(finds: Vec<Found>) -> Vec<Found> {
     let mut bytes_by_size: HashMap<u32, u64> = HashMap::new();
     for find in &finds {
@@ -92,6 +97,7 @@ fn drop_nested(finds: Vec<Found>) -> Vec<Found> {
     kept
 }
 
+/// Turns the finds of the first pass into the segments of the output, in order.
 pub fn lay_out(finds: Vec<Found>, archive: &mut DamagedArchive<'_>) -> Result<Vec<Segment>> {
     let finds = drop_nested(super::links::number_blocks(&finds));
     let same_member = |earlier: &Found, later: &Found| match (last_number(earlier), later.kind) {
@@ -121,7 +127,8 @@ pub fn lay_out(finds: Vec<Found>, archive: &mut DamagedArchive<'_>) -> Result<Ve
                 && archive.is_cut_at(last.start, limit)? =>
             {
                 marked_member(member, None, &mut segments);
-                // In place of the two holes: for that block, and for all that came after it.
+                // The last block was cut off. Its data replaces the last two holes, which stand for
+                // that block and for all that came after it.
                 segments.truncate(segments.len() - 2);
                 segments.push(Segment::Unfinished(last.start + MARK_LEN..limit));
             }
@@ -144,10 +151,12 @@ fn length_before(archive: &mut DamagedArchive<'_>, start: u64, end: u64) -> Resu
     Ok(stated.filter(|&len| len > 0 && len <= span.saturating_mul(MAX_EXPANSION) && span <= 2 * len + 1024))
 }
 
+/// The segment for the damaged member without marks that lies from `offset` to `limit`.
 fn damaged_member(archive: &mut DamagedArchive<'_>, offset: u64, limit: u64) -> Result<Segment> {
     archive.input.seek(offset);
     if let Some(member) = Members::next(archive.input, MAX_BLOCK)? {
-        // It is one block among many. Its length holds if the damage went no further.
+        // A member that states its size is one of many small ones, and is dropped like a block. Its
+        // length holds if the damage went no further.
         let is_alone = offset + member.packed_len as u64 == limit;
         return Ok(Segment::Hole(is_alone.then_some(member.raw_len as u64)));
     }
@@ -184,6 +193,7 @@ fn ending(
         .map(|trailer| (start, trailer)))
 }
 
+/// Appends the segments of one marked member: its usable blocks, and holes for the others.
 fn marked_member(member: &[Found], ending: Option<(u64, [u8; Trailer::LEN])>, segments: &mut Vec<Segment>) {
     let blocks: Vec<(&Found, Mark, Health)> = member
         .iter()
@@ -244,8 +254,8 @@ fn marked_member(member: &[Found], ending: Option<(u64, [u8; Trailer::LEN])>, se
         let len = all_holes
             .zip(estimate(missing.iter().sum()))
             .map(|(all, inner)| u64::from(all.wrapping_sub(inner) as u32));
-        let room = ending.map_or(0, |(start, _)| (start - last.end).saturating_mul(MAX_EXPANSION));
-        segments.push(Segment::Hole(len.filter(|&len| len > 0 && len <= room)));
+        let most_content = ending.map_or(0, |(start, _)| (start - last.end).saturating_mul(MAX_EXPANSION));
+        segments.push(Segment::Hole(len.filter(|&len| len > 0 && len <= most_content)));
     } else if missing.iter().all(|&count| count == 0)
         && !(is_confirmed && matches!(member[member.len() - 1].kind, Kind::Ending(_)))
     {

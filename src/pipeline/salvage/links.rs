@@ -10,12 +10,12 @@ fn linked_mark(find: &Found) -> Option<Mark> {
     }
 }
 
-/// Drops the start of a gzip file that shows through damage between two linked blocks. It lay in a
-/// stored block, so it is shorter than the longest of those.
+/// Drops the start of a gzip file that shows through damage between two linked blocks. Such a file lay
+/// in a stored block, so it is shorter than the longest linked block.
 fn drop_nested(finds: &[Found]) -> Vec<Found> {
     let longest = finds.iter().filter_map(linked_mark).map(|mark| u64::from(mark.raw_len)).max().unwrap_or(0);
-    // How many finds are kept up to the last linked block, while its member is open.
     let mut kept: Vec<Found> = Vec::new();
+    // How many finds are kept up to the last linked block, while its member is open.
     let mut open: Option<usize> = None;
     for row in finds.chunk_by(|earlier, later| earlier.end == later.start) {
         let first = &row[0];
@@ -32,7 +32,8 @@ fn drop_nested(finds: &[Found]) -> Vec<Found> {
     kept
 }
 
-/// Neighbours get numbers in a row, and one number is left out for a hole of any size.
+/// Replaces the links in the marks with block numbers. Neighbours get consecutive numbers, and one
+/// number is left out for a hole of any size.
 pub fn number_blocks(finds: &[Found]) -> Vec<Found> {
     let mut finds = drop_nested(finds);
     // The block before, and where it should end.

@@ -124,7 +124,8 @@ struct RecoveredOutput<'a> {
     sink: &'a mut dyn Sink,
     len: u64,
     losses: Vec<Loss>,
-    /// No forged mark can ask for more zeros than a real file of this size could hold.
+    /// How many more zeros may be written for holes. The limit keeps a forged mark from asking for more
+    /// than a real file of this size could hold.
     zeros_left: u64,
 }
 
@@ -141,6 +142,7 @@ impl RecoveredOutput<'_> {
         }
     }
 
+    /// Records lost content, and writes zeros for it if its length is known and within `zeros_left`.
     fn hole(&mut self, len: Option<u64>) -> Result<()> {
         static ZEROS: [u8; 1 << 16] = [0; 1 << 16];
         let Some(len) = len.filter(|len| (1..=self.zeros_left).contains(len)) else {
@@ -160,7 +162,8 @@ impl RecoveredOutput<'_> {
     }
 }
 
-/// `input` must be of known length. `workers` work on the calling thread.
+/// Writes what can be recovered from `input` to `sink`, and lists the losses. `input` must be of known
+/// length, and `workers` must work on the calling thread.
 pub fn salvage(
     input: &mut Input,
     sink: &mut dyn Sink,
@@ -191,8 +194,8 @@ pub fn salvage(
     Ok((Summary::new(out.len, len), out.losses))
 }
 
-/// Other formats have nothing to go on from after a fault. False if there is no content before it,
-/// as in gzip whose first bytes are damaged.
+/// Recovers a format other than gzip up to its first fault, as such formats have no place to resume at.
+/// Returns false if no content comes before the fault, as in gzip whose first bytes are damaged.
 fn recover_start(
     input: &mut Input,
     out: &mut RecoveredOutput<'_>,
@@ -224,7 +227,7 @@ fn history_of(segments: &[Segment]) -> History {
     }))
 }
 
-/// The error that decoding gives, which names a format that is not read.
+/// Decodes the input in the usual way to get its error, which names the format if that is one we do not read.
 fn why_nothing_is_found(input: &mut Input, workers: &Workers, request: &Request) -> Error {
     input.seek(0);
     let mut decompressor = Decompressor::new(workers, request.clone());

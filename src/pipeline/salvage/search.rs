@@ -12,19 +12,20 @@ use std::ops::Range;
 pub const MARK_LEN: u64 = Mark::LEN as u64;
 const SCAN_STEP: usize = 64 << 10;
 
+/// The state of a block that was found.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Health {
     Sound,
-    /// Sound, but its mark is not.
+    /// The block's mark is damaged, but the CRC in what remains of it matches the content.
     Orphaned,
-    /// Its mark is destroyed and it decodes. Only the member's trailer can vouch for it.
+    /// The block decodes, but its mark is destroyed. Only the member's trailer can vouch for it.
     Unproven,
     Damaged,
 }
 
 #[derive(Clone, Copy)]
 pub enum Kind {
-    /// Of a member that has marks, or does not decode.
+    /// The header of a member that has marks, or that does not decode.
     Header,
     Block(Mark, Health),
     /// The end block and the trailer.
@@ -33,11 +34,12 @@ pub enum Kind {
     Member,
     /// Sound data without marks that ends the member of the blocks before it.
     Continuation,
-    /// The same, but it breaks off: it is cut or damaged, or fails the trailer.
+    /// A continuation that breaks off: it is cut or damaged, or fails the trailer.
     BrokenContinuation,
     Padding,
 }
 
+/// A *find*: something that was recognised, and the offsets in the input between which it lies.
 #[derive(Clone, Copy)]
 pub struct Found {
     pub kind: Kind,
@@ -74,14 +76,15 @@ pub fn search(archive: &mut DamagedArchive<'_>) -> Result<Vec<Found>> {
         // The damage may have added or removed bytes, and then the mark's length leads astray.
         let is_astray =
             matches!(find.kind, Kind::Block(_, Health::Damaged)) && !search.is_boundary(find.end)?;
-        at = if is_astray { search.next_lead_or(find)? } else { find.end };
+        at = if is_astray { search.resume_after(find)? } else { find.end };
         finds.push(find);
     }
     Ok(finds)
 }
 
 impl Search<'_, '_> {
-    fn waste(&mut self, from: u64) -> Result<()> {
+    /// Charges the input read since offset `from` to `bytes_left_to_waste`, and fails once that is used up.
+    fn charge_waste(&mut self, from: u64) -> Result<()> {
         let spent = self.archive.input.position().saturating_sub(from);
         self.bytes_left_to_waste = self
             .bytes_left_to_waste
@@ -90,7 +93,7 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    /// The next offset where a mark or a header may start.
+    /// The next *lead* from `at` on: an offset where a mark or a header may start.
     fn next_lead(&mut self, mut at: u64) -> Result<u64> {
         while at < self.archive.len {
             self.archive.input.seek(at);
@@ -116,7 +119,7 @@ impl Search<'_, '_> {
 
     /// Where to go on after a damaged block whose end is in doubt: the first mark within it that
     /// follows it in number, or the header at which it was cut off, or else its stated end.
-    fn next_lead_or(&mut self, damaged: Found) -> Result<u64> {
+    fn resume_after(&mut self, damaged: Found) -> Result<u64> {
         let Kind::Block(mark, _) = damaged.kind else { return Ok(damaged.end) };
         let mut at = self.next_lead(damaged.start + MARK_LEN)?;
         while at < damaged.end.min(self.archive.len) {
@@ -127,7 +130,7 @@ impl Search<'_, '_> {
             }
             if found.is_none() {
                 let is_cut = self.archive.is_cut_at(damaged.start, at)?;
-                self.waste(damaged.start)?;
+                self.charge_waste(damaged.start)?;
                 if is_cut {
                     return Ok(at);
                 }
@@ -137,13 +140,15 @@ impl Search<'_, '_> {
         Ok(damaged.end)
     }
 
+    /// Whether a mark or a member's end block starts at `at`.
     fn is_boundary(&mut self, at: u64) -> Result<bool> {
         let bytes = self.archive.peek(at, Mark::LEN)?;
         Ok(Mark::decode(bytes).is_some() || bytes.starts_with(&END_BLOCK))
     }
 
-    /// Ordinary DEFLATE after the last of `finds`, unless it may as well be a destroyed mark. It
-    /// comes after an ending of no length that vouches for the blocks.
+    /// Recognises ordinary DEFLATE after the last of `finds`, unless it may as well be a destroyed
+    /// mark. Returns two finds: a made-up ending of no length that vouches for the blocks, and the
+    /// continuation.
     fn continuation(&mut self, finds: &[Found], start: u64) -> Result<Option<[Found; 2]>> {
         let block = |find: &Found| match find.kind {
             Kind::Block(mark, _) => Some(Block { mark, index: None, offset: find.start }),
@@ -174,7 +179,7 @@ impl Search<'_, '_> {
             Some(()) => (Kind::Continuation, stop),
             None if has_content && is_cut => (Kind::BrokenContinuation, self.archive.len),
             None if has_content && self.has_flushed_piece(start..stop)? => (Kind::BrokenContinuation, stop),
-            None => return self.waste(start).map(|()| None),
+            None => return self.charge_waste(start).map(|()| None),
         };
         Ok(Some([ending, Found { kind, start, end }]))
     }
@@ -198,7 +203,7 @@ impl Search<'_, '_> {
                 unless_damaged(self.archive.decode_block(Block { mark, index: None, offset: start }))?
                     .is_some();
             if !is_sound {
-                self.waste(start)?;
+                self.charge_waste(start)?;
             }
             return Ok(Some(block(start, mark, if is_sound { Health::Sound } else { Health::Damaged })));
         }
@@ -216,7 +221,7 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Whether the end block at `start` is one, and not two bytes of damage that look like it.
+    /// Whether the end block at `start` is real, and not two bytes of damage that look like it.
     fn ends_member(&mut self, start: u64, last: Mark) -> Result<bool> {
         let end = start + ENDING_LEN;
         if could_start_member(self.archive.peek(end, MAGIC.len())?) {
@@ -228,6 +233,8 @@ impl Search<'_, '_> {
         Ok(!goes_on && self.archive.peek(lead - ENDING_LEN, END_BLOCK.len())? != END_BLOCK || lead == end)
     }
 
+    /// Recognises the member whose magic bytes stand at `start`. `is_expected` says that it starts the
+    /// file or directly follows another find.
     fn member(&mut self, start: u64, is_expected: bool) -> Result<Option<Found>> {
         self.archive.input.seek(start);
         let has_header = unless_damaged(read_header(self.archive.input))?.is_some();
@@ -239,14 +246,14 @@ impl Search<'_, '_> {
             && unless_damaged(self.archive.decode_member(start, u64::MAX, &mut |_| Ok(())))?.is_some()
         {
             let end = self.archive.input.position();
-            // One that stands alone among damaged bytes is a gzip file within the content.
+            // A member that stands alone among damaged bytes is a gzip file within the content.
             let is_in_row =
                 is_expected || end == self.archive.len || self.archive.input.peek(MAGIC.len())? == MAGIC;
             if is_in_row {
                 return Ok(Some(Found { kind: Kind::Member, start, end }));
             }
         }
-        self.waste(start)?;
+        self.charge_waste(start)?;
         Ok((has_header && is_expected).then_some(header))
     }
 
@@ -266,7 +273,8 @@ impl Search<'_, '_> {
 
     /// The block after a destroyed mark at `start`: whatever decodes up to a sync flush.
     fn orphan(&mut self, start: u64, before: Option<Mark>) -> Result<Option<Found>> {
-        let Some(remains) = self.archive.peek(start, Mark::LEN)?.first_chunk().map(Mark::remains) else {
+        let Some(remains) = self.archive.peek(start, Mark::LEN)?.first_chunk().map(Mark::decode_unchecked)
+        else {
             return Ok(None);
         };
         let mut content = self.archive.buffers.take(MAX_BLOCK)?;
@@ -300,7 +308,7 @@ impl Search<'_, '_> {
             crc: crc32fast::hash(&content[..filled]),
         };
         if stop != Stop::BetweenBlocks || !mark.is_plausible() {
-            return self.waste(start).map(|()| None);
+            return self.charge_waste(start).map(|()| None);
         }
         Ok(Some(block(
             start,

@@ -1,7 +1,7 @@
 //! Bit output.
 
-/// Writes bits, lowest first, a whole word at a time. Whoever makes one has checked that the
-/// output has room for what is written, and [`SLACK`](Self::SLACK) bytes more.
+/// Writes bits, lowest first, a whole word at a time. The caller must check that the output has room
+/// for what is written, and [`SLACK`](Self::SLACK) bytes more.
 pub struct BitWriter<'a> {
     output: &'a mut [u8],
     position: usize,
@@ -11,8 +11,9 @@ pub struct BitWriter<'a> {
 }
 
 impl<'a> BitWriter<'a> {
+    /// The spare bytes that the output needs, because a flush always stores a whole word.
     pub const SLACK: usize = 8;
-    /// So many bits may be added between flushes.
+    /// The most bits that may be added between two flushes.
     pub const MOST_BITS: u32 = 56;
 
     pub fn new(output: &'a mut [u8]) -> Self {
@@ -23,12 +24,14 @@ impl<'a> BitWriter<'a> {
         self.position + (self.count as usize + bits).div_ceil(8) + Self::SLACK <= self.output.len()
     }
 
+    /// Appends `value`, which fits in `bits` bits, without storing it in the output yet.
     #[inline(always)]
     pub fn add(&mut self, value: u64, bits: u32) {
         self.pending |= value << self.count;
         self.count += bits;
     }
 
+    /// Stores the pending bits, and keeps those that do not fill a byte.
     #[inline(always)]
     pub fn flush(&mut self) {
         self.output[self.position..][..8].copy_from_slice(&self.pending.to_le_bytes());
@@ -48,17 +51,17 @@ impl<'a> BitWriter<'a> {
     }
 
     /// Puts each of `values` in as many bits as `lens` says, at most [`MOST_BITS`](Self::MOST_BITS).
-    /// There must be room for a word each, and then no single one needs a check.
+    /// The output must have room for a whole word per value, so that one bounds check serves for all.
     #[inline(always)]
     pub fn put_words<const N: usize>(&mut self, values: &[u64; N], lens: &[u64; N]) {
-        let room = &mut self.output[self.position..][..8 * N + Self::SLACK];
+        let target = &mut self.output[self.position..][..8 * N + Self::SLACK];
         let mut pending = self.pending;
         let mut count = u64::from(self.count);
         let mut filled = 0;
         for (value, len) in values.iter().zip(lens) {
             pending |= value.wrapping_shl(count as u32);
             count += len;
-            room[filled % (8 * N)..][..8].copy_from_slice(&pending.to_le_bytes());
+            target[filled % (8 * N)..][..8].copy_from_slice(&pending.to_le_bytes());
             filled += count as usize / 8;
             pending >>= count & 56;
             count %= 8;
@@ -86,9 +89,9 @@ impl<'a> BitWriter<'a> {
         self.flush();
     }
 
-    /// Lends `write` a copy that can live in registers.
+    /// Runs `write` on a local copy of this writer, which the compiler can keep in registers.
     #[inline(always)]
-    pub fn locally(&mut self, write: impl FnOnce(&mut BitWriter<'_>)) {
+    pub fn with_local_copy(&mut self, write: impl FnOnce(&mut BitWriter<'_>)) {
         let mut local = BitWriter { output: &mut *self.output, ..*self };
         write(&mut local);
         self.position = local.position;
@@ -102,17 +105,17 @@ impl<'a> BitWriter<'a> {
         self.position
     }
 
-    /// The whole bytes so far.
+    /// The whole bytes that have been written so far.
     pub fn written(&self) -> &[u8] {
         &self.output[..self.position]
     }
 
-    /// Like [`put_bytes`](Self::put_bytes), but `None` if there is no room.
-    pub fn put_whole(&mut self, bytes: &[u8]) -> Option<()> {
+    /// Like [`put_bytes`](Self::put_bytes), but returns `None` if there is no room.
+    pub fn try_put_bytes(&mut self, bytes: &[u8]) -> Option<()> {
         self.has_room_for(8 * bytes.len()).then(|| self.put_bytes(bytes))
     }
 
-    /// Only after [`align`](Self::align).
+    /// Appends whole bytes. The output must be at a byte boundary, as after [`align`](Self::align).
     pub fn put_bytes(&mut self, bytes: &[u8]) {
         self.output[self.position..][..bytes.len()].copy_from_slice(bytes);
         self.position += bytes.len();

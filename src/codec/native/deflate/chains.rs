@@ -14,20 +14,23 @@ use crate::codec::{MAX_INPUT, WINDOW};
 
 /// Positions hashed at a time.
 pub const BATCH: usize = 256;
-/// With 15 bits, collisions cost 0.4% in size. More would leave the L2 cache.
+/// With 15 bits, collisions cost 0.4% in size. With more than 16, the tables would not fit the L2 cache.
 const MAX_HASH_BITS: u32 = 16;
 /// An entry of the short table has a position in these bits, and more of the hash above them.
 const POSITION_BITS: u32 = 26;
 const _: () = assert!(MAX_INPUT <= 1 << POSITION_BITS);
 
+/// For each position in the ring, the low 16 bits of the previous position with the same hash.
 pub type Links = [u16; RING];
 type Batch<T> = [T; BATCH];
 
 pub struct Chains {
+    /// For each hash, the last position that had it. These entries are made by [`entry`].
     short_heads: Box<[u32; 1 << MAX_HASH_BITS]>,
     long_heads: Box<[u16; 1 << MAX_HASH_BITS]>,
     short_links: Box<Links>,
     long_links: Box<Links>,
+    /// A bit for each position in the ring, set if its short link is likely to be a match.
     hits: Box<[u64; RING / 64]>,
     hash_bits: u32,
     has_long_chain: bool,
@@ -35,8 +38,8 @@ pub struct Chains {
     linked: usize,
 }
 
-/// What linking a batch works in. For each position: its places in the two tables of heads, its entry
-/// for the short one, and the entry that stood there.
+/// The working arrays for linking a batch. For each position they hold its slots in the two tables of
+/// heads, its new entry for the short table, and the entry which that replaces.
 #[repr(align(64))]
 struct Scratch {
     slots: Batch<u32>,
@@ -44,7 +47,7 @@ struct Scratch {
     previous: Batch<u32>,
 }
 
-/// What the parser reads.
+/// The parts of [`Chains`] that the parser reads.
 #[derive(Clone, Copy)]
 pub struct ChainView<'a> {
     pub short_links: &'a Links,
@@ -52,7 +55,7 @@ pub struct ChainView<'a> {
     hits: &'a [u64; RING / 64],
 }
 
-/// The factors for [`Cpu::hashes`] of the first `len` of eight bytes.
+/// The factors with which [`Cpu::hashes`] hashes only the first `len` of eight bytes.
 #[inline(always)]
 fn factors(len: usize) -> [u32; 2] {
     // A factor shifted left by a byte ignores the word's last byte.
@@ -60,12 +63,14 @@ fn factors(len: usize) -> [u32; 2] {
     [factor(0x9e37_79b1, len), factor(0x85eb_ca6b, len.saturating_sub(4))]
 }
 
+/// Makes an entry of the short table: `position`, below six hash bits that its slot does not depend on.
 #[inline(always)]
 fn entry(hash: u32, position: u32) -> u32 {
     (hash >> 10 << POSITION_BITS).wrapping_add(position)
 }
 
-/// Equal hash bits cancel, and leave the distance.
+/// Whether two entries have the same hash bits and lie within a window of each other. One subtraction
+/// tests both, because equal hash bits cancel and leave the distance.
 #[inline(always)]
 fn is_hit(entry: u32, previous: u32) -> bool {
     entry.wrapping_sub(previous).wrapping_sub(1) < WINDOW as u32
@@ -99,7 +104,7 @@ impl Chains {
         }
     }
 
-    /// Forgets everything, and will link again from a window before `position`.
+    /// Forgets everything, so that linking starts again a window before `position`.
     ///
     /// Only the heads are cleared, and only as many as the input needs. No other entry is read
     /// before this input has written it, so the output does not depend on earlier inputs.
@@ -116,11 +121,11 @@ impl Chains {
     }
 
     #[inline(always)]
-    pub fn index(&self) -> ChainView<'_> {
+    pub fn view(&self) -> ChainView<'_> {
         ChainView { short_links: &self.short_links, long_links: &self.long_links, hits: &self.hits }
     }
 
-    /// Links all positions before `end`. The ring must hold two batches more.
+    /// Links all positions before `end`. The ring must be loaded up to two batches past `end`.
     #[inline(always)]
     pub fn extend<C: Cpu>(&mut self, ring: View<'_, C>, end: usize, data_kind: DataKind) {
         let keys = data_kind.keys(self.has_long_chain);
@@ -216,8 +221,9 @@ impl Chains {
         }
     }
 
-    /// Links a batch of one byte value. Each position follows the one before, and hashing them would
-    /// all wait on one head. Disk images and databases are full of zeros.
+    /// Links a batch of one byte value. Each position is linked to the one before without hashing,
+    /// because all would update one head and so wait for each other. Disk images and databases are full
+    /// of zeros.
     #[inline(always)]
     fn link_run<C: Cpu>(&mut self, ring: View<'_, C>, start: usize, factors: [[u32; 2]; 2]) {
         let at = start % RING / BATCH * BATCH;
@@ -236,7 +242,8 @@ impl Chains {
 }
 
 impl ChainView<'_> {
-    /// The first position from `position` on that is likely to match, or one not below `limit`.
+    /// The first position from `position` on that is likely to match. If there is none before `limit`,
+    /// the result is `limit` or more.
     #[inline(always)]
     pub fn next_hit(&self, mut position: usize, limit: usize) -> usize {
         while position < limit {

@@ -10,11 +10,12 @@ use crate::codec::native::cpu::{Cpu, LANES};
 pub enum DataKind {
     /// Literals are cheap, so a match pays from four bytes.
     Text,
-    /// Literals are dear, so a match pays from three.
+    /// Literals are dear, so a match pays from three bytes.
     Binary,
     /// Literals are so cheap that only long matches pay, as in DNA.
     FewLetters,
-    /// Next to nothing matches, as in random bytes, base64 or floats. It is searched only enough to notice when that changes.
+    /// Next to nothing matches, as in random bytes, base64 or floats. Such data is searched only enough
+    /// to notice when that changes.
     Noise,
 }
 
@@ -22,7 +23,7 @@ pub enum DataKind {
 #[derive(Clone, Copy)]
 pub struct Keys {
     pub short: usize,
-    /// Longer than any match where there is no long chain.
+    /// Without a long chain this is `usize::MAX`, so that no match is long enough to use one.
     pub long: usize,
 }
 
@@ -39,32 +40,34 @@ impl DataKind {
     }
 }
 
-/// Noise is searched where these bytes stand, so that a repeat is searched at the same places. The
-/// first is a letter, for base64 and its like.
+/// Noise is searched only where one of these bytes stands, so that a repeat is searched at the same
+/// places as its original. The first is a letter, so that base64 and its like have landmarks too.
 const LANDMARKS: [u8; 2] = [b'e', 0xa7];
 
-/// A bit for each of the next positions where noise is searched.
+/// A bit for each of the [`LANES`] positions from `position` on, set where one of [`LANDMARKS`] stands.
 #[inline(always)]
 pub fn landmarks<C: Cpu>(ring: View<'_, C>, position: usize) -> u32 {
     let others = |byte: u8| ring.cpu.differences(ring.bytes(position), &[byte; LANES]);
     !(others(LANDMARKS[0]) & others(LANDMARKS[1]))
 }
 
-// Bits per literal, in tenths. The gap between the two keeps mixed data from flipping.
+// Thresholds in tenths of a bit per literal. The gap between the first two keeps mixed data from
+// flipping between text and binary.
 const BINARY_FROM: usize = 60;
 const TEXT_UP_TO: usize = 55;
 /// Random bytes measure a little under 8 bits in a sample.
 const RANDOM_FROM: usize = 78;
 
-/// The part of `input` by which it is judged before any of it is parsed.
+/// The first bytes of `input`, from which its kind is guessed before anything is parsed.
 pub fn start_of(input: &[u8]) -> &[u8] {
     &input[..input.len().min(2048)]
 }
 
+/// Follows the kind of data as the input is parsed.
 pub struct Classifier {
     pub data_kind: DataKind,
-    /// Bytes in a row that have looked like something else.
-    dissent: usize,
+    /// How many bytes in a row have looked like another kind than `data_kind`.
+    differing_bytes: usize,
 }
 
 impl Classifier {
@@ -80,18 +83,19 @@ impl Classifier {
             ..=MORE_THAN_ASCII_TEXT => DataKind::Text,
             _ => DataKind::Binary,
         };
-        Self { data_kind, dissent: 0 }
+        Self { data_kind, differing_bytes: 0 }
     }
 
-    /// Returns whether the kind of data has changed, and the last window must be linked again. That costs
-    /// up to a window's work, so a change waits for half a window of evidence. Leaving noise does
-    /// not wait: every byte searched as noise is a byte not compressed.
+    /// Judges the segment just parsed, and returns whether the kind of data has changed. If so, the
+    /// last window must be linked again. That costs up to a window's work, so a change waits for half a
+    /// window of evidence. Leaving noise does not wait: every byte searched as noise is a byte not
+    /// compressed.
     #[inline(always)]
     pub fn observe(&mut self, segment: &Segment) -> bool {
         let literals = &segment.counts[..256];
         let count = literals.iter().sum::<u32>() as usize;
         let tenths = 10 * ideal_bits(literals, 0.0) as usize;
-        // A sparse search finds few of the matches that there are, so it gives way to almost any.
+        // A sparse search finds few of the matches that there are, so even very few matches end it.
         let bytes_per_matched = match self.data_kind {
             DataKind::Noise => 512,
             _ if tenths >= RANDOM_FROM * count => 64,
@@ -110,11 +114,11 @@ impl Classifier {
         } else {
             DataKind::Text
         };
-        self.dissent = if seen == self.data_kind { 0 } else { self.dissent + segment.bytes };
-        let changes = self.dissent >= if self.data_kind == DataKind::Noise { 1 } else { WINDOW / 2 };
+        self.differing_bytes = if seen == self.data_kind { 0 } else { self.differing_bytes + segment.bytes };
+        let changes = self.differing_bytes >= if self.data_kind == DataKind::Noise { 1 } else { WINDOW / 2 };
         if changes {
             self.data_kind = seen;
-            self.dissent = 0;
+            self.differing_bytes = 0;
         }
         changes
     }

@@ -6,7 +6,7 @@ use super::tokens::{Counts, EXTRA_BITS, FIRST_DISTANCE, SYMBOL_SLOTS, SYMBOLS};
 use crate::codec::native::format::{END_OF_BLOCK, FIRST_LENGTH};
 use std::ops::Range;
 
-/// Within 0.0002, for `x` of at least 1.
+/// Approximates the logarithm to within 0.0002, for `x` of at least 1.
 #[inline(always)]
 pub fn log2(x: f32) -> f32 {
     let exponent = (x.to_bits() >> 23) as i32 - 127;
@@ -35,7 +35,7 @@ pub fn ideal_bits(counts: &[u32], per_symbol: f32) -> u32 {
     bits
 }
 
-/// What a dynamic block with these symbols would take, without their extra bits.
+/// Estimates the bits of a dynamic block with these symbols, without their extra bits.
 #[inline(always)]
 pub fn block_bits(counts: &Counts) -> u32 {
     // About what a header takes. Larger values would give fewer blocks, which are quicker to decode.
@@ -49,7 +49,7 @@ pub fn block_bits(counts: &Counts) -> u32 {
 /// are then everywhere and none of them pays, so prices must not be learned from a parse that took them.
 #[inline(always)]
 pub fn has_few_letters(counts: &[u32]) -> bool {
-    /// Four letters, a line break, and the odd other byte.
+    /// The entropy per byte that allows for four letters, a line break, and the odd other byte.
     const MOST_TENTHS_OF_BITS: u32 = 25;
     let sum = counts.iter().sum::<u32>();
     let most = counts.iter().copied().max().unwrap_or(0);
@@ -68,7 +68,7 @@ pub fn count_bytes(bytes: &[u8]) -> Counts {
 pub struct Prices([u8; SYMBOL_SLOTS]);
 
 impl Prices {
-    /// Before anything is known: 6 bits for a literal, and 4 for a length or distance symbol.
+    /// The prices before anything is known: 6 bits for a literal, and 4 for a length or distance symbol.
     pub fn guess() -> Self {
         let mut this = Self([4 * 6; SYMBOL_SLOTS]);
         this.set_matches(4, 4);
@@ -90,17 +90,22 @@ impl Prices {
         self.0[symbol].into()
     }
 
+    /// Sets the prices from the symbol counts of what has been parsed.
     #[inline(always)]
     pub fn learn(&mut self, counts: &Counts) {
         let sum = |symbols: Range<usize>| counts[symbols].iter().sum::<u32>() as f32;
         let literals = sum(0..END_OF_BLOCK);
         let litlens = sum(0..FIRST_DISTANCE);
         let distances = sum(FIRST_DISTANCE..SYMBOLS);
-        let is_wary = has_few_letters(&counts[..END_OF_BLOCK]);
+        let is_few_letters = has_few_letters(&counts[..END_OF_BLOCK]);
         // Literals are priced as if they were at least half of their alphabet's use. Otherwise poor
-        // matches make them rare and dear, which makes those matches look good: 11% on DNA.
+        // matches make them rare and dear, which makes those matches look good. On DNA, that costs 11%.
         let groups = [
-            (0..END_OF_BLOCK, if is_wary { literals } else { litlens.min(2.0 * literals) }, litlens / 2000.0),
+            (
+                0..END_OF_BLOCK,
+                if is_few_letters { literals } else { litlens.min(2.0 * literals) },
+                litlens / 2000.0,
+            ),
             (END_OF_BLOCK..FIRST_DISTANCE, litlens, litlens / 2000.0),
             (FIRST_DISTANCE..SYMBOLS, distances, distances / 100.0),
         ];
@@ -113,7 +118,7 @@ impl Prices {
                 self.0[symbol] = round(4.0 * bits) as u8;
             }
         }
-        if is_wary {
+        if is_few_letters {
             self.set_matches(7, 3);
         }
     }

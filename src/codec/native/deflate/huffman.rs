@@ -11,13 +11,14 @@ use std::f32::consts::LOG2_E;
 use std::hint::select_unpredictable;
 use std::ops::RangeInclusive;
 
-const MOST: usize = FIXED_LITLEN_SYMBOLS;
+const MOST_SYMBOLS: usize = FIXED_LITLEN_SYMBOLS;
+/// A sort key has its symbol in this many low bits, and the symbol's count above them.
 const SYMBOL_BITS: u32 = 9;
 
-/// Fills `lens` with a complete code of at least two symbols, since strict decoders refuse less.
-/// The counts must sum to less than 2^23.
+/// Fills `lens` with code lengths of at most `limit`. The code is complete and has at least two
+/// symbols, since strict decoders refuse any other. The counts must sum to less than 2^23.
 pub fn build_lens(counts: &[u32], limit: usize, lens: &mut [u8]) {
-    let mut keys = [0; MOST + 1];
+    let mut keys = [0; MOST_SYMBOLS + 1];
     let mut used = 0;
     for (&count, symbol) in counts.iter().zip(0..) {
         keys[used] = count << SYMBOL_BITS | symbol;
@@ -39,10 +40,11 @@ pub fn build_lens(counts: &[u32], limit: usize, lens: &mut [u8]) {
     }
 }
 
-/// `keys` are sorted, and end with one that is heavier than any node.
-fn leaves_by_depth(keys: &[u32; MOST + 1], used: usize, limit: usize) -> [usize; MAX_CODE_LEN + 1] {
-    let mut weights = [u32::MAX; MOST];
-    let mut parents = [0u16; MOST];
+/// Counts the leaves at each depth of the tree. The first `used` of `keys` are sorted, and are followed
+/// by one that is heavier than any node.
+fn leaves_by_depth(keys: &[u32; MOST_SYMBOLS + 1], used: usize, limit: usize) -> [usize; MAX_CODE_LEN + 1] {
+    let mut weights = [u32::MAX; MOST_SYMBOLS];
+    let mut parents = [0u16; MOST_SYMBOLS];
     let mut leaf = 0;
     let mut node = 0;
     for parent in 0..used - 1 {
@@ -62,10 +64,10 @@ fn leaves_by_depth(keys: &[u32; MOST + 1], used: usize, limit: usize) -> [usize;
     // From the root down, each inner node turns one leaf at its depth into two below.
     let mut leaves = [0; MAX_CODE_LEN + 1];
     leaves[1] = 2;
-    let mut depths = [0u16; MOST];
+    let mut depths = [0u16; MOST_SYMBOLS];
     for node in (0..used - 2).rev() {
         depths[node] = depths[usize::from(parents[node])] + 1;
-        // At the limit, the deepest leaf that can still be split stands in. The code stays complete.
+        // At the limit, the deepest leaf that can still be split is split instead. The code stays complete.
         let mut depth = usize::from(depths[node]).min(limit - 1);
         while leaves[depth] == 0 {
             depth -= 1;
@@ -80,12 +82,13 @@ fn leaves_by_depth(keys: &[u32; MOST + 1], used: usize, limit: usize) -> [usize;
 /// the header can say so in a repeat. `repeat_gain` is the bits that each repeated length is taken
 /// to save, against those that the symbols lose by the worse code.
 pub fn even_out(counts: &mut [u32], repeat_gain: f32) {
-    /// A length and the shortest repeat of it; and a row past which little more is gained.
+    /// The row lengths that are tried: from one code length with its shortest repeat, up to where
+    /// little more is gained.
     const ROWS: RangeInclusive<usize> = 4..=40;
     let len = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
     let weight = |count: f32| count * log2(count.max(1.0));
     // For each end: the most that can be gained before it, and the length of the last row.
-    let mut best: [(f32, usize); MOST + 1] = [(0.0, 1); _];
+    let mut best: [(f32, usize); MOST_SYMBOLS + 1] = [(0.0, 1); _];
     for end in 1..=len {
         best[end] = (best[end - 1].0, 1);
         let mut sum = 0.0;

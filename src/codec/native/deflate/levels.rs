@@ -1,10 +1,11 @@
 //! All levels, in one table.
 
+/// The settings of one of the levels 1 to 9.
 #[derive(Clone, Copy)]
 pub struct Level {
     /// `None` for the greedy parser, which has no chains.
     pub effort: Option<Effort>,
-    /// Tokens between looks at where a block should end. Fewer follow the data more closely.
+    /// The tokens between two decisions on whether the open block ends. Fewer follow the data more closely.
     pub segment_tokens: usize,
 }
 
@@ -12,43 +13,44 @@ pub struct Level {
 /// or not the chain is that long.
 #[derive(Clone, Copy)]
 pub struct Effort {
-    /// On the short chain of a match's start.
+    /// The places tried on the short chain of a match's start.
     pub short_probes: usize,
-    /// On its long chain. With 0 that chain is not built, which halves the cost of linking.
+    /// The places tried on the long chain of a match's start. With 0 that chain is not built, which
+    /// halves the cost of linking.
     pub long_probes: usize,
-    /// On the chain of its tail, each time that the match improves.
+    /// The places tried on the chain of a match's last bytes, each time that the match improves.
     pub tail_probes: usize,
-    /// After that, in all, for a match that is too long for one comparison.
+    /// The further places tried, in all, for a match that is too long for one vector comparison.
     pub pursuit: usize,
-    /// Whether shorter matches get that pursuit too.
+    /// Whether the `pursuit` is also made for shorter matches.
     pub pursues_all: bool,
-    /// Whether the seam between two matches is moved to where they cost least.
-    pub moves_seams: bool,
+    /// Whether a match may take over the last bytes of the match before it, where the two then cost less.
+    pub extends_backwards: bool,
 }
 
 /// Levels 1 to 9.
 #[rustfmt::skip]
 pub const LEVELS: [Level; 9] = [
     Level { segment_tokens: 6000, effort: None },
-    Level { segment_tokens: 4000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 1, pursuit: 1, pursues_all: false, moves_seams: false }) },
-    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 2, pursuit: 4, pursues_all: false, moves_seams: false }) },
-    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 3, pursuit: 6, pursues_all: false, moves_seams: false }) },
-    Level { segment_tokens: 2000, effort: Some(Effort { short_probes: 1, long_probes: 1, tail_probes: 1, pursuit: 8, pursues_all: false, moves_seams: true }) },
-    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 1, tail_probes: 2, pursuit: 16, pursues_all: false, moves_seams: true }) },
-    Level { segment_tokens: 1500, effort: Some(Effort { short_probes: 2, long_probes: 2, tail_probes: 4, pursuit: 32, pursues_all: false, moves_seams: false }) },
-    Level { segment_tokens: 1000, effort: Some(Effort { short_probes: 2, long_probes: 4, tail_probes: 6, pursuit: 64, pursues_all: false, moves_seams: false }) },
-    Level { segment_tokens: 1500, effort: Some(Effort { short_probes: 2, long_probes: 3, tail_probes: 3, pursuit: 160, pursues_all: true, moves_seams: true }) },
+    Level { segment_tokens: 4000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 1, pursuit: 1, pursues_all: false, extends_backwards: false }) },
+    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 2, pursuit: 4, pursues_all: false, extends_backwards: false }) },
+    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 0, tail_probes: 3, pursuit: 6, pursues_all: false, extends_backwards: false }) },
+    Level { segment_tokens: 2000, effort: Some(Effort { short_probes: 1, long_probes: 1, tail_probes: 1, pursuit: 8, pursues_all: false, extends_backwards: true }) },
+    Level { segment_tokens: 3000, effort: Some(Effort { short_probes: 1, long_probes: 1, tail_probes: 2, pursuit: 16, pursues_all: false, extends_backwards: true }) },
+    Level { segment_tokens: 1500, effort: Some(Effort { short_probes: 2, long_probes: 2, tail_probes: 4, pursuit: 32, pursues_all: false, extends_backwards: false }) },
+    Level { segment_tokens: 1000, effort: Some(Effort { short_probes: 2, long_probes: 4, tail_probes: 6, pursuit: 64, pursues_all: false, extends_backwards: false }) },
+    Level { segment_tokens: 1500, effort: Some(Effort { short_probes: 2, long_probes: 3, tail_probes: 3, pursuit: 160, pursues_all: true, extends_backwards: true }) },
 ];
 
-/// How hard the cheapest path is searched for.
+/// The settings of one of the levels 10 to 12: how hard the cheapest path is searched for.
 pub struct Search {
     /// Nodes of a tree that are looked at for each position.
     pub depth: usize,
-    /// Input whose matches are held at a time, at 32 bytes each.
+    /// The bytes of input whose matches are held at a time. Each takes 32 bytes of memory.
     pub span: usize,
     /// Steps that are counted together in the search for where blocks end.
     pub group: usize,
-    /// Each is one try at a shorter header for a block.
+    /// One try at a shorter block header is made with each of these. See `huffman::even_out`.
     pub repeat_gains: &'static [f32],
     /// Each round cuts the path into blocks, and refines those.
     pub rounds: &'static [Passes],
@@ -57,13 +59,13 @@ pub struct Search {
 /// The most passes over a block, of each kind.
 #[derive(Clone, Copy)]
 pub struct Passes {
-    /// At the prices of an ideal code for the pass before.
+    /// Passes at the prices of an ideal code for the path of the pass before.
     pub ideal: usize,
-    /// The same, from a fresh start that favours literals.
+    /// Passes like the `ideal` ones, but after a fresh start that favours literals.
     pub restart: usize,
-    /// At the prices of the real code.
+    /// Passes at the prices of the real Huffman code.
     pub coded: usize,
-    /// At prices that are changed at random, two passes each.
+    /// Tries at prices that are changed at random. Each takes two passes.
     pub shakes: usize,
 }
 

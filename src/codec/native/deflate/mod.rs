@@ -42,17 +42,18 @@ use search::Searcher;
 use splitter::Segment;
 use tokens::{Token, Tokens, distance_token, length_token, symbol};
 
-/// Input per turn. Its links are still in the L1 cache when the parser reads them.
+/// The bytes that are linked and parsed at a time: few enough that their links are still in the L1
+/// cache when the parser reads them.
 const STRETCH: usize = 2048;
 /// Tokens per segment in noise, where judging segments would be much of the work.
 const NOISE_SEGMENT: usize = 6000;
-/// Such a segment ends early once matches have saved so many tokens, as the noise is then over.
+/// A segment of noise ends early once matches have saved this many tokens, as the noise is then over.
 const MATCHED_AFTER_NOISE: usize = 64;
 
 /// An input of one byte value that is longer than this needs no search.
 const LONG_RUN: usize = 16 << 10;
 
-/// Parses a stretch of the input from a position, and returns the new one.
+/// Parses a stretch of the input from a position, and returns the position reached.
 type Parse<C> = fn(&mut Encoder, C, &[u8], usize, DataKind) -> usize;
 
 pub struct Encoder {
@@ -61,7 +62,7 @@ pub struct Encoder {
     chains: Chains,
     tokens: Tokens,
     prices: Prices,
-    /// These two are made when a level first needs them.
+    /// This and `lanes` are allocated only when a level first needs them.
     optimizer: Option<Box<Optimizer>>,
     lanes: Option<Lanes>,
 }
@@ -111,7 +112,7 @@ impl Encoder {
         let is_run =
             strategy == Strategy::Matches && input.len() > LONG_RUN && input[1..] == input[..input.len() - 1];
         if level == 1 && strategy == Strategy::Matches && input.len() >= lanes::SHORTEST_INPUT && !is_run {
-            // The lanes ask for room for the worst, so they may decline what would fit after all.
+            // The lanes want room for the worst case, so the one-pass encoder may fit where they do not.
             let mut out = BitWriter::new(output);
             if self.lanes.get_or_insert_with(Lanes::new).encode(cpu, input, &mut out, is_final).is_some() {
                 return Some(out.align());
@@ -226,6 +227,7 @@ impl Encoder {
         block::write(cpu, out, self.tokens.as_slice(), &open.counts, &input[unwritten..], is_final)
     }
 
+    /// Parses a stretch for [`Strategy::Rle`] or, without `FINDS_RUNS`, for [`Strategy::Huffman`].
     fn parse_runs<C: Cpu, const FINDS_RUNS: bool>(
         &mut self,
         cpu: C,
@@ -250,7 +252,7 @@ impl Encoder {
         end
     }
 
-    /// As row `ROW` of the levels says.
+    /// Parses a stretch with the settings of `LEVELS[ROW]`, which are constants in each compiled copy.
     fn parse<C: Cpu, const ROW: usize>(
         &mut self,
         cpu: C,
@@ -279,7 +281,7 @@ impl Encoder {
                 };
                 let searcher = Searcher {
                     ring,
-                    index: self.chains.index(),
+                    chains: self.chains.view(),
                     keys: data_kind.keys(effort.long_probes > 0),
                 };
                 hopping::Parser { searcher, prices: &self.prices, effort }.parse(emitter, limit)

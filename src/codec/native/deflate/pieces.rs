@@ -15,9 +15,10 @@ use crate::codec::native::format::MAX_MATCH;
 const KEY_BYTES: usize = 4;
 /// History is dropped in steps of this size, which leaves the low 16 bits of every position as they are.
 const STEP: usize = 1 << 16;
-/// With so few tokens, the header of a code of their own would cost more than it saves.
+/// A piece of up to this many tokens gets the fixed codes, as the header of a dynamic code would cost
+/// more than it saves.
 const FEW_TOKENS: usize = 48;
-/// Level 1 spends the time to build a code only on more than so many.
+/// Level 1 uses the fixed codes for up to this many tokens, to save the time of building a code.
 const FEW_TOKENS_AT_LEVEL_1: usize = 512;
 /// A match of this length is taken without a look for a longer one.
 const LONG_ENOUGH: usize = 128;
@@ -28,12 +29,14 @@ struct Match {
     distance: usize,
 }
 
-/// Positions are stored as their low 16 bits, and a stale one is just a place that fails to match.
+/// The encoder for pieces. Positions are stored as their low 16 bits, and a stale one is just a place
+/// that fails to match.
 pub struct Pieces {
     /// At least a window of history, if there is as much, and then the piece in hand.
     content: Vec<u8>,
-    /// For each hash the last position that had it, and for each position the one before.
+    /// For each hash, the last position that had it.
     heads: Box<Table<u16>>,
+    /// For each position, the previous one with the same hash.
     links: Box<Table<u16>>,
     /// Positions before this are in the chains.
     entered: usize,
@@ -117,7 +120,7 @@ impl Pieces {
         }
     }
 
-    /// The longest match at `position` that has more than `len` bytes, which are at least three.
+    /// The longest match at `position` that has more than `len` bytes. `len` must be at least three.
     fn longer_match(&mut self, position: usize, len: usize) -> Option<Match> {
         let ahead = &self.content[position..self.content.len().min(position + MAX_MATCH)];
         if ahead.len() <= len {

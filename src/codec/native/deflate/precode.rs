@@ -10,7 +10,7 @@ const FIRST_REPEAT: usize = 16;
 
 #[derive(Clone)]
 pub struct Precode {
-    /// Symbols and the values of their extra bits.
+    /// The code lengths after run-length coding: precode symbols, each with the value of its extra bits.
     items: [(u8, u8); SYMBOLS],
     item_count: usize,
     counts: [u32; PRECODE_SYMBOLS],
@@ -51,12 +51,13 @@ impl Precode {
         this
     }
 
-    /// Chooses the repeats by what they cost, which depends on those chosen.
+    /// Like [`new`](Self::new), but chooses the repeats by what they cost. Their costs depend on the
+    /// choice, so it chooses again until the header stops shrinking.
     pub fn shortest(litlen_lens: &[u8], distance_lens: &[u8]) -> Self {
         let mut best = Self::new(litlen_lens, distance_lens);
         let all = [&litlen_lens[..best.litlen_count], &distance_lens[..best.distance_count]].concat();
         loop {
-            let next = best.respelled(&all);
+            let next = best.rechosen(&all);
             if next.size() >= best.size() {
                 return best;
             }
@@ -65,7 +66,7 @@ impl Precode {
     }
 
     /// The cheapest items for `all` under this precode, with the precode that suits them.
-    fn respelled(&self, all: &[u8]) -> Self {
+    fn rechosen(&self, all: &[u8]) -> Self {
         let price = |symbol: usize| {
             extra_bits(symbol) + if self.lens[symbol] > 0 { self.lens[symbol].into() } else { 8 }
         };
@@ -108,6 +109,7 @@ impl Precode {
         self.counts[symbol] += 1;
     }
 
+    /// Adds the items for `left` code lengths in a row that all equal `len`.
     fn add_run(&mut self, len: u8, mut left: usize) {
         if len > 0 {
             self.add(len.into(), 0);
@@ -123,12 +125,13 @@ impl Precode {
         (0..left).for_each(|_| self.add(len.into(), 0));
     }
 
+    /// The precode's own lengths, in the order and number in which the header has them.
     fn sent_lens(&self) -> impl ExactSizeIterator<Item = u8> {
         let ordered = PRECODE_ORDER.map(|symbol| self.lens[symbol]);
         ordered.into_iter().take(needed(&ordered).max(4))
     }
 
-    /// In bits.
+    /// The size of the header in bits.
     pub fn size(&self) -> usize {
         let items: u32 = (0..PRECODE_SYMBOLS)
             .map(|symbol| self.counts[symbol] * (u32::from(self.lens[symbol]) + extra_bits(symbol)))

@@ -8,8 +8,9 @@ use crate::codec::native::cpu::{Cpu, LANES, table};
 pub const RING: usize = 1 << 16;
 
 pub struct Ring {
-    /// The start stands again after the end, for reads that cross it.
+    /// The first [`LANES`] bytes are repeated after the end, so that a read never has to wrap.
     bytes: Box<[u8; RING + LANES]>,
+    /// The input before this position has been copied in.
     loaded: usize,
 }
 
@@ -41,7 +42,7 @@ impl Ring {
     }
 }
 
-/// Lengths found here may run past the end of the input, into the zeros that pad it.
+/// Reads the ring. Match lengths found here may run past the end of the input, into the zeros that pad it.
 #[derive(Clone, Copy)]
 pub struct View<'a, C> {
     pub cpu: C,
@@ -73,8 +74,8 @@ impl<'a, C: Cpu> View<'a, C> {
     }
 }
 
-/// From a position in 16 bits, as a distance within the window. One that is too old gives some
-/// other distance, which is as safe to try as any and saves a branch.
+/// The distance from `position` back to `place`, a position in 16 bits. A place that is too old gives
+/// some other distance within the window, which is as safe to try as any and saves a branch.
 #[inline(always)]
 pub fn distance_to(place: usize, position: usize) -> usize {
     position.wrapping_sub(place + 1) % crate::codec::WINDOW + 1

@@ -1,4 +1,4 @@
-//! Finds matches along the chains of the index.
+//! Finds matches along the hash chains.
 //!
 //! A walk down the chain of a position's own first bytes mostly meets matches that are no longer
 //! than the one in hand. So only the first few places are tried there. After that the search hops
@@ -97,17 +97,18 @@ impl Candidate {
 #[derive(Clone, Copy)]
 pub struct Searcher<'a, C> {
     pub ring: View<'a, C>,
-    pub index: ChainView<'a>,
+    pub chains: ChainView<'a>,
     pub keys: Keys,
 }
 
 impl<C: Cpu> Searcher<'_, C> {
-    /// The best of the first places on each chain, compared over [`LANES`] bytes. `start` is not
-    /// 0, so its links lead to earlier input or to position 0.
+    /// The best match at `start` among the first places on each chain, compared over [`LANES`] bytes.
+    /// `start` must not be 0, so that its links lead to earlier input or to position 0.
     #[inline(always)]
     pub fn probe(&self, start: usize, short_probes: usize, long_probes: usize) -> Match {
         let mut best = Candidate::default();
-        for (links, depth) in [(self.index.short_links, short_probes), (self.index.long_links, long_probes)] {
+        for (links, depth) in [(self.chains.short_links, short_probes), (self.chains.long_links, long_probes)]
+        {
             let mut place = start;
             for _ in 0..depth {
                 place = follow(links, place);
@@ -129,13 +130,14 @@ impl<C: Cpu> Searcher<'_, C> {
         let is_long = held.len >= self.keys.long;
         let key = select_unpredictable(is_long, self.keys.long, self.keys.short);
         (
-            select_unpredictable(is_long, self.index.long_links, self.index.short_links),
+            select_unpredictable(is_long, self.chains.long_links, self.chains.short_links),
             held.start + (held.len + 1).saturating_sub(key),
         )
     }
 
-    /// A better match than `held`, which is shorter than [`LANES`], among the first places on the
-    /// chain of its tail. It is compared no further than [`LANES`] bytes from `held`'s start.
+    /// Looks for a better match than `held` among the first places on the chain of its tail. `held`
+    /// must be shorter than [`LANES`], and places are compared no further than [`LANES`] bytes from
+    /// `held`'s start.
     #[inline(always)]
     pub fn overtake(&self, held: Match, probes: usize) -> Option<Match> {
         let (links, tail) = self.tail(held);

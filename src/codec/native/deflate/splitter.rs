@@ -4,13 +4,14 @@
 use super::entropy::block_bits;
 use super::tokens::{Counts, SYMBOLS, Token, count};
 
-/// Tokens in a row, and what they stand for.
+/// The totals of some consecutive tokens: their number, the bytes of input that they cover, and their
+/// symbol counts.
 #[derive(Clone)]
 pub struct Segment {
     pub tokens: usize,
     pub bytes: usize,
     pub counts: Counts,
-    /// Estimated, as a block of its own.
+    /// The estimated size of these tokens as a block of their own.
     bits: u32,
 }
 

@@ -257,15 +257,10 @@ fn codes_at_the_length_limit_are_written_and_read() {
 fn an_output_that_is_too_small_is_declined() {
     let input = random(5000, 6, 0x3f);
     let needed = encoded(6, &input).len();
-    for room in [0, 7, needed / 2, needed - 1] {
+    for capacity in [0, 7, needed / 2, needed - 1] {
         assert_eq!(
-            Encoder::default().encode(
-                tuning(6),
-                &input,
-                &mut vec![0; room],
-                Ending::Final,
-                &mut |_| Some(())
-            ),
+            Encoder::default()
+                .encode(tuning(6), &input, &mut vec![0; capacity], Ending::Final, &mut |_| Some(())),
             None
         );
     }

@@ -64,9 +64,9 @@ pub fn distance_token(distance: usize) -> Token {
         | (offset & ((1 << extra_bits) - 1)) << 16
 }
 
-/// Literals are widened so many at a time, whether or not the run is that long.
+/// Literals are widened to tokens this many at a time, whether or not the run is that long.
 pub const LITERAL_STEP: usize = 16;
-/// A 16-bit index is its own bounds check.
+/// The most tokens that are held. With this size, an index cut to 16 bits needs no bounds check.
 pub const CAPACITY: usize = 1 << 16;
 
 pub struct Tokens {
@@ -74,7 +74,7 @@ pub struct Tokens {
     pub len: usize,
 }
 
-/// Appends to [`Tokens`], whose owner has made sure of the room.
+/// Appends to [`Tokens`]. The caller must make sure that they stay within [`CAPACITY`].
 pub struct Recorder<'a> {
     slots: &'a mut [Token; CAPACITY + LITERAL_STEP],
     pub len: usize,

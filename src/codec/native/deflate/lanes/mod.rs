@@ -5,51 +5,52 @@
 //! called lanes. They take one step each in turn, and a step has no branch that depends on the data,
 //! so the processor works on all of them at once.
 //!
-//! Every few thousand steps, each lane writes its own into a DEFLATE stream of its own. A lane whose
-//! matches have not paid then stops searching for as long as its data stays the same. At the end
-//! the streams are joined. A match may reach back into the lane before, as the whole input is at hand.
+//! Every few thousand steps, each lane writes its steps into a DEFLATE stream of its own. A lane whose
+//! matches have not paid then stops searching for as long as its data stays the same. At the end the
+//! streams are joined. A match may reach back into the lane before, as the whole input is at hand.
 
+mod codebook;
 mod sample;
 mod search;
 mod skim;
-mod spelling;
 mod step;
 mod writer;
 
 use super::bits::BitWriter;
 use super::block;
 use crate::codec::native::cpu::{Cpu, loops};
-use search::{Memory, Search};
+use search::{LaneState, Search};
 use writer::{Writer, Written};
 
-/// Six hide no more waiting, as their tables and windows leave the L2 cache.
+/// Six lanes would hide no more waiting than four, as their tables and windows would not fit the L2 cache.
 const LANES: usize = 4;
-/// Steps between two writes. Fewer follow the data more closely, but give less to build a code from.
+/// The steps that a lane takes between two writes. Fewer follow the data more closely, but give less to
+/// build a code from.
 const STEPS: usize = 8 << 10;
 /// Shorter input loses more by starting every lane afresh than the lanes gain.
 pub const SHORTEST_INPUT: usize = 128 << 10;
 /// The most input that is shared out at a time, which bounds the memory for the lanes' streams.
 const ROUND: usize = 1 << 20;
-/// Room for a lane that does not compress, and for a last write at its worst.
-const STREAM_ROOM: usize = ROUND / LANES * 9 / 8 + 8 * STEPS;
+/// The size of a lane's stream: enough for input that does not compress, and for a last write at its worst.
+const STREAM_CAPACITY: usize = ROUND / LANES * 9 / 8 + 8 * STEPS;
 
 /// What the lanes keep from one input to the next.
 pub struct Lanes {
-    memories: Vec<Memory>,
+    states: Vec<LaneState>,
     streams: Vec<u8>,
 }
 
 impl Lanes {
-    /// What one holds.
-    pub const MEMORY: usize = LANES * (size_of::<Memory>() + STREAM_ROOM);
+    /// The bytes that one `Lanes` allocates.
+    pub const MEMORY: usize = LANES * (size_of::<LaneState>() + STREAM_CAPACITY);
 
     #[inline(never)]
     pub fn new() -> Self {
-        Self { memories: vec![Memory::EMPTY; LANES], streams: vec![0; LANES * STREAM_ROOM] }
+        Self { states: vec![LaneState::EMPTY; LANES], streams: vec![0; LANES * STREAM_CAPACITY] }
     }
 
     /// Writes `input`, which has at least [`SHORTEST_INPUT`] bytes, and ends on a byte boundary.
-    /// `None` if there is no room, in the output or in a lane's stream.
+    /// Returns `None` if there is no room in the output or in a lane's stream.
     pub fn encode<C: Cpu>(
         &mut self,
         cpu: C,
@@ -65,7 +66,7 @@ impl Lanes {
         if is_final { block::write_stored(out, &[], true) } else { Some(()) }
     }
 
-    /// `bounds` are where the lanes start, and where the last ends.
+    /// Encodes up to [`ROUND`] bytes. `bounds` are where the lanes start, and where the last one ends.
     fn encode_round<C: Cpu>(
         &mut self,
         cpu: C,
@@ -73,9 +74,9 @@ impl Lanes {
         bounds: [usize; LANES + 1],
         out: &mut BitWriter<'_>,
     ) -> Option<()> {
-        let memories = self.memories.as_mut_slice().try_into().expect("there is one for each lane");
-        let mut search = Search::new(input, bounds, memories);
-        let streams = self.streams.chunks_mut(STREAM_ROOM).zip(bounds);
+        let states = self.states.as_mut_slice().try_into().expect("there is one for each lane");
+        let mut search = Search::new(input, bounds, states);
+        let streams = self.streams.chunks_mut(STREAM_CAPACITY).zip(bounds);
         let mut writers: Vec<Writer<'_>> =
             streams.map(|(stream, start)| Writer::new(input, start, BitWriter::new(stream))).collect();
         let mut steps_starts: [usize; LANES] = std::array::from_fn(|lane| search.rest(lane).start);
@@ -104,13 +105,13 @@ impl Lanes {
             running.retain(|&lane| !search.is_at_end(lane));
             count %= STEPS;
         }
-        writers.iter().try_for_each(|writer| out.put_whole(writer.stream()))
+        writers.iter().try_for_each(|writer| out.try_put_bytes(writer.stream()))
     }
 }
 
-/// Runs [`Search::advance`] as it is compiled for so many `lanes`.
+/// Calls the version of [`Search::advance`] that is compiled for the number of `lanes`.
 fn advance<C: Cpu>(cpu: C, search: &mut Search<'_>, lanes: &[usize], first: usize) -> usize {
-    fn these<C: Cpu, const N: usize>(
+    fn with_lane_count<C: Cpu, const N: usize>(
         cpu: C,
         search: &mut Search<'_>,
         lanes: &[usize],
@@ -123,6 +124,7 @@ fn advance<C: Cpu>(cpu: C, search: &mut Search<'_>, lanes: &[usize], first: usiz
             || search.advance(cpu, lanes, first),
         )
     }
-    let by_count: [_; LANES] = [these::<C, 1>, these::<C, 2>, these::<C, 3>, these::<C, 4>];
+    let by_count: [_; LANES] =
+        [with_lane_count::<C, 1>, with_lane_count::<C, 2>, with_lane_count::<C, 3>, with_lane_count::<C, 4>];
     by_count[lanes.len() - 1](cpu, search, lanes, first)
 }

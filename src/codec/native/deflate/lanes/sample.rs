@@ -1,4 +1,4 @@
-//! Symbol counts of a part of some steps or bytes, which stand in for the counts of all.
+//! Counts the symbols in a sample of a lane's steps or bytes, which is cheaper than counting them all.
 
 use super::step::{self, PARTS, Parts, Steps};
 use crate::codec::native::cpu::{Cpu, loops};
@@ -6,9 +6,9 @@ use crate::codec::native::deflate::entropy::ideal_bits;
 use crate::codec::native::deflate::tokens::{Counts, EXTRA_BITS, FIRST_DISTANCE, SYMBOLS};
 use crate::codec::native::format::END_OF_BLOCK;
 
-/// A sample is rows of so many steps or bytes, spread evenly.
+/// A sample consists of evenly spread rows, each of this many steps or bytes.
 const ROW: usize = 32;
-/// A sample looks more orderly than it is, by so many bits for each symbol that occurs in it.
+/// A sample looks more orderly than it is, by this many bits for each symbol that occurs in it.
 const BIAS_BITS: f32 = 0.72;
 
 /// About how many steps or bytes a sample has.
@@ -16,16 +16,17 @@ const BIAS_BITS: f32 = 0.72;
 pub enum Size {
     /// Enough to judge a code by.
     Small = 1 << 10,
-    /// Enough to build one from.
+    /// Enough to build a code from.
     Large = 4 << 10,
 }
 
 pub struct Sample {
     pub counts: Counts,
-    /// How many steps or bytes it has, and how many there are in all.
+    /// How many steps or bytes were counted.
     len: f32,
+    /// How many steps or bytes the sample was drawn from.
     pub whole_len: f32,
-    /// What an ideal code would take for each, without extra bits.
+    /// The bits per step or byte under an ideal code, without extra bits.
     pub ideal_bits: f32,
 }
 
@@ -44,7 +45,7 @@ impl Sample {
         Self { counts, len, whole_len: whole_len as f32, ideal_bits }
     }
 
-    /// Of the first `count` steps.
+    /// Samples the first `count` of `steps`.
     pub fn of_steps<C: Cpu>(cpu: C, steps: &Steps, count: usize, size: Size) -> Self {
         cpu.run(
             loops::CountSymbols,
@@ -86,12 +87,12 @@ impl Sample {
             / self.len
     }
 
-    /// About the least that all of them take.
+    /// Estimates the fewest bits for all the steps or bytes that the sample was drawn from.
     pub fn whole_bits(&self) -> f32 {
         (self.ideal_bits + self.bits_under(&EXTRA_BITS)) * self.whole_len
     }
 
-    /// Whether it takes as many bits for each byte as `other`, but for what chance explains.
+    /// Whether this sample takes as many bits for each byte as `other`, but for what chance explains.
     pub fn is_like(&self, other: &Self) -> bool {
         (self.ideal_bits - other.ideal_bits).abs() < 0.1 + 0.03 * other.ideal_bits
     }

@@ -23,11 +23,11 @@ use crate::codec::native::format::MAX_MATCH;
 use std::hint::{cold_path, select_unpredictable};
 use std::ops::Range;
 
-/// A bit more gives 0.6% in size for 3% of the speed.
+/// One more bit would save 0.6% in size and cost 3% of the speed.
 const HASH_BITS: u32 = 14;
 /// Five bytes make fewer and longer matches than four, which is both faster and smaller.
 const KEY_BYTES: u32 = 5;
-/// The first that has a front, and a front before that to lead back to.
+/// The first position that has a front, and an earlier front for a table entry to lead back to.
 const FIRST_POSITION: usize = 2;
 
 #[inline(always)]
@@ -36,9 +36,9 @@ fn slot(key: &[u8; 8]) -> usize {
     (u64::from_le_bytes(*key).wrapping_mul(factor) >> (64 - HASH_BITS)) as usize
 }
 
-/// The way from `position` back to a table's `entry`: from -1 to minus a window.
+/// The offset from `position` back to the place in a table's `entry`: from -1 to minus a window.
 #[inline(always)]
-pub fn back_to(entry: u16, position: usize) -> i16 {
+pub fn offset_to(entry: u16, position: usize) -> i16 {
     entry.wrapping_sub(position as u16) as i16 | i16::MIN
 }
 
@@ -54,7 +54,7 @@ unsafe fn bytes_at<const N: usize>(input: &[u8], position: usize) -> &[u8; N] {
 /// The searches of all lanes, each known by its number.
 pub struct Search<'a> {
     input: &'a [u8],
-    memories: &'a mut [Memory; LANES],
+    states: &'a mut [LaneState; LANES],
     positions: [usize; LANES],
     ends: [usize; LANES],
 }
@@ -62,14 +62,13 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// `bounds` are where the lanes start, and where the last ends. The first two bytes of the input
     /// are left to the caller.
-    pub fn new(input: &'a [u8], bounds: [usize; LANES + 1], memories: &'a mut [Memory; LANES]) -> Self {
+    pub fn new(input: &'a [u8], bounds: [usize; LANES + 1], states: &'a mut [LaneState; LANES]) -> Self {
         assert!(bounds.iter().all(|&bound| bound <= input.len()));
         let positions = std::array::from_fn(|lane| bounds[lane].max(FIRST_POSITION));
-        let mut this =
-            Self { input, memories, positions, ends: std::array::from_fn(|lane| bounds[lane + 1]) };
+        let mut this = Self { input, states, positions, ends: std::array::from_fn(|lane| bounds[lane + 1]) };
         for lane in 0..LANES {
-            this.memories[lane].table.fill(0);
-            this.recall(lane, 0);
+            this.states[lane].table.fill(0);
+            this.enter_skipped(lane, 0);
         }
         this
     }
@@ -79,13 +78,13 @@ impl<'a> Search<'a> {
         self.positions[lane]..self.ends[lane]
     }
 
-    /// The lane's steps, of which it has taken `count`.
+    /// Closes and returns the lane's steps, of which it has taken `count`.
     pub fn steps(&mut self, lane: usize, count: usize) -> &Steps {
-        self.memories[lane].steps.close(count);
-        &self.memories[lane].steps
+        self.states[lane].steps.close(count);
+        &self.states[lane].steps
     }
 
-    /// Whether too little is left for a comparison.
+    /// Whether too little of the lane is left for a comparison.
     pub fn is_at_end(&self, lane: usize) -> bool {
         self.rest(lane).len() < VECTOR
     }
@@ -94,18 +93,19 @@ impl<'a> Search<'a> {
     pub fn skip_to(&mut self, lane: usize, position: usize) {
         assert!((self.positions[lane]..=self.ends[lane]).contains(&position));
         let start = std::mem::replace(&mut self.positions[lane], position);
-        self.recall(lane, start);
+        self.enter_skipped(lane, start);
     }
 
-    /// Enters some of the positions from `start` up to the lane's own, which it has not searched.
-    fn recall(&mut self, lane: usize, start: usize) {
-        /// Odd, or the steps of two bytes could pass between all of them.
+    /// Enters in the lane's table some of the positions from `start` up to its current one. The lane
+    /// has not searched them, but later matches may refer to them.
+    fn enter_skipped(&mut self, lane: usize, start: usize) {
+        /// The stride is odd, or else steps of two bytes could miss every position that is entered.
         const STRIDE: usize = 9;
         if self.is_at_end(lane) {
             return;
         }
         let position = self.positions[lane];
-        let table = &mut self.memories[lane].table;
+        let table = &mut self.states[lane].table;
         let start = start.max(position.saturating_sub(WINDOW));
         for (index, [key @ .., _]) in
             self.input[start + 1..=position].as_chunks::<STRIDE>().0.iter().enumerate()
@@ -114,36 +114,36 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Lets `N` different lanes take steps from number `first` on, until there is no room for more
-    /// or one of them is at its end. Returns how many each then has.
+    /// Lets `N` different lanes take steps from number `first` on, until there is no room for more or
+    /// one of them is at its end. Returns how many steps each lane then has.
     #[inline(always)]
     pub fn advance<C: Cpu, const N: usize>(&mut self, cpu: C, lanes: [usize; N], first: usize) -> usize {
         assert!(lanes.is_sorted_by(|a, b| a < b) && lanes[N - 1] < LANES);
-        // As constants, the places of all the lanes' memories take a single register.
+        // When they are constants, the lane numbers let a single register address the states of all lanes.
         let lanes = if N == LANES { std::array::from_fn(|lane| lane) } else { lanes };
         let mut count = first;
         while count < STEPS && !lanes.iter().any(|&lane| self.is_at_end(lane)) {
-            // So many steps leave every lane room for a comparison, however long their matches are.
-            let least_room = lanes.iter().map(|&lane| self.rest(lane).len() - VECTOR).min().unwrap_or(0);
-            let stop = STEPS.min(count + least_room / MAX_MATCH + 1);
+            // The steps up to `stop` leave every lane room for a comparison, however long their matches are.
+            let least_spare = lanes.iter().map(|&lane| self.rest(lane).len() - VECTOR).min().unwrap_or(0);
+            let stop = STEPS.min(count + least_spare / MAX_MATCH + 1);
             let mut fronts = lanes.map(|lane| self.positions[lane] - 1);
             let input = self.input;
-            let memories = &mut *self.memories;
+            let states = &mut *self.states;
             let ends = &self.ends;
             for index in (count..stop).map(|number| number % STEPS + 1) {
                 // All lookups come first, so that none of the comparisons has to wait for its own.
                 each_below::<N>(
                     #[inline(always)]
                     // SAFETY: `stop` keeps fact 1.
-                    |i| unsafe { memories[lanes[i]].look_up(input, fronts[i], index) },
+                    |i| unsafe { states[lanes[i]].look_up(input, fronts[i], index) },
                 );
                 each_below::<N>(
                     #[inline(always)]
                     |i| {
-                        let memory = &mut memories[lanes[i]];
+                        let state = &mut states[lanes[i]];
                         let end = &ends[lanes[i]];
-                        // SAFETY: the same, and the lookup for this front has just been made.
-                        fronts[i] += unsafe { memory.compare(cpu, input, fronts[i], index, end) };
+                        // SAFETY: `stop` keeps fact 1, and the lookup for this front has just been made.
+                        fronts[i] += unsafe { state.compare(cpu, input, fronts[i], index, end) };
                     },
                 );
             }
@@ -154,15 +154,15 @@ impl<'a> Search<'a> {
     }
 }
 
-/// What one lane works in.
+/// The hash table of one lane, and the steps that it has yet to write.
 #[derive(Clone)]
-pub struct Memory {
+pub struct LaneState {
     /// For each hash, the front of the last position at which it was seen.
     table: [u16; 1 << HASH_BITS],
     steps: Steps,
 }
 
-impl Memory {
+impl LaneState {
     pub const EMPTY: Self = Self { table: [0; _], steps: Steps::EMPTY };
 
     /// The first half of the step at `index`: finds a place to try, and enters its own position
@@ -177,12 +177,13 @@ impl Memory {
         self.table[slot(key(front - 1))] = (front - 1) as u16;
         let own = *key(front);
         self.steps.literals[index] = u64::from_le_bytes(own) as u16;
-        self.steps.backs[index] =
-            back_to(std::mem::replace(&mut self.table[slot(&own)], front as u16), front);
+        self.steps.back_offsets[index] =
+            offset_to(std::mem::replace(&mut self.table[slot(&own)], front as u16), front);
         self.table[slot(key(front + 1))] = (front + 1) as u16;
     }
 
-    /// The second half: compares, not past `end`, and returns how many bytes the step takes.
+    /// The second half of the step at `index`: compares, not past `end`, and returns how many bytes the
+    /// step takes.
     ///
     /// # Safety
     /// `input` has [`VECTOR`] bytes at `front`, for which [`look_up`](Self::look_up) was the last call.
@@ -195,7 +196,7 @@ impl Memory {
         index: usize,
         end: &usize,
     ) -> usize {
-        let source = front.wrapping_add_signed(self.steps.backs[index].into());
+        let source = front.wrapping_add_signed(self.steps.back_offsets[index].into());
         // SAFETY: the caller vouches for `front`, and by fact 2 `source` lies before it.
         let differences = unsafe { cpu.differences(bytes_at(input, front), bytes_at(input, source)) };
         self.steps.front_matches[index] = !differences as u16;
@@ -204,7 +205,8 @@ impl Memory {
             cold_path();
             reach = 1 + long_match_len(cpu, &input[..*end], front, source);
             if reach > MAX_MATCH {
-                // The format has cut it off. It cannot begin earlier, and the next step is to go on with it.
+                // The match has the greatest length, so it cannot begin a byte earlier. The table is
+                // set so that the next step continues it.
                 self.steps.front_matches[index] = 0;
                 if let Some(key) = input[front + reach..].first_chunk() {
                     self.table[slot(key)] = (source + MAX_MATCH) as u16;

@@ -1,11 +1,11 @@
 //! Passes over data in which matches do not pay, such as base64, floats, DNA and noise.
 //!
-//! It is written as literals for as long as it looks the same and shows no long repeat. To find
-//! those cheaply, every 32nd position is entered in a table and every 33rd is looked up. The two
+//! Such data is written as literals for as long as it looks the same and shows no long repeat. To find
+//! repeats cheaply, every 32nd position is entered in a table and every 33rd is looked up. The two
 //! strides have no common factor, so they meet within any repeat of 32 times 33 bytes.
 
 use super::sample::{Sample, Size};
-use super::search::back_to;
+use super::search::offset_to;
 use super::writer::Writer;
 use crate::codec::WINDOW;
 use crate::codec::native::cpu::{Cpu, LANES as VECTOR, loops};
@@ -15,7 +15,7 @@ use std::ops::Range;
 const STRETCH: usize = 8 << 10;
 const ENTER_EVERY: usize = 32;
 const LOOK_EVERY: usize = ENTER_EVERY + 1;
-/// Four times the positions of a window that are entered.
+/// The table has four times as many slots as a window has entered positions.
 const HASH_BITS: u32 = 12;
 
 #[inline(always)]
@@ -24,15 +24,16 @@ fn bytes_at<const N: usize>(input: &[u8], position: usize) -> &[u8; N] {
 }
 
 /// Looks for long repeats, through the input in order.
-struct Lookout<'a> {
+struct RepeatFinder<'a> {
     input: &'a [u8],
     table: [u16; 1 << HASH_BITS],
     /// The next position to enter.
     entered: usize,
 }
 
-impl Lookout<'_> {
-    /// By eight bytes, as the four letters of DNA make too few keys of five.
+impl RepeatFinder<'_> {
+    /// The table's entry for `position`. The key has eight bytes, as the four letters of DNA make too
+    /// few keys of five.
     #[inline(always)]
     fn entry(&mut self, position: usize) -> &mut u16 {
         let hash = u64::from_le_bytes(*bytes_at(self.input, position)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -50,7 +51,7 @@ impl Lookout<'_> {
                 *self.entry(self.entered) = self.entered as u16;
                 self.entered += ENTER_EVERY;
             }
-            let source = position.wrapping_add_signed(back_to(*self.entry(position), position).into());
+            let source = position.wrapping_add_signed(offset_to(*self.entry(position), position).into());
             if cpu.differences(bytes_at(input, position), bytes_at(input, source)) == 0 {
                 return true;
             }
@@ -59,8 +60,8 @@ impl Lookout<'_> {
     }
 }
 
-/// Writes literals from the start of `rest`, and returns where a search is worth trying again.
-/// `last` is a sample of the bytes before that.
+/// Writes literals from the start of `rest`, and returns where a search is worth trying again. `last`
+/// is a sample of the bytes before `rest`.
 pub fn skim<C: Cpu>(
     cpu: C,
     input: &[u8],
@@ -69,7 +70,7 @@ pub fn skim<C: Cpu>(
     last: &Sample,
 ) -> Option<usize> {
     let mut position = rest.start;
-    let mut lookout = Lookout { input, table: [0; _], entered: position.saturating_sub(WINDOW) };
+    let mut finder = RepeatFinder { input, table: [0; _], entered: position.saturating_sub(WINDOW) };
     while position + VECTOR <= rest.end {
         let end = if position + 2 * STRETCH > rest.end { rest.end } else { position + STRETCH };
         let sample = Sample::of_bytes(cpu, &input[position..end], Size::Small);
@@ -77,7 +78,7 @@ pub fn skim<C: Cpu>(
             || cpu.run(
                 loops::FindMatches,
                 #[inline(always)]
-                || lookout.finds_repeat(cpu, position..end),
+                || finder.finds_repeat(cpu, position..end),
             );
         if is_worth_searching {
             break;

@@ -13,41 +13,46 @@ use std::ops::Range;
 pub const SHORTEST_MATCH: usize = 4;
 /// The bytes of a step that is not a match.
 pub const LITERALS: usize = 2;
-/// With a border at each end, and slack that keeps the arrays from sharing sets of the cache.
-const ROOM: usize = STEPS + 160;
+/// The length of the arrays in [`Steps`]. It allows for a border at each end, and for slack that keeps
+/// the arrays from sharing sets of the cache.
+const CAPACITY: usize = STEPS + 160;
 
-/// Step `n` stands at index `n + 1` of each array.
+/// The steps of one lane, with an array for each field. Step `n` stands at index `n + 1` of each.
 #[derive(Clone)]
 pub struct Steps {
-    /// The first two bytes.
-    pub literals: [u16; ROOM],
+    /// The first two bytes at the step's position.
+    pub literals: [u16; CAPACITY],
     /// The distance of the place that was tried, as a negative number.
-    pub backs: [i16; ROOM],
+    pub back_offsets: [i16; CAPACITY],
     /// How many bytes matched there, plus one.
-    pub reaches: [u16; ROOM],
+    pub reaches: [u16; CAPACITY],
     /// The lowest bit is set if the byte before matched too.
-    pub front_matches: [u16; ROOM],
+    pub front_matches: [u16; CAPACITY],
 }
 
 impl Steps {
-    pub const EMPTY: Self = Self { literals: [0; _], backs: [0; _], reaches: [0; _], front_matches: [0; _] };
+    pub const EMPTY: Self =
+        Self { literals: [0; _], back_offsets: [0; _], reaches: [0; _], front_matches: [0; _] };
 
-    /// Puts a border before the first step and after the last of `count`, which changes neither.
+    /// Puts a border before the first step and after the last of `count`. A step depends on its
+    /// neighbours, and these borders are neighbours that have no effect.
     pub fn close(&mut self, count: usize) {
         self.reaches[0] = SHORTEST_MATCH as u16 + 1;
         self.front_matches[count + 1] = 0;
     }
 }
 
-/// Every step is written as a head and a tail, and one table spells both. Its first entries are the
-/// literals. A match's head is this plus its length.
+/// Every step is written as two *parts*, a head and a tail, which index one table of codes. The table
+/// starts with the literals. A match's head is this constant plus its length.
 const LENGTHS: usize = END_OF_BLOCK - MIN_MATCH;
-/// Its tail is this plus its offset, the distance less one, if that is below 256.
+/// A match's tail is this constant plus its offset (the distance less one), if the offset is below 256.
 const NEAR_OFFSETS: usize = 512;
-/// Otherwise it is this plus the offset's 128th part, as such offsets share a symbol.
+/// For a larger offset the tail is this constant plus the offset divided by 128, as each 128 of those
+/// offsets share a symbol.
 const FAR_OFFSETS: usize = 768;
 /// The tail of a step whose second literal is dropped. No far offset is so small.
 const NO_TAIL: usize = FAR_OFFSETS;
+/// The size of the table that heads and tails index.
 pub const PARTS: usize = 1024;
 
 /// Each symbol of a length or distance, with the parts that are written as it.
@@ -70,7 +75,7 @@ pub fn symbols() -> impl Iterator<Item = (usize, Range<usize>)> {
     lengths.chain(distances)
 }
 
-/// Steps in a row, as they are written. All heads and tails are below [`PARTS`].
+/// The heads and tails of `N` consecutive steps. All heads and tails are below [`PARTS`].
 pub struct Parts<const N: usize> {
     heads: [u16; N],
     tails: [u16; N],
@@ -79,14 +84,14 @@ pub struct Parts<const N: usize> {
 impl<const N: usize> Parts<N> {
     pub const EMPTY: Self = Self { heads: [0; N], tails: [0; N] };
 
-    /// With the steps from number `first` on. Each condition is a mask of 16 equal bits, so that
-    /// the loop has no branch and becomes vector code.
+    /// Computes the parts of the steps from number `first` on. Each condition is a mask of 16 equal
+    /// bits, so that the loop has no branch and becomes vector code.
     #[inline(always)]
     pub fn fill(&mut self, steps: &Steps, first: usize) {
         let mask = |condition: bool| u16::from(condition).wrapping_neg();
         let choose = |mask: u16, yes: u16, no: u16| yes & mask | no & !mask;
         let literals = &steps.literals[first + 1..][..N];
-        let backs = &steps.backs[first + 1..][..N];
+        let back_offsets = &steps.back_offsets[first + 1..][..N];
         let reaches = &steps.reaches[first..][..N + 2];
         let front_matches = &steps.front_matches[first..][..N + 2];
         let is_match = |index: usize| mask(reaches[index] as i16 > SHORTEST_MATCH as i16);
@@ -98,7 +103,7 @@ impl<const N: usize> Parts<N> {
             let length = reaches[own]
                 .wrapping_add(LENGTHS as u16 - 1)
                 .wrapping_sub(may_begin_earlier(own) & !is_match(before));
-            let offset = !backs[i] as u16;
+            let offset = !back_offsets[i] as u16;
             let distance = choose(
                 mask((offset as i16) < 256),
                 offset | NEAR_OFFSETS as u16,

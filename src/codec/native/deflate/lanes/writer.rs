@@ -3,8 +3,8 @@
 //! Building a code takes as long as writing thousands of steps. So symbols are counted on a sample,
 //! every symbol gets a code, and a block stays open for as long as its code suits the samples.
 
+use super::codebook::{BATCH_RESERVE_BITS, Codebook, MOST_STEP_BITS};
 use super::sample::{Sample, Size};
-use super::spelling::{BATCH_ROOM_BITS, MOST_STEP_BITS, Spelling};
 use super::step::Steps;
 use crate::codec::native::cpu::{Cpu, loops};
 use crate::codec::native::deflate::bits::BitWriter;
@@ -13,26 +13,27 @@ use crate::codec::native::deflate::tokens::SYMBOLS;
 use crate::codec::native::format::MAX_CODE_LEN;
 use std::ops::Range;
 
-/// What a new code must save: its header, what it owes to chance in the sample, and its time.
+/// The bits that a new code must save. They pay for its header, for chance in the sample, and for the
+/// time to build it.
 const LEAST_GAIN_BITS: f32 = 2500.0;
 /// Matches pay if they save this share of what literals alone would take.
 const LEAST_SAVING: f32 = 0.02;
 /// Hardly any data takes fewer bits a byte as literals, so matches that get below this surely pay.
 const FEWEST_LITERAL_BITS: f32 = 1.8;
-/// Bytes that take more bits than this are stored.
+/// Data that takes more bits per byte than this is written in stored blocks.
 const NOISE_BITS: f32 = 7.9;
 
 /// How a lane's input was written.
 pub enum Written {
     Steps,
-    /// As the matches did not pay. This is a sample of the bytes.
+    /// The matches did not pay, so the input was written without them. Holds a sample of its bytes.
     Literals(Box<Sample>),
 }
 
 struct OpenBlock {
     lens: [u8; SYMBOLS],
-    spelling: Spelling,
-    /// The bits for each step by which its code fell short of an ideal one when it was new.
+    codebook: Codebook,
+    /// How many bits per step the code took above an ideal one when it was new.
     shortfall: f32,
 }
 
@@ -40,8 +41,9 @@ pub struct Writer<'a> {
     input: &'a [u8],
     out: BitWriter<'a>,
     block: Option<OpenBlock>,
-    /// The input up to `position` is dealt with. Its last `waiting` bytes are yet to be stored.
+    /// The input before this is written, except for the last `waiting` bytes.
     position: usize,
+    /// How many bytes before `position` have yet to be written in a stored block.
     waiting: usize,
 }
 
@@ -50,18 +52,19 @@ impl<'a> Writer<'a> {
         Self { input, out, block: None, position: start, waiting: 0 }
     }
 
-    /// All that it has written, once it has finished.
+    /// The lane's stream, which is whole after [`finish`](Self::finish).
     pub fn stream(&self) -> &[u8] {
         self.out.written()
     }
 
     fn close_block(&mut self) -> Option<()> {
-        self.block.take().inspect(|block| block.spelling.end_block(&mut self.out));
+        self.block.take().inspect(|block| block.codebook.end_block(&mut self.out));
         let waiting = &self.input[self.position - std::mem::take(&mut self.waiting)..self.position];
         if waiting.is_empty() { Some(()) } else { block::write_stored(&mut self.out, waiting, false) }
     }
 
-    /// Makes sure of an open block that suits `sample`, and of room for `bits` in it.
+    /// Starts a new block, with a code for `large_sample`, unless the open one suits `sample`. Returns
+    /// `None` if the output then lacks room for `bits` more.
     fn open_block(
         &mut self,
         sample: &Sample,
@@ -78,12 +81,12 @@ impl<'a> Writer<'a> {
             let code = Code::for_any_symbol(&sample.counts);
             code.write_header(&mut self.out, false)?;
             let shortfall = sample.bits_under(&code.lens) - sample.ideal_bits;
-            self.block = Some(OpenBlock { lens: code.lens, spelling: Spelling::new(&code.lens), shortfall });
+            self.block = Some(OpenBlock { lens: code.lens, codebook: Codebook::new(&code.lens), shortfall });
         }
         self.out.has_room_for(bits + MAX_CODE_LEN).then_some(())
     }
 
-    /// Writes the input up to `end` without matches. `sample` is of those bytes.
+    /// Writes the input up to `end` without matches. `sample` was drawn from those bytes.
     pub fn write_literals<C: Cpu>(&mut self, cpu: C, sample: &Sample, end: usize) -> Option<()> {
         let bytes = &self.input[self.position..end];
         if sample.ideal_bits > NOISE_BITS {
@@ -95,14 +98,14 @@ impl<'a> Writer<'a> {
             self.open_block(sample, bytes.len() * MAX_CODE_LEN, || {
                 Sample::of_bytes(cpu, bytes, Size::Large)
             })?;
-            let spelling = &self.block.as_ref()?.spelling;
+            let codebook = &self.block.as_ref()?.codebook;
             cpu.run(
                 loops::WriteTokens,
                 #[inline(always)]
                 || {
-                    self.out.locally(
+                    self.out.with_local_copy(
                         #[inline(always)]
-                        |out| spelling.write_literals(out, bytes),
+                        |out| codebook.write_literals(out, bytes),
                     )
                 },
             );
@@ -133,18 +136,18 @@ impl<'a> Writer<'a> {
             }
         }
         let before = &self.input[self.position..start];
-        self.open_block(&sample, (before.len() + count) * MOST_STEP_BITS + BATCH_ROOM_BITS, || {
+        self.open_block(&sample, (before.len() + count) * MOST_STEP_BITS + BATCH_RESERVE_BITS, || {
             Sample::of_steps(cpu, steps, count, Size::Large)
         })?;
-        let spelling = &self.block.as_ref()?.spelling;
-        spelling.write_literals(&mut self.out, before);
+        let codebook = &self.block.as_ref()?.codebook;
+        codebook.write_literals(&mut self.out, before);
         cpu.run(
             loops::WriteTokens,
             #[inline(always)]
             || {
-                self.out.locally(
+                self.out.with_local_copy(
                     #[inline(always)]
-                    |out| spelling.write_steps(out, steps, count),
+                    |out| codebook.write_steps(out, steps, count),
                 )
             },
         );
@@ -157,7 +160,7 @@ impl<'a> Writer<'a> {
         let rest = &self.input[self.position..end];
         match &self.block {
             Some(block) if self.out.has_room_for((rest.len() + 1) * MAX_CODE_LEN) => {
-                block.spelling.write_literals(&mut self.out, rest)
+                block.codebook.write_literals(&mut self.out, rest)
             }
             _ => self.waiting += rest.len(),
         }

@@ -10,18 +10,19 @@ use crate::codec::native::deflate::ring::View;
 use crate::codec::native::format::{MAX_MATCH, MIN_MATCH};
 use std::hint::{cold_path, select_unpredictable};
 
-/// The matches that are kept for a position. Any more are the shortest, and seldom missed.
+/// How many matches are kept for a position. Those dropped are the shortest, which are seldom missed.
 pub const SLOTS: usize = 8;
 const MAX_HASH_BITS: u32 = 16;
 /// Added to the positions in the tables, so that zero lies outside any window.
 const ORIGIN: usize = WINDOW + 1;
 
-/// What a match costs by: its length in the high 9 bits, and its distance symbol in the low 5.
+/// The two things that decide a match's price: its length in the high 9 bits, and its distance symbol
+/// in the low 5.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Reach(u16);
 
 impl Reach {
-    /// From one that holds only a length.
+    /// Completes a value that holds only a plain length, as [`Found::offer`] stores it.
     #[inline(always)]
     fn with_distance(self, distance: u16) -> Self {
         // Past the first two, the symbol is the exponent and the top bit of the fraction.
@@ -34,7 +35,7 @@ impl Reach {
         Self((self.len().min(len) << 7 | self.distance_symbol()) as u16)
     }
 
-    /// Zero for an empty slot.
+    /// The length of the match, or zero for an empty slot.
     #[inline(always)]
     pub fn len(self) -> usize {
         usize::from(self.0 >> 7)
@@ -46,7 +47,8 @@ impl Reach {
     }
 }
 
-/// By position, the longest first. The distances stand apart, since only a chosen one is read.
+/// The matches of each position, the longest first. The distances have an array of their own, since
+/// only that of a chosen match is read.
 #[derive(Default)]
 pub struct Matches {
     pub reaches: Vec<[Reach; SLOTS]>,
@@ -54,8 +56,9 @@ pub struct Matches {
 }
 
 pub struct Trees {
+    /// For each hash of four bytes, the root of its tree.
     roots: Box<[u32; 1 << MAX_HASH_BITS]>,
-    /// The last position that started with the same three bytes.
+    /// For each hash of three bytes, the last position that had it.
     triples: Box<[u32; 1 << MAX_HASH_BITS]>,
     /// For each position, the subtrees that sort before and after it.
     children: Box<[u32; 2 * WINDOW]>,
@@ -79,6 +82,7 @@ struct Found<'a> {
 }
 
 impl Found<'_> {
+    /// Keeps the match if it is the longest so far. It is stored either way, which saves a branch.
     #[inline(always)]
     fn offer(&mut self, len: usize, distance: usize) {
         self.lens[self.next % FOUND_SIZE] = Reach(len as u16);
@@ -93,7 +97,8 @@ impl Trees {
         Self { roots: table(), triples: table(), children: table(), hash_bits: 0, last: (0, 0) }
     }
 
-    /// No child is read before this input has written it, so only the roots are cleared.
+    /// Prepares for a new input. Only the hash tables are cleared, as no child is read before this
+    /// input has written it.
     pub fn restart(&mut self, input_len: usize) {
         self.hash_bits = MAX_HASH_BITS.min(input_len.max(16).ilog2() + 3);
         self.last = (0, 0);
@@ -101,7 +106,8 @@ impl Trees {
         self.triples[..1 << self.hash_bits].fill(0);
     }
 
-    /// Puts `position` above the tree whose root was `node`, looking at up to `depth` others.
+    /// Makes `position` the root of the tree whose root was `node`. Up to `depth` nodes are visited,
+    /// and their matches are offered to `found`.
     #[inline(always)]
     fn insert<C: Cpu>(
         children: &mut [u32; 2 * WINDOW],
@@ -137,7 +143,7 @@ impl Trees {
             if differences == 0 {
                 len = ring.match_len(position, distance, LANES, MAX_MATCH);
                 if len == MAX_MATCH {
-                    // As far as a match goes they are the same, so the new one takes its place.
+                    // No match can tell the two positions apart, so the new one replaces the old.
                     (children[before % (2 * WINDOW)], children[after % (2 * WINDOW)]) = (lower, higher);
                     return found.offer(len, distance);
                 }
@@ -152,7 +158,7 @@ impl Trees {
         (children[before % (2 * WINDOW)], children[after % (2 * WINDOW)]) = (0, 0);
     }
 
-    /// Fills in the matches of the positions from `first` on. They may run past the input's end.
+    /// Fills in the matches of the positions from `first` on. The matches may run past the input's end.
     #[inline(always)]
     pub fn find<C: Cpu>(
         &mut self,

@@ -29,33 +29,35 @@ use step::{Step, count, sum};
 const FIND_STEP: usize = 16 << 10;
 /// Input that shares one guess at the prices.
 const GUESS_STEP: usize = 16 << 10;
-/// In that guess a literal costs more than its byte's share suggests, since matches take up part
-/// of the code. The other is for the two symbols of a match.
+/// In the guessed prices a literal costs this much more than its byte's share suggests, since matches
+/// take up part of the code.
 const LITERAL_EXTRA_BITS: f32 = 1.0;
+/// The guessed price of a match's two symbols together.
 const MATCH_BITS: f32 = 11.0;
-/// The most tokens of blocks that are joined, which bounds memory.
+/// A block with this many tokens is joined with no more blocks, which bounds memory.
 const MOST_JOINED: usize = 1 << 19;
 
 pub struct Optimizer {
     trees: Trees,
     matches: Matches,
     scratch: Scratch,
-    /// The span's path, and the next one as it is made.
+    /// The path through the current span.
     steps: Vec<Step>,
+    /// The path that the current round is making, which then replaces `steps`.
     refined: Vec<Step>,
-    /// Those of the block that waits to be written.
+    /// The tokens of the [`PendingBlock`].
     tokens: Vec<Token>,
 }
 
-/// A finished block. It is written once the next proves better off by itself.
-struct Waiting {
+/// A finished block that the next one may still join. It is written once the next proves smaller apart.
+struct PendingBlock {
     start: usize,
     end: usize,
     counts: Counts,
 }
 
 impl Optimizer {
-    /// Inlined, its size would be that of the caller's stack frame at every level.
+    /// Never inlined, or the caller's stack frame would hold a whole `Optimizer` even at the other levels.
     #[inline(never)]
     pub fn boxed() -> Box<Self> {
         Box::new(Self::new())
@@ -89,7 +91,8 @@ impl Optimizer {
         }
     }
 
-    /// Leaves the path through `bytes` in `steps`, and returns where its blocks end there.
+    /// Leaves the path through `bytes` in `steps`, and returns the indices in `steps` at which its
+    /// blocks end.
     fn optimize<C: Cpu>(
         &mut self,
         cpu: C,
@@ -131,7 +134,7 @@ impl Optimizer {
         Some(ends)
     }
 
-    /// `None` if the output is full.
+    /// Writes all of `input`. Returns `None` if the output is full, or if `report` gives up the search.
     pub fn encode<C: Cpu>(
         &mut self,
         (cpu, ring): (C, &mut Ring),
@@ -141,7 +144,7 @@ impl Optimizer {
         is_final: bool,
         report: Report<'_>,
     ) -> Option<()> {
-        let mut write = |tokens: &[Token], block: &Waiting, is_final: bool| {
+        let mut write = |tokens: &[Token], block: &PendingBlock, is_final: bool| {
             block::write_coded(
                 cpu,
                 out,
@@ -151,7 +154,7 @@ impl Optimizer {
                 is_final,
             )
         };
-        let mut waiting = Waiting { start: 0, end: 0, counts: [0; SYMBOLS] };
+        let mut waiting = PendingBlock { start: 0, end: 0, counts: [0; SYMBOLS] };
         self.trees.restart(input.len());
         self.tokens.clear();
         for bytes in input.chunks(search.span) {

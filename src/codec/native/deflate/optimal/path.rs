@@ -16,9 +16,10 @@ use std::ops::Range;
 /// Costs are compared relative to that of the next position, from the middle of their range.
 const BIAS: u16 = 1 << 15;
 
-/// More than the field of a length can hold.
+/// A bound above any length that a [`Reach`] can hold.
 const LENGTHS: usize = 512;
-/// From index `LENGTHS - n` on, the lanes from `n` up are set, which rules them out.
+/// Masks that rule out lengths beyond a match's end. In a vector loaded from index `LENGTHS - n`, the
+/// lanes from `n` up are set, and so ruled out.
 static BEYOND: [u16; LENGTHS + MAX_MATCH] = {
     let mut lanes = [0; LENGTHS + MAX_MATCH];
     let mut at = LENGTHS;
@@ -59,12 +60,13 @@ impl<'a> Stretch<'a> {
     #[inline(always)]
     pub fn cheapest_path<C: Cpu>(self, cpu: C, prices: &Prices, costs: &mut Vec<u16>, steps: &mut Vec<Step>) {
         costs.resize(costs.len().max(self.bytes.len() + MAX_MATCH + 1), 0);
-        self.weigh(cpu, prices, costs);
-        self.follow(prices, costs, steps);
+        self.compute_costs(cpu, prices, costs);
+        self.trace_path(prices, costs, steps);
     }
 
+    /// Sets `costs[at]` to the least cost from position `at` to the end, for every position.
     #[inline(always)]
-    fn weigh<C: Cpu>(self, cpu: C, prices: &Prices, costs: &mut [u16]) {
+    fn compute_costs<C: Cpu>(self, cpu: C, prices: &Prices, costs: &mut [u16]) {
         let end = self.bytes.len();
         let mut next = 0u16;
         costs[end] = 0;
@@ -79,7 +81,8 @@ impl<'a> Stretch<'a> {
             let ahead: &[u16; MAX_MATCH + 1] = costs[at..].first_chunk().expect("there is room past the end");
             let offset = BIAS.wrapping_sub(next);
             let mut least = cpu.same_cost(u16::MAX);
-            // The vectors go by a cost that was known earlier, so that they need not wait for `next`.
+            // The vectors are relative to a cost that was known earlier, so that they need not wait for
+            // `next`.
             let base = BIAS.wrapping_sub(ahead[MIN_MATCH.min(end - at)]);
             macro_rules! group {
                 ($first:expr) => {
@@ -129,8 +132,8 @@ impl<'a> Stretch<'a> {
 
     /// The match that gives position `at` the cost `ahead[0]`.
     #[inline(always)]
-    fn explain(self, at: usize, prices: &Prices, ahead: &[u16]) -> Step {
-        // Most often it is one at its whole length.
+    fn match_at(self, at: usize, prices: &Prices, ahead: &[u16]) -> Step {
+        // Whole matches are tried before shortened ones, as one of them is most often the answer.
         for is_whole in [true, false] {
             for (reach, &distance) in self.reaches[at].iter().zip(&self.distances[at]) {
                 let longest = reach.len().min(self.bytes.len() - at);
@@ -148,13 +151,14 @@ impl<'a> Stretch<'a> {
         unreachable!("one of them gave this cost")
     }
 
+    /// Appends the steps that give the `costs`, going forwards from the start.
     #[inline(always)]
-    fn follow(self, prices: &Prices, costs: &[u16], steps: &mut Vec<Step>) {
+    fn trace_path(self, prices: &Prices, costs: &[u16], steps: &mut Vec<Step>) {
         let mut at = 0;
         while let Some(&byte) = self.bytes.get(at) {
             let ahead = &costs[at..][..=MAX_MATCH];
             let is_literal = ahead[0] == ahead[1].wrapping_add(prices.literals[usize::from(byte)]);
-            let step = if is_literal { Step::literal(byte) } else { self.explain(at, prices, ahead) };
+            let step = if is_literal { Step::literal(byte) } else { self.match_at(at, prices, ahead) };
             steps.push(step);
             at += step.len();
         }

@@ -35,14 +35,14 @@ impl Prices {
     }
 }
 
-/// Under an ideal code for `counts`, as far as a Huffman code can follow it.
+/// The bits of each symbol under an ideal code for `counts`, as far as a Huffman code can follow it.
 #[inline(always)]
 pub fn ideal(counts: &Counts) -> Bits {
     let mut bits = [0.0; SYMBOLS];
     for symbols in [0..FIRST_DISTANCE, FIRST_DISTANCE..SYMBOLS] {
         let whole = log2(counts[symbols.clone()].iter().sum::<u32>() as f32 + 8.0);
         for symbol in symbols {
-            // One that is unused counts as half used.
+            // An unused symbol counts as half an occurrence.
             bits[symbol] =
                 (whole + 1.0 - log2((2.0 * counts[symbol] as f32).max(1.0))).clamp(1.0, MAX_CODE_LEN as f32);
         }
@@ -51,7 +51,8 @@ pub fn ideal(counts: &Counts) -> Bits {
     bits
 }
 
-/// Under the code with these lengths.
+/// The bits of each symbol under the code with these lengths. An unused symbol gets one more than the
+/// longest.
 pub fn coded(lens: &[u8; SYMBOLS]) -> Bits {
     let mut bits = [0.0; SYMBOLS];
     for symbols in [0..FIRST_DISTANCE, FIRST_DISTANCE..SYMBOLS] {
@@ -63,8 +64,8 @@ pub fn coded(lens: &[u8; SYMBOLS]) -> Bits {
     bits
 }
 
-/// Before any path is known: literals by how common they are in `bytes`, and a length and a
-/// distance at `match_bits` together.
+/// Guesses the bits of each symbol before any path is known. A literal goes by how common it is in
+/// `bytes`, and a length and a distance take `match_bits` together.
 #[inline(always)]
 pub fn guessed(bytes: &[u8], literal_extra: f32, match_bits: f32) -> Bits {
     let counts = count_bytes(bytes);

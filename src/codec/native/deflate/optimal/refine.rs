@@ -10,7 +10,7 @@ use crate::codec::native::deflate::levels::Passes;
 use crate::codec::native::deflate::tokens::Counts;
 use crate::codec::native::format::FIXED_LENS;
 
-/// A longer block is never better off with the fixed code.
+/// The fixed code is tried only for blocks of fewer steps than this, as longer ones never gain by it.
 const SHORT_BLOCK: usize = 1500;
 /// What the two symbols of a match are taken to cost in a start that favours literals.
 const WARY_MATCH_BITS: f32 = 13.0;
@@ -27,13 +27,13 @@ struct Refiner<'a, C> {
     cpu: C,
     stretch: Stretch<'a>,
     scratch: &'a mut Scratch,
-    /// Of the best path.
+    /// The symbol counts of the best path so far, for which `code` was built.
     counts: Counts,
     code: Code,
 }
 
 impl<C: Cpu> Refiner<'_, C> {
-    /// Keeps the path in `trial` if it is the best. Returns its counts, and whether it is.
+    /// Keeps the path in `trial` if it is the best so far. Returns its counts, and whether it was kept.
     fn judge(&mut self) -> (Counts, bool) {
         let counts = count(&self.scratch.trial);
         let code = Code::new(&counts);
@@ -46,6 +46,7 @@ impl<C: Cpu> Refiner<'_, C> {
         (counts, is_better)
     }
 
+    /// Finds the cheapest path at the prices `bits`, and returns what [`judge`](Self::judge) makes of it.
     fn pass(&mut self, bits: &Bits) -> (Counts, bool) {
         let stretch = self.stretch;
         let Scratch { costs, trial, .. } = &mut *self.scratch;
@@ -58,7 +59,7 @@ impl<C: Cpu> Refiner<'_, C> {
         self.judge()
     }
 
-    /// Passes at ideal prices, each from the one before, until nothing changes.
+    /// Makes up to `most` passes, each at the ideal prices for the path before, until nothing changes.
     fn converge(&mut self, mut counts: Counts, most: usize) {
         for _ in 0..most {
             let next = self.pass(&ideal(&counts)).0;
@@ -68,13 +69,13 @@ impl<C: Cpu> Refiner<'_, C> {
         }
     }
 
-    /// Passes at the prices of the best path's real code, while they gain.
+    /// Makes up to `most` passes at the prices of the best path's real code, for as long as they gain.
     fn settle(&mut self, most: usize) {
         _ = (0..most).all(|_| self.pass(&coded(&self.code.lens)).1);
     }
 }
 
-/// Leaves the best path through `stretch` in `scratch.best`. `steps` are one to start from.
+/// Leaves the best path through `stretch` in `scratch.best`. `steps` are the path to start from.
 pub fn refine<C: Cpu>(cpu: C, stretch: Stretch<'_>, steps: &[Step], passes: Passes, scratch: &mut Scratch) {
     steps.clone_into(&mut scratch.best);
     let counts = count(steps);
@@ -95,7 +96,7 @@ pub fn refine<C: Cpu>(cpu: C, stretch: Stretch<'_>, steps: &[Step], passes: Pass
     }
     this.settle(passes.coded);
 
-    // Each shake leaves the best path's rut in another direction.
+    // Each shake changes the prices at random, to get out of the best path's local minimum.
     let mut state: u32 = 1;
     for _ in 0..passes.shakes {
         let ideal = ideal(&this.counts);

@@ -11,10 +11,12 @@ use crate::codec::native::deflate::entropy::ideal_bits;
 use crate::codec::native::deflate::tokens::{Counts, FIRST_DISTANCE, SYMBOLS};
 use std::ops::Range;
 
-/// Starts of the open block that are kept in the running.
+/// The most candidates for the start of the open block that are kept at a time.
 const MOST_STARTS: usize = 48;
+/// A candidate is dropped once it takes this many bits more than the best.
 const MOST_BEHIND: u32 = 600;
-/// Less than a header takes: a cut too many is dropped later, but one too few is never found.
+/// The estimate for a header is low on purpose: a cut too many is dropped later, but one too few is
+/// never found.
 const HEADER_BITS: u32 = 100;
 const HEADER_BITS_PER_SYMBOL: f32 = 2.0;
 
@@ -24,14 +26,15 @@ fn estimate(counts: &Counts) -> u32 {
     HEADER_BITS + ideal_bits(litlens, HEADER_BITS_PER_SYMBOL) + ideal_bits(distances, HEADER_BITS_PER_SYMBOL)
 }
 
-/// The groups at which blocks end.
+/// Joins groups of `group` steps into the cheapest blocks, and returns where each ends, counted in groups.
 #[inline(always)]
 fn join_groups(steps: &[Step], group: usize) -> Vec<usize> {
     struct Start {
         group: usize,
         counts: Counts,
-        /// Of all before it, and with its own block so far.
+        /// The estimated bits of all blocks before this start.
         before: u32,
+        /// `before`, plus the estimated bits of the block from this start on.
         bits: u32,
     }
     let mut starts: Vec<Start> = Vec::new();
@@ -47,7 +50,7 @@ fn join_groups(steps: &[Step], group: usize) -> Vec<usize> {
         let best = starts.iter().min_by_key(|start| start.bits).expect("one was just added");
         chosen.push(best.group);
         least = best.bits;
-        // One that is more than a header behind can never win: a cut here would beat it.
+        // A start that is more than a header behind can never win: a cut here would beat it.
         starts.retain(|start| start.bits <= least + MOST_BEHIND);
         if starts.len() > MOST_STARTS {
             let worst = (0..starts.len() - MOST_STARTS / 4).max_by_key(|&index| starts[index].bits);
@@ -77,7 +80,7 @@ fn slide(steps: &[Step], cut: usize, reach: usize, sides: [&Counts; 2]) -> usize
     best.1
 }
 
-/// The steps of each block. There is at least one step.
+/// Returns the range of `steps` that each block covers. `steps` must not be empty.
 #[inline(always)]
 pub fn split(steps: &[Step], group: usize) -> Vec<Range<usize>> {
     let mut blocks: Vec<Range<usize>> = Vec::new();

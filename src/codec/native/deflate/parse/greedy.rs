@@ -30,7 +30,7 @@ fn slot(word: u64) -> usize {
     (word.wrapping_mul(0x9e37_79b9_7f4a_7c15 << (64 - 8 * KEY_BYTES)) >> (64 - HASH_BITS)) as usize
 }
 
-/// Parses at least up to `limit`.
+/// Parses at least up to `limit`, and returns the position reached and the number of tokens.
 #[inline(always)]
 pub fn parse<C: Cpu>(
     mut emitter: Emitter<'_, C>,

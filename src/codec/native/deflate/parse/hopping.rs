@@ -12,7 +12,7 @@ use std::hint::cold_path;
 /// A match must save this many quarter bits, since it may stand in the way of a better one.
 const LEAST_SAVING: usize = 2;
 
-/// `effort` must be a constant where this is inlined, so that the probes unroll.
+/// The hopping parser. `effort` must be a constant where it is inlined, so that the probes unroll.
 pub struct Parser<'a, C> {
     pub searcher: Searcher<'a, C>,
     pub prices: &'a Prices,
@@ -30,7 +30,8 @@ impl<C: Cpu> Parser<'_, C> {
         (found.len >= MIN_MATCH) & (literals * found.len > 3 * (copy + LEAST_SAVING))
     }
 
-    /// Only a match that starts before `limit` and ends within the input has a tail to hop to.
+    /// Replaces `held` with better matches for as long as the search finds any. Only a match that
+    /// starts before `limit` and ends within the input has a tail to hop to.
     #[inline(always)]
     fn improve(&self, mut held: Match, limit: usize, input_len: usize) -> Match {
         let has_tail = |held: Match| held.start < limit && held.end() < input_len;
@@ -58,10 +59,11 @@ impl<C: Cpu> Parser<'_, C> {
         Match { len: held.len.min(input_len.saturating_sub(held.start)), ..held }
     }
 
-    /// Whether `next` starts where `last` ends and, unless every gain is pursued, matches so far
-    /// back that no match would be left of `last`. That is rare enough to be a cheap question.
+    /// Whether to try extending `next` backwards into `last`. It must start where `last` ends and,
+    /// unless `pursues_all` is set, match so far back that too little of `last` would be left for a
+    /// match. That is rare, so the branch on it is cheap.
     #[inline(always)]
-    fn is_worth_moving(&self, last: Match, next: Match) -> bool {
+    fn is_worth_extending(&self, last: Match, next: Match) -> bool {
         let word = |end: usize| u64::from_le_bytes(*self.searcher.ring.bytes(end.wrapping_sub(8)));
         // Before the start of the input lie stale bytes, so they must not count.
         let same = (word(next.start) ^ word(next.start - next.distance)).leading_zeros() as usize / 8;
@@ -69,8 +71,8 @@ impl<C: Cpu> Parser<'_, C> {
         (last.end() == next.start) & (same.min(next.start - next.distance) >= least)
     }
 
-    /// How many bytes of `last` are best left to `next`, which starts at its end and may match
-    /// earlier too. Fewer than a match's worth that stay become literals.
+    /// How many bytes of `last` are best left to `next`, which starts at its end and may match earlier
+    /// too. If too few stay with `last` for a match, they are priced as literals.
     #[inline(always)]
     fn overlap(&self, last: Match, next: Match) -> usize {
         let byte = |position: usize| self.searcher.ring.bytes::<1>(position)[0];
@@ -93,13 +95,13 @@ impl<C: Cpu> Parser<'_, C> {
         best.1
     }
 
-    /// Parses at least up to `limit`.
+    /// Parses at least up to `limit`, and returns the position reached and the number of tokens.
     #[inline(always)]
     pub fn parse(self, mut emitter: Emitter<'_, C>, limit: usize) -> (usize, usize) {
         let mut at: usize = emitter.position;
         let mut last: Match = Match { start: usize::MAX, len: 0, distance: 0 };
         loop {
-            at = self.searcher.index.next_hit(at, limit);
+            at = self.searcher.chains.next_hit(at, limit);
             if at >= limit {
                 cold_path();
                 return emitter.finish(limit);
@@ -123,8 +125,8 @@ impl<C: Cpu> Parser<'_, C> {
                 emitter.copy(stub.start, stub.len, stub.distance);
                 last = stub;
             }
-            if self.effort.moves_seams
-                && self.is_worth_moving(last, best)
+            if self.effort.extends_backwards
+                && self.is_worth_extending(last, best)
                 && let taken @ 1.. = self.overlap(last, best)
             {
                 emitter.take_back(last.len);

@@ -9,10 +9,11 @@ use super::tokens::{LITERAL_STEP, Recorder};
 use crate::codec::native::cpu::Cpu;
 use crate::codec::native::format::MAX_MATCH;
 
-/// A parser may use positions this far past its limit: a match that starts two bytes late.
+/// A parser may use positions this far past its limit: the reach of a longest match that starts two
+/// bytes late.
 pub const OVERRUN: usize = MAX_MATCH + 2;
 
-/// Where a parser stands.
+/// Records a parser's matches as tokens, and fills in the literals between them.
 pub struct Emitter<'a, C> {
     pub ring: View<'a, C>,
     pub out: Recorder<'a>,
@@ -49,7 +50,8 @@ impl<C: Cpu> Emitter<'_, C> {
         self.position -= len;
     }
 
-    /// Returns the new position and number of tokens.
+    /// Records the literals that are left before `limit`, and returns the position reached and the
+    /// number of tokens.
     #[inline(always)]
     fn finish(mut self, limit: usize) -> (usize, usize) {
         self.literals_until(limit.max(self.position));

@@ -4,7 +4,8 @@ use super::Emitter;
 use crate::codec::native::cpu::Cpu;
 use crate::codec::native::format::{MAX_MATCH, MIN_MATCH};
 
-/// Parses at least up to `limit`, with the runs that start before `search_limit`.
+/// Parses at least up to `limit`, finding the runs that start before `search_limit`. Returns the
+/// position reached and the number of tokens.
 #[inline(always)]
 pub fn parse<C: Cpu>(mut emitter: Emitter<'_, C>, search_limit: usize, limit: usize) -> (usize, usize) {
     let ring = emitter.ring;

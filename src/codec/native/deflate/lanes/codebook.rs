@@ -14,9 +14,11 @@ use std::hint::cold_path;
 pub const MOST_STEP_BITS: usize = 48;
 const BATCH: usize = 128;
 const PAIRS: usize = BATCH / 2;
-/// A batch needs this much room, however little of it is used.
-pub const BATCH_ROOM_BITS: usize = PAIRS * 64;
+/// The free bits that the output must have before a batch is written, however few of them it uses.
+pub const BATCH_RESERVE_BITS: usize = PAIRS * 64;
 
+/// How one part of a step, its head or its tail, is written.
+///
 /// | bits | field |
 /// |---|---|
 /// | 24..32 | how many bits the part takes, with its extra bits |
@@ -25,14 +27,15 @@ pub const BATCH_ROOM_BITS: usize = PAIRS * 64;
 type Entry = u32;
 const BITS: Entry = (1 << 20) - 1;
 
-pub struct Spelling {
+/// One block's Huffman code, as tables for writing steps and literals.
+pub struct Codebook {
     parts: [Entry; PARTS],
     /// The literals and the end of the block, in the form that is quickest where there are no matches.
     codes: [u16; END_OF_BLOCK + 1],
     lens: [u8; END_OF_BLOCK + 1],
 }
 
-impl Spelling {
+impl Codebook {
     pub fn new(lens: &[u8; SYMBOLS]) -> Self {
         let mut codes = [0; SYMBOLS];
         assign_codes(&lens[..FIRST_DISTANCE], |symbol, code| codes[symbol] = code);
@@ -67,13 +70,13 @@ impl Spelling {
 
     #[inline(always)]
     pub fn write_literals(&self, out: &mut BitWriter<'_>, bytes: &[u8]) {
-        let spell =
+        let bits_of =
             |byte: u8| (u64::from(self.codes[usize::from(byte)]), u32::from(self.lens[usize::from(byte)]));
         let (fours, rest) = bytes.as_chunks::<4>();
         for four in fours {
-            out.put_four([spell(four[0]), spell(four[1]), spell(four[2]), spell(four[3])]);
+            out.put_four([bits_of(four[0]), bits_of(four[1]), bits_of(four[2]), bits_of(four[3])]);
         }
-        rest.iter().map(|&byte| spell(byte)).for_each(|(bits, len)| out.put_word(bits, len));
+        rest.iter().map(|&byte| bits_of(byte)).for_each(|(bits, len)| out.put_word(bits, len));
     }
 
     /// Writes the first `count` of `steps`.
@@ -86,10 +89,10 @@ impl Spelling {
         for first in (0..count).step_by(BATCH) {
             parts.fill(steps, first);
             parts.look_up(&self.parts, &mut batch.heads, &mut batch.tails);
-            batch.add_extra_bits(&steps.backs[first + 1..][..BATCH]);
+            batch.add_extra_bits(&steps.back_offsets[first + 1..][..BATCH]);
             batch.keep_first(count - first);
 
-            // Two steps nearly always fit one word. Otherwise this gets the sign bit.
+            // Two steps nearly always fit one word. If any pair does not, `spare_bits` becomes negative.
             let mut spare_bits = 0;
             for pair in 0..PAIRS {
                 let [first, second] = batch.pair(pair);
@@ -113,26 +116,27 @@ impl Spelling {
     }
 }
 
-/// Steps in a row, after the lookups.
+/// Consecutive steps, with their heads and tails looked up in the [`Codebook`].
 struct Batch {
     heads: [Entry; BATCH],
-    /// Entries at first, and then only their bits.
+    /// Each is an [`Entry`] until [`add_extra_bits`](Self::add_extra_bits) leaves only the bits to write.
     tails: [u32; BATCH],
     tail_lens: [u32; BATCH],
 }
 
 impl Batch {
-    /// A distance's extra bits are the lowest of the distance less one. A literal keeps none of them.
+    /// Appends to each tail the extra bits of its distance, which are the lowest bits of the distance
+    /// less one. A tail that is a literal gets none.
     #[inline(always)]
-    fn add_extra_bits(&mut self, backs: &[i16]) {
-        for ((tail, len), &back) in self.tails.iter_mut().zip(&mut self.tail_lens).zip(backs) {
+    fn add_extra_bits(&mut self, back_offsets: &[i16]) {
+        for ((tail, len), &back) in self.tails.iter_mut().zip(&mut self.tail_lens).zip(back_offsets) {
             *len = *tail >> 24;
             *tail = (*tail & BITS | (!i32::from(back) as u32) << (*tail >> 20 & 15))
                 & !u32::MAX.unbounded_shl(*len);
         }
     }
 
-    /// Leaves the other steps without any bits.
+    /// Empties the steps from number `count` on, so that they write no bits.
     #[inline(always)]
     fn keep_first(&mut self, count: usize) {
         if count < BATCH {
@@ -142,8 +146,8 @@ impl Batch {
         }
     }
 
-    /// The bits of two steps, each with their number. Both are read as one word, so that vector
-    /// code needs no shuffle.
+    /// The bits and the bit count of each of two neighbouring steps. Both steps are read as one word,
+    /// so that vector code needs no shuffle.
     #[inline(always)]
     fn pair(&self, pair: usize) -> [(u64, u64); 2] {
         let both = |all: &[u32; BATCH]| {
