@@ -33,7 +33,7 @@ fn member(data: &[u8], level: u32, step: usize, flush: FlushCompress) -> Vec<u8>
 }
 
 libfuzzer_sys::fuzz_target!(|input: ([bool; 3], u8, u16, Vec<Part<'_>>)| {
-    let ([is_arena, can_seek, has_range], chunk_len, capacity, parts) = input;
+    let ([is_arena, can_seek, has_range], span, segment_len, parts) = input;
     let mut file: Vec<u8> = Vec::new();
     for part in parts.iter().take(6) {
         match *part {
@@ -57,10 +57,10 @@ libfuzzer_sys::fuzz_target!(|input: ([bool; 3], u8, u16, Vec<Part<'_>>)| {
     }
     let trial = Trial {
         engine: if is_arena { Engine::Arena } else { Engine::Threads },
-        chunk_len: 16 + 4 * usize::from(chunk_len) + file.len() / 100,
-        capacity: 500 + 4 * usize::from(capacity),
+        span: 16 + 4 * usize::from(span) + file.len() / 100,
+        segment_len: 500 + 4 * usize::from(segment_len),
         can_seek,
-        wanted: if has_range { 100..u64::from(capacity) + 100 } else { 0..u64::MAX },
+        wanted: if has_range { 100..u64::from(segment_len) + 100 } else { 0..u64::MAX },
         single_member: false,
     };
     compare(&file, &trial);

@@ -280,7 +280,9 @@ impl<R: Read + Seek> BufRead for Archive<R> {
 
 impl<R: Read + Seek> Read for Archive<R> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        super::read_buffered(self, into)
+        let len = if into.is_empty() { 0 } else { self.fill_buf()?.read(into)? };
+        self.consume(len);
+        Ok(len)
     }
 }
 

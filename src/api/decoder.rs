@@ -1,9 +1,10 @@
 //! A `Read` that decompresses.
 
 use super::failure::StreamState;
+use super::memory_sinks::SliceThenQueue;
 use crate::container::Header;
 use crate::error::{Error, Result};
-use crate::io::{Buffered, Reader, WriterSink};
+use crate::io::{Buffered, Reader};
 use crate::options::Options;
 use crate::pipeline::{Decompressor, Setup, Status};
 use std::collections::VecDeque;
@@ -34,8 +35,8 @@ use std::io::{self, BufRead, Read};
 pub struct Decoder<R> {
     decompressor: Decompressor,
     input: Buffered<Reader<R>>,
-    content: WriterSink<VecDeque<u8>>,
-    /// It comes after `content`.
+    content: VecDeque<u8>,
+    /// An error that is to be returned once `content` has been read.
     error: Option<Error>,
     state: StreamState,
 }
@@ -95,7 +96,7 @@ impl<R: Read> Decoder<R> {
         Ok(Self {
             decompressor: Decompressor::new(&workers, request),
             input: Buffered::new(Reader(reader), &workers.buffers),
-            content: WriterSink(VecDeque::new()),
+            content: VecDeque::new(),
             error: None,
             state: StreamState::default(),
         })
@@ -111,37 +112,50 @@ impl<R: Read> Decoder<R> {
         self.decompressor.header().ok_or_else(Error::truncated)
     }
 
+    /// Makes one step, whose content goes to `slice[*filled..]` and then to the queue. An error of the
+    /// step comes after that content, and so is returned by the next call.
+    fn step(&mut self, slice: &mut [u8], filled: &mut usize) -> Result<Status> {
+        if let Some(error) = self.error.take() {
+            self.error = (!error.is_transient()).then(|| error.clone());
+            return Err(error);
+        }
+        let mut sink = SliceThenQueue { slice, filled: *filled, queue: &mut self.content };
+        let stepped = self.state.unless_failed(|| self.decompressor.step(&mut self.input, &mut sink))?;
+        *filled = sink.filled;
+        Ok(stepped.unwrap_or_else(|error| {
+            self.error = Some(error);
+            Status::Working
+        }))
+    }
+
     /// Decodes until `is_enough` holds or the stream ends.
     fn advance_until(&mut self, is_enough: fn(&Self) -> bool) -> Result<()> {
-        while !is_enough(self) {
-            if let Some(error) = self.error.take() {
-                self.error = (!error.is_transient()).then(|| error.clone());
-                return Err(error);
-            }
-            match self.state.unless_failed(|| self.decompressor.step(&mut self.input, &mut self.content))? {
-                Ok(Status::Working) => {}
-                Ok(Status::Finished) => break,
-                Err(error) => self.error = Some(error),
-            }
-        }
+        while !is_enough(self) && self.step(&mut [], &mut 0)? == Status::Working {}
         Ok(())
     }
 }
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.advance_until(|this| !this.content.0.is_empty())?;
-        self.content.0.fill_buf()
+        self.advance_until(|this| !this.content.is_empty())?;
+        self.content.fill_buf()
     }
 
     fn consume(&mut self, len: usize) {
-        self.content.0.consume(len);
+        self.content.consume(len);
     }
 }
 
 impl<R: Read> Read for Decoder<R> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        super::read_buffered(self, into)
+        let mut filled = self.content.read(into)?;
+        // Content that is there is not held back for a read that might wait.
+        while filled < into.len()
+            && (filled == 0 || (self.error.is_none() && self.decompressor.has_data_at_hand(&self.input)))
+            && self.content.is_empty()
+            && self.step(into, &mut filled)? == Status::Working
+        {}
+        Ok(filled)
     }
 }
 

@@ -1,8 +1,11 @@
 //! The calls that do a whole job at once.
 
 use super::frontend::{Compression, Decompression};
-use crate::error::{Error, ErrorKind, Result};
-use crate::io::{Buffered, Reader, Seekable, Sink, WriterSink};
+use super::memory_sinks::LimitedVec;
+#[cfg(doc)]
+use crate::error::ErrorKind;
+use crate::error::{Error, Result};
+use crate::io::{Buffered, Reader, Seekable, WriterSink};
 use crate::options::Options;
 use crate::pipeline::salvage::Loss;
 use crate::pipeline::{Decompressor, Overview, Request, Setup, Summary};
@@ -184,10 +187,10 @@ pub fn compress_to_vec(content: &[u8], options: &Options) -> Result<Vec<u8>> {
 /// ```
 pub fn decompress_to_vec(gzip: &[u8], limit: usize, options: &Options) -> Result<Vec<u8>> {
     let Setup { workers, request } = Setup::for_decoding(options)?;
-    let mut sink = LimitedVec { content: Vec::new(), limit };
+    let mut sink = LimitedVec::new(limit);
     let mut input = Buffered::new(Seekable::new(Cursor::new(gzip))?, &workers.buffers);
     let request = Request { max_len: limit as u64, ..request };
-    Decompressor::new(&workers, request).run(&mut input, &mut sink).map(|_| sink.content)
+    Decompressor::new(&workers, request).run(&mut input, &mut sink).map(|_| sink.into_content())
 }
 
 /// Checks the gzip data that starts where `reader` stands, and writes an index for
@@ -204,25 +207,4 @@ pub fn make_index(reader: impl Read + Seek, mut writer: impl Write, options: &Op
     let result =
         Decompression::new(options).make_index(&mut Seekable::new(reader)?, &mut WriterSink(&mut writer));
     flush_after(result, writer)
-}
-
-struct LimitedVec {
-    content: Vec<u8>,
-    limit: usize,
-}
-
-impl Sink for LimitedVec {
-    fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        let Self { content, limit } = self;
-        let room = *limit - content.len();
-        if bytes.len() > room {
-            return Err(Error::too_large(*limit as u64));
-        } else if bytes.len() > content.capacity() - content.len() {
-            content
-                .try_reserve_exact(bytes.len().max(content.len()).min(room))
-                .map_err(|cause| Error::io(ErrorKind::Memory, "cannot hold the content", cause.into()))?;
-        }
-        content.extend(bytes);
-        Ok(())
-    }
 }

@@ -67,6 +67,22 @@ impl Decoder {
         }
     }
 
+    /// The bytes that are left of the stored block which it is in, or 0. Only the native codec tells.
+    pub fn stored_len(&self) -> usize {
+        if let State::Native(state) = &self.0 { state.stored_len() } else { 0 }
+    }
+
+    /// Within a stored block, passes over up to `most` bytes of input and returns how many. They are
+    /// the next content, and the caller must add them to the history.
+    pub fn skip_stored(&mut self, most: usize) -> usize {
+        self.native().skip_stored(most)
+    }
+
+    /// How far back the match reaches that it is in the middle of, or 0. Only the native codec tells.
+    pub fn pending_distance(&self) -> usize {
+        if let State::Native(state) = &self.0 { state.pending_distance() } else { 0 }
+    }
+
     pub fn is_at(&self, block_start: BlockStart) -> bool {
         matches!(&self.0, State::Native(state) if state.is_at(block_start))
     }

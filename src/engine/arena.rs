@@ -4,71 +4,103 @@
 //! sizes before a block is its offset in the output, and workers copy the slices there. Blocks
 //! whose sizes are known beforehand skip the arena and go straight to their place. A sink without
 //! regions gets the slices in order.
+//!
+//! The next batch starts to fill an arena of its own before the last is copied out, so that no
+//! worker is idle while the slowest block of a batch ends.
 
+use super::phase::Phase;
 use super::{Capacity, Consumer, Job, JobSummary, Scheduler, Task, Workers};
-use crate::error::{Error, ErrorKind, Result};
-use crate::io::Region;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use crate::error::Result;
+use crate::io::{Region, Slice};
+
+/// A batch that the workers have been given.
+enum Started {
+    /// Its blocks are made in their places in the sink.
+    Placed(Phase<JobSummary>),
+    InArena(Phase<(JobSummary, Slice)>),
+}
 
 pub struct Arena<T> {
+    /// The batch that is being gathered.
     batch: Vec<Job<T>>,
     weight: u64,
+    started: Option<Started>,
     capacity: Capacity,
     workers: Workers,
 }
 
-/// The summaries of a phase up to its first failure, and that failure.
-type Phase = (Vec<JobSummary>, Result<()>);
-
 impl<T: Task> Arena<T> {
     pub fn new(workers: Workers, capacity: Capacity) -> Self {
-        Self { batch: Vec::new(), weight: 0, capacity, workers }
+        Self { batch: Vec::new(), weight: 0, started: None, capacity, workers }
     }
 
-    /// Runs `work` on all items in parallel. Items after one that failed are not started.
-    fn phase<I: Send>(&self, items: Vec<I>, work: impl Fn(I) -> Result<JobSummary> + Sync) -> Phase {
-        let mut results: Vec<Option<Result<JobSummary>>> = items.iter().map(|_| None).collect();
-        // Relaxed: it guards no data, and a stale value only costs one block's work.
-        let first_failure = AtomicUsize::new(usize::MAX);
-        let entries = items.into_iter().zip(&mut results).enumerate();
-        self.workers.pool.threads.for_each(entries, |(index, (item, result))| {
-            if index < first_failure.load(Ordering::Relaxed) && result.insert(work(item)).is_err() {
-                first_failure.fetch_min(index, Ordering::Relaxed);
+    fn start(&mut self, to: &mut dyn Consumer) -> Result<Started> {
+        let batch = std::mem::take(&mut self.batch);
+        self.weight = 0;
+        let buffers = self.workers.buffers.clone();
+        // No place can be had before the batch in an arena has taken its own.
+        let places: Option<Vec<Box<dyn Region>>> = match self.started {
+            Some(Started::InArena(_)) => None,
+            _ => batch.iter().map(|job| job.place(to.sink())).collect::<Result<_>>()?,
+        };
+        if let Some(places) = places {
+            let items = batch.into_iter().zip(places).collect();
+            let work = move |(job, region): (Job<T>, Box<dyn Region>)| job.run_placed(&buffers, &*region);
+            return Ok(Started::Placed(Phase::start(&self.workers, T::IS_URGENT, items, work)));
+        }
+        let sizes: Vec<usize> = batch.iter().map(|job| job.task.capacity()).collect();
+        let size = sizes.iter().copied().fold(0, usize::saturating_add);
+        let source = if size == 0 { &self.workers.buffers } else { self.workers.large_buffers() };
+        let items = batch.into_iter().zip(source.take(size)?.into_slices(&sizes)).collect();
+        let work = move |(job, mut slice): (Job<T>, Slice)| {
+            job.run_into(&buffers, &mut slice).map(|summary| (summary, slice))
+        };
+        Ok(Started::InArena(Phase::start(&self.workers, T::IS_URGENT, items, work)))
+    }
+
+    /// Waits for a batch, and delivers it up to its first failure.
+    fn deliver(&self, started: Started, to: &mut dyn Consumer) -> Result<()> {
+        let (summaries, result) = match started {
+            Started::Placed(phase) => phase.finish(),
+            Started::InArena(phase) => {
+                let (outputs, made) = phase.finish();
+                let (summaries, copied) = self.copy_out(outputs, to)?;
+                (summaries, copied.and(made))
             }
-        });
-        let mut summaries = Vec::new();
-        let finished = results.into_iter().try_for_each(|result| {
-            summaries.push(result.ok_or_else(|| Error::new(ErrorKind::Worker, "a worker panicked"))??);
-            Ok(())
-        });
-        (summaries, finished)
+        };
+        summaries.into_iter().for_each(|summary| to.accept(summary));
+        result
     }
 
-    fn through_arena(&self, batch: Vec<Job<T>>, to: &mut dyn Consumer) -> Result<Phase> {
-        let buffers = &self.workers.buffers;
-        let size = batch.iter().map(|job| job.task.capacity()).fold(0, usize::saturating_add);
-        let mut arena = self.workers.pool.large_buffers.take(size)?;
-        let mut rest: &mut [u8] = &mut arena;
-        let mut slices: Vec<&mut [u8]> =
-            batch.iter().filter_map(|job| rest.split_off_mut(..job.task.capacity())).collect();
-        let work = batch.into_iter().zip(&mut slices).collect();
-        let (summaries, made) = self.phase(work, |(job, slice)| job.run_into(buffers, slice));
-
-        let mut copies: Vec<(Box<dyn Region>, &[u8], JobSummary)> = Vec::new();
-        for (slice, summary) in slices.iter().zip(summaries) {
-            let summary = to.admit(summary);
-            let output = &slice[summary.start..][..summary.produced];
-            match to.sink().reserve(output.len())? {
-                Some(region) => copies.push((region, output, summary)),
+    /// Returns the summaries of the blocks that the workers have copied, up to the first failure.
+    fn copy_out(
+        &self,
+        outputs: Vec<(JobSummary, Slice)>,
+        to: &mut dyn Consumer,
+    ) -> Result<(Vec<JobSummary>, Result<()>)> {
+        let mut copies: Vec<(Box<dyn Region>, JobSummary, Slice)> = Vec::new();
+        for (summary, slice) in outputs {
+            match to.sink().reserve(summary.produced)? {
+                Some(region) => copies.push((region, summary, slice)),
                 None => {
-                    to.sink().append(output)?;
+                    to.sink().append(&slice[..summary.produced])?;
                     to.accept(summary);
                 }
             }
         }
-        let (summaries, copied) =
-            self.phase(copies, |(region, output, summary)| region.write(output).map(|()| summary));
-        Ok((summaries, copied.and(made)))
+        let copy = |(region, summary, slice): (Box<dyn Region>, JobSummary, Slice)| {
+            region.write(&slice[..summary.produced]).map(|()| summary)
+        };
+        Ok(Phase::start(&self.workers, true, copies, copy).finish())
+    }
+
+    /// Starts the batch that has been gathered, and then delivers the one before it.
+    fn advance(&mut self, to: &mut dyn Consumer) -> Result<()> {
+        let next = (!self.batch.is_empty()).then(|| self.start(to)).transpose();
+        // A failure of the earlier batch comes before one to start the next.
+        self.started.take().map_or(Ok(()), |earlier| self.deliver(earlier, to))?;
+        self.started = next?;
+        Ok(())
     }
 }
 
@@ -76,21 +108,17 @@ impl<T: Task> Scheduler<T> for Arena<T> {
     fn push(&mut self, job: Job<T>, to: &mut dyn Consumer) -> Result<()> {
         self.weight += job.weight();
         self.batch.push(job);
-        if self.capacity.is_reached(self.batch.len(), self.weight) { self.flush(to) } else { Ok(()) }
+        // Two batches share the capacity, unless that would leave threads without a block.
+        let overlaps = self.capacity.blocks >= 2 * self.capacity.threads;
+        match overlaps && self.batch.len() >= self.capacity.threads {
+            true if self.capacity.is_reached(2 * self.batch.len() + 1, 2 * self.weight) => self.advance(to),
+            false if self.capacity.is_reached(self.batch.len(), self.weight) => self.flush(to),
+            _ => Ok(()),
+        }
     }
 
     fn flush(&mut self, to: &mut dyn Consumer) -> Result<()> {
-        let batch = std::mem::take(&mut self.batch);
-        self.weight = 0;
-        let places: Option<Vec<Box<dyn Region>>> =
-            batch.iter().map(|job| job.place(to.sink())).collect::<Result<_>>()?;
-        let (summaries, result) = match places {
-            Some(places) => self.phase(batch.iter().zip(places).collect(), |(job, region)| {
-                job.run_placed(&self.workers.buffers, &*region)
-            }),
-            None => self.through_arena(batch, to)?,
-        };
-        summaries.into_iter().for_each(|summary| to.accept(summary));
-        result
+        self.advance(to)?;
+        self.advance(to)
     }
 }

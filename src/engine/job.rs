@@ -12,6 +12,8 @@ use std::sync::Arc;
 pub trait Task: Send + Sync + 'static {
     /// Whether the output always fills its buffer, so that its place is known beforehand.
     const EXACT: bool;
+    /// Whether it goes ahead of the jobs that are queued, since it frees memory. It must wait for none.
+    const IS_URGENT: bool = false;
     /// The most bytes of output that it makes.
     fn capacity(&self) -> usize;
     /// `output` has [`capacity`](Self::capacity) bytes.
@@ -27,8 +29,6 @@ pub fn abandoned() -> Error {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JobSummary {
     pub consumed: usize,
-    /// Where the output lies in its buffer, and how long it is.
-    pub start: usize,
     pub produced: usize,
     /// Passed from the task to the consumer unread.
     pub checksum: u32,
@@ -57,8 +57,19 @@ impl<T: Task> Job<T> {
     pub fn run_buffered(&self, buffers: &BufferPool) -> Result<(JobSummary, Buffer)> {
         let mut output = buffers.take(self.task.capacity())?;
         let summary = self.run_into(buffers, &mut output)?;
-        output.keep(summary.start..summary.start + summary.produced);
+        output.truncate(summary.produced);
         Ok((summary, output))
+    }
+
+    /// Makes the output in the memory of `sink`, if that lends enough.
+    pub(super) fn run_lent(&self, buffers: &BufferPool, sink: &mut dyn Sink) -> Result<Option<JobSummary>> {
+        let capacity = self.task.capacity();
+        let mut result = None;
+        sink.lend(0, capacity, &mut |memory| {
+            result = memory.get_mut(..capacity).map(|output| self.run_into(buffers, output));
+            result.iter().flatten().map(|summary| summary.produced).sum()
+        })?;
+        result.transpose()
     }
 
     pub(super) fn run_placed(&self, buffers: &BufferPool, region: &dyn Region) -> Result<JobSummary> {

@@ -3,6 +3,7 @@
 mod arena;
 mod job;
 mod padded_flag;
+mod phase;
 mod pool;
 mod queue;
 mod seq;
@@ -38,7 +39,8 @@ impl Engine {
             Self::Seq => 1,
             // One in work and one waiting for each thread, and slack for a slow block.
             Self::Threads => 2 * threads + 2,
-            Self::Arena => threads.max(64),
+            // Two batches, each with two blocks for each thread.
+            Self::Arena => (4 * threads).max(64),
         }
     }
 
@@ -60,11 +62,6 @@ pub fn buffer_memory(block_size: usize) -> u64 {
 /// Takes the output of a [`JobQueue`].
 pub trait Consumer {
     fn sink(&mut self) -> &mut dyn Sink;
-    /// Called in order for each output that was not made in its place, before it goes to the sink.
-    /// It may shorten the output.
-    fn admit(&mut self, summary: JobSummary) -> JobSummary {
-        summary
-    }
     /// Called for each block, in order, once its output is in the sink.
     fn accept(&mut self, summary: JobSummary);
 }
@@ -128,6 +125,25 @@ impl Workers {
     /// How many threads this stream may keep busy.
     pub fn threads(&self) -> usize {
         self.threads
+    }
+
+    /// The buffers that are far larger than a block, or all of one size.
+    pub fn large_buffers(&self) -> &BufferPool {
+        &self.pool.large_buffers
+    }
+
+    /// Queues work that is no block, and that waits for nothing.
+    pub fn spawn(&self, work: impl FnOnce() + Send + 'static) {
+        self.submit(false, work);
+    }
+
+    /// Whether jobs of this or another stream are waiting for a worker.
+    pub fn has_queued_jobs(&self) -> bool {
+        self.pool.threads.has_queued_jobs()
+    }
+
+    fn submit(&self, is_urgent: bool, work: impl FnOnce() + Send + 'static) {
+        if is_urgent { self.pool.threads.submit_urgent(work) } else { self.pool.threads.submit(work) }
     }
 
     pub fn free_idle_buffers(&self) {

@@ -1,6 +1,6 @@
 //! A ready signal from one worker to one waiter.
 
-use crate::sync::{lock, wait};
+use crate::sync::{lock, meet, wait};
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Condvar, Mutex};
 
@@ -24,6 +24,7 @@ pub struct PaddedFlag(AtomicU8);
 impl PaddedFlag {
     /// Makes a system call only if the waiter sleeps on this very flag.
     pub fn raise(&self, waker: &Waker) {
+        meet();
         // Release: whoever sees RAISED also sees the work done before it.
         if self.0.swap(RAISED, Ordering::Release) == AWAITED {
             // The waiter holds the mutex from setting AWAITED until it sleeps. Taking it here
@@ -40,6 +41,7 @@ impl PaddedFlag {
 
     /// Sleeps until the flag is raised.
     pub fn wait(&self, waker: &Waker) {
+        meet();
         if !self.is_raised() {
             let mut guard = lock(&waker.mutex);
             // Relaxed: this publishes nothing. It and the swap in `raise` change one atomic, so

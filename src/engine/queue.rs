@@ -20,12 +20,9 @@ impl<T: Task> JobQueue<T> {
         Self { scheduler: None, workers: workers.clone(), least: workers.threads }
     }
 
-    /// For a caller that has made sure of the memory for `count` jobs. Their output buffers are kept apart
-    /// from the buffers for input.
-    pub fn of_large_jobs(workers: &Workers, count: usize) -> Self {
-        let workers =
-            Workers { in_flight: count, buffers: workers.pool.large_buffers.clone(), ..workers.clone() };
-        Self { scheduler: None, workers, least: count }
+    /// For a caller that has made sure of the memory for `count` jobs, whatever their size.
+    pub fn with_capacity(workers: &Workers, count: usize) -> Self {
+        Self { scheduler: None, workers: Workers { in_flight: count, ..workers.clone() }, least: count }
     }
 
     /// Adds a job. Earlier ones may be delivered meanwhile.

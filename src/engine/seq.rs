@@ -16,12 +16,14 @@ impl Seq {
 
 impl<T: Task> Scheduler<T> for Seq {
     fn push(&mut self, job: Job<T>, to: &mut dyn Consumer) -> Result<()> {
+        if let Some(summary) = job.run_lent(&self.buffers, to.sink())? {
+            to.accept(summary);
+            return Ok(());
+        }
         let summary = match job.place(to.sink())? {
             Some(region) => job.run_placed(&self.buffers, &*region)?,
             None => {
-                let (summary, mut output) = job.run_buffered(&self.buffers)?;
-                let summary = to.admit(summary);
-                output.truncate(summary.produced);
+                let (summary, output) = job.run_buffered(&self.buffers)?;
                 match to.sink().reserve(output.len())? {
                     Some(region) => region.write(&output)?,
                     None => to.sink().append(&output)?,

@@ -33,7 +33,7 @@ impl Task for Numbered {
             return Err(Error::damaged(self.number.to_string()));
         }
         output[..4].copy_from_slice(&self.number.to_le_bytes());
-        Ok(JobSummary { consumed: 0, start: 0, produced: 4, checksum: self.number })
+        Ok(JobSummary { consumed: 0, produced: 4, checksum: self.number })
     }
 }
 
@@ -116,12 +116,11 @@ fn flags_lose_no_wake_up() {
 #[test]
 fn the_pool_outlives_a_panic_and_runs_all_its_threads_at_once() {
     let pool = ThreadPool::new(8);
-    let all_there = std::sync::Barrier::new(8);
-    pool.for_each(0..20, |_| panic!("on purpose"));
-    let mut met = [false; 8];
-    pool.for_each(met.iter_mut(), |met| {
-        all_there.wait();
-        *met = true;
-    });
-    assert_eq!(met, [true; 8]);
+    (0..20).for_each(|_| pool.submit(|| panic!("on purpose")));
+    let all_there = Arc::new(std::sync::Barrier::new(8));
+    let (sender, leaders) = std::sync::mpsc::channel();
+    for (all_there, sender) in std::iter::repeat_n((all_there, sender), 8) {
+        pool.submit(move || sender.send(all_there.wait().is_leader()).unwrap());
+    }
+    assert_eq!(leaders.iter().filter(|&is_leader| is_leader).count(), 1);
 }

@@ -2,12 +2,11 @@
 //!
 //! If the system refuses a thread, the pool goes on with those that it has. With none, the caller
 //! does the work.
-#![allow(unsafe_code)]
 
-use crate::sync::{contain, lock, wait};
+use crate::sync::{contain, lock, meet_and_lock, wait};
 use std::cell::Cell;
 use std::collections::VecDeque;
-use std::sync::{Arc, Condvar, Mutex, mpsc};
+use std::sync::{Arc, Condvar, Mutex};
 use std::thread::{self, JoinHandle};
 
 type Work = Box<dyn FnOnce() + Send>;
@@ -61,6 +60,12 @@ impl ThreadPool {
         !state.threads.is_empty()
     }
 
+    /// Whether jobs are waiting for which no worker is free.
+    pub fn has_queued_jobs(&self) -> bool {
+        let state = lock(&self.shared.state);
+        state.queue.len() > state.idle && (state.threads.len() == self.size || state.is_refused_threads)
+    }
+
     pub fn submit(&self, work: impl FnOnce() + Send + 'static) {
         self.enqueue(Box::new(work), VecDeque::push_back);
     }
@@ -81,7 +86,7 @@ impl ThreadPool {
     }
 
     fn enqueue(&self, work: Work, push: fn(&mut VecDeque<Work>, Work)) {
-        let mut state = lock(&self.shared.state);
+        let mut state = meet_and_lock(&self.shared.state);
         if state.queue.len() >= state.idle {
             self.grow(&mut state);
         }
@@ -96,34 +101,6 @@ impl ThreadPool {
             self.shared.work_arrived.notify_one();
         }
     }
-
-    /// Runs `each` on every item, in parallel and starting in order, and waits for all of them.
-    /// Must not be called from this pool's own threads.
-    pub fn for_each<I: Send>(&self, items: impl Iterator<Item = I>, each: impl Fn(I) + Sync) {
-        /// Waits, on every way out, until each sender that went into a job is gone.
-        struct Barrier(Option<mpsc::Sender<()>>, mpsc::Receiver<()>);
-        impl Drop for Barrier {
-            fn drop(&mut self) {
-                self.0 = None;
-                _ = self.1.recv();
-            }
-        }
-        let (sender, receiver) = mpsc::channel();
-        let barrier = Barrier(Some(sender), receiver);
-        for item in items {
-            let each = &each;
-            let borrowing: Box<dyn FnOnce() + Send + '_> = Box::new(move || each(item));
-            // SAFETY: only the lifetime changes. The job below drops its sender after
-            // `borrowing` has been consumed, and `barrier` keeps this function from returning or
-            // unwinding before then.
-            let work: Work = unsafe { std::mem::transmute(borrowing) };
-            let sender = barrier.0.clone();
-            self.submit(move || {
-                let _held_past_a_panic = sender;
-                work();
-            });
-        }
-    }
 }
 
 /// Jobs report their own panics. This only keeps the thread for the next one.
@@ -136,12 +113,12 @@ fn run(work: Work) {
 
 fn serve(shared: &Shared) {
     SERVED.set(std::ptr::from_ref(shared).addr());
-    let mut state = lock(&shared.state);
+    let mut state = meet_and_lock(&shared.state);
     loop {
         if let Some(work) = state.queue.pop_front() {
             drop(state);
             run(work);
-            state = lock(&shared.state);
+            state = meet_and_lock(&shared.state);
         } else if state.closing {
             return;
         } else {

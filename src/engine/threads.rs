@@ -100,15 +100,13 @@ impl Threads {
         // No worker has it now, so nothing may wait for it if the caller's writer panics.
         self.jobs[index].outcome = Some(Ok(JobSummary::default()));
         let placed = collected.and_then(|(summary, output)| {
-            let Some(mut output) = output else { return Ok(Some(summary)) };
-            let summary = to.admit(summary);
-            output.truncate(summary.produced);
+            let Some(output) = output else { return Ok(Some(summary)) };
             let Some(region) = to.sink().reserve(output.len())? else {
                 return to.sink().append(&output).map(|()| Some(summary));
             };
             let ring = self.ring.clone();
             let copy = move || region.write(&output).map(|()| (summary, None));
-            self.workers.pool.threads.submit_urgent(move || ring.fill(number, copy));
+            self.workers.submit(true, move || ring.fill(number, copy));
             Ok(None)
         });
         self.jobs[index].outcome = placed.transpose();
@@ -157,7 +155,7 @@ impl<T: Task> Scheduler<T> for Threads {
             Some(region) => job.run_placed(&buffers, &*region).map(|summary| (summary, None)),
             None => job.run_buffered(&buffers).map(|(summary, output)| (summary, Some(output))),
         };
-        self.workers.pool.threads.submit(move || ring.fill(number, work));
+        self.workers.submit(T::IS_URGENT, move || ring.fill(number, work));
         self.jobs.push_back(InFlight { weight, outcome: None });
         self.weight += weight;
         self.advance(to)?;

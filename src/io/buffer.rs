@@ -72,21 +72,30 @@ pub struct BufferPool(Arc<Idle>);
 impl BufferPool {
     /// A buffer of `len` bytes with unspecified content.
     pub fn take(&self, len: usize) -> Result<Buffer> {
+        self.take_aligned(len, ALIGNMENT)
+    }
+
+    /// Like [`take`](Self::take), at an address that `alignment` divides.
+    pub fn take_aligned(&self, len: usize, alignment: usize) -> Result<Buffer> {
+        let alignment = alignment.max(ALIGNMENT);
         let fresh = |size: usize| {
             // Rounding up lets blocks of nearly equal size share buffers.
             let granule = (size.checked_next_power_of_two()? / 8).max(4096);
             zeroed(size.checked_next_multiple_of(granule)?)
         };
-        let size = len.saturating_add(ALIGNMENT);
-        let bytes = self.reuse(size).map(|memory| memory.bytes).or_else(|| fresh(size)).ok_or_else(|| {
+        let size = len.saturating_add(alignment);
+        let reused = self.reuse(size);
+        let is_fresh = reused.is_none();
+        let bytes = reused.map(|memory| memory.bytes).or_else(|| fresh(size)).ok_or_else(|| {
             let cause = io::ErrorKind::OutOfMemory.into();
             Error::io(ErrorKind::Memory, format!("cannot get a buffer of {len} bytes"), cause)
         })?;
-        let start = bytes.as_ptr().addr().wrapping_neg() % ALIGNMENT;
+        let start = bytes.as_ptr().addr().wrapping_neg() % alignment;
         Ok(Buffer {
             memory: Memory { bytes, user: this_thread() },
             range: start..start + len,
             home: Some(self.clone()),
+            is_fresh,
         })
     }
 
@@ -112,9 +121,15 @@ pub struct Buffer {
     memory: Memory,
     range: Range<usize>,
     home: Option<BufferPool>,
+    is_fresh: bool,
 }
 
 impl Buffer {
+    /// Whether its memory has just been allocated, and has not been used before.
+    pub fn is_fresh(&self) -> bool {
+        self.is_fresh
+    }
+
     pub fn truncate(&mut self, len: usize) {
         self.keep(0..len.min(self.len()));
     }

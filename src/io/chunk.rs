@@ -23,6 +23,15 @@ impl Chunk {
         }
     }
 
+    /// Copies the bytes after its first `skipped`.
+    pub fn copy_part(&self, skipped: usize, into: &mut [u8]) -> Result<()> {
+        match self {
+            Self::Loaded(buffer) => into.copy_from_slice(&buffer[skipped..][..into.len()]),
+            Self::Deferred { source, offset, .. } => source.read_at(offset + skipped as u64, into)?,
+        }
+        Ok(())
+    }
+
     pub fn load(&self, buffers: &BufferPool) -> Result<Arc<Buffer>> {
         match self {
             Self::Loaded(buffer) => Ok(buffer.clone()),

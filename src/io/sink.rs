@@ -39,6 +39,24 @@ pub trait Sink {
         Ok(None)
     }
 
+    /// For a sink that is memory: lets the output be made there, which saves a copy. Any other sink
+    /// does nothing, as one may that lacks the room or the history, and the bytes are then appended.
+    ///
+    /// `fill` gets the last `history` bytes of the output, followed by up to `len` bytes of room that
+    /// it may scribble on. It returns how many of those are now output.
+    ///
+    /// # Errors
+    ///
+    /// As for [`append`](Self::append).
+    fn lend(
+        &mut self,
+        _history: usize,
+        _len: usize,
+        _fill: &mut dyn FnMut(&mut [u8]) -> usize,
+    ) -> Result<()> {
+        Ok(())
+    }
+
     /// Gives up whatever was reserved beyond the first `len` bytes of the output, since the blocks
     /// that were to go there have failed. No region is in use at that time.
     fn release(&mut self, _len: u64) {}
@@ -102,6 +120,10 @@ impl<S: Sink + ?Sized> Sink for &mut S {
 
     fn reserve(&mut self, len: usize) -> Result<Option<Box<dyn Region>>> {
         (**self).reserve(len)
+    }
+
+    fn lend(&mut self, history: usize, len: usize, fill: &mut dyn FnMut(&mut [u8]) -> usize) -> Result<()> {
+        (**self).lend(history, len, fill)
     }
 
     fn release(&mut self, len: u64) {

@@ -1,4 +1,4 @@
-//! For tests and the fuzzer: tiny chunks must give just what the sequential reader gives.
+//! For tests and the fuzzer: tiny spans and segments must give just what the sequential reader gives.
 
 use crate::engine::Engine;
 use crate::io::{Buffered, Input, Reader, Seekable, WriterSink};
@@ -10,9 +10,10 @@ use std::ops::Range;
 #[derive(Clone, Debug)]
 pub struct Trial {
     pub engine: Engine,
-    pub chunk_len: usize,
-    /// For content, in each job.
-    pub capacity: usize,
+    /// The input between two guesses.
+    pub span: usize,
+    /// The content that a segment has room for.
+    pub segment_len: usize,
     pub can_seek: bool,
     pub wanted: Range<u64>,
     pub single_member: bool,
@@ -27,7 +28,7 @@ fn outcome(file: &[u8], trial: &Trial, engine: Engine) -> (Vec<u8>, String) {
         _ => Box::new(Buffered::new(Reader(file), &workers.buffers)),
     };
     let request = Request {
-        limits: ParallelLimits::tiny(trial.chunk_len, trial.capacity),
+        limits: ParallelLimits::tiny(trial.span, trial.segment_len),
         wanted: trial.wanted.clone(),
         keeps_extents: true,
         ..request

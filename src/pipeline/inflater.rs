@@ -4,10 +4,14 @@ use super::boundary::Boundary;
 use crate::codec::{Codec, Decoder, Stop, WINDOW};
 use crate::container::Trailer;
 use crate::error::{Error, Result};
-use crate::io::{Buffer, BufferPool, Input};
+use crate::io::{Buffer, BufferPool, Input, Sink};
 
 /// Output per step: it is checked and written while still in the L2 cache.
 const STEP_SIZE: usize = 256 << 10;
+
+/// Stored data from this length on is delivered from the input, which saves a copy. Shorter blocks
+/// are gathered in the buffer, which saves writes.
+const SHORTEST_PASSED: usize = 2 << 10;
 
 /// More than the header of a block and its first symbol take.
 const LONGEST_BLOCK_HEADER: usize = 1 << 10;
@@ -110,24 +114,106 @@ impl Inflater {
         input: &mut Input,
         deliver: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<bool> {
+        let data = self.next_input(end, input)?;
+        let consumed = match self.filled >= WINDOW && self.decoder.stored_len() >= SHORTEST_PASSED {
+            true => self.pass_stored(data, deliver)?,
+            false => self.decode(data, deliver)?,
+        };
+        self.conclude(consumed, input)
+    }
+
+    /// Like [`step`](Self::step), but makes the content in the memory of `sink` if that has any to lend.
+    pub fn step_into(&mut self, input: &mut Input, sink: &mut dyn Sink) -> Result<bool> {
+        let data = self.next_input(u64::MAX, input)?;
+        let history_len = self.history().len();
+        let mut consumed = None;
+        sink.lend(history_len, STEP_SIZE, &mut |memory| {
+            let step = self.decoder.decode(data, memory, history_len);
+            consumed = Some(step.consumed);
+            self.stop = step.stop;
+            self.trailer.add(&memory[history_len..step.filled]);
+            self.remember(&memory[history_len.max(step.filled.saturating_sub(WINDOW))..step.filled]);
+            step.filled - history_len
+        })?;
+        match consumed {
+            Some(consumed) => self.conclude(consumed, input),
+            None => self.step(input, &mut |content| sink.append(content)),
+        }
+    }
+
+    /// The input that is held before the offset `end`, which is read if the decoder needs more.
+    fn next_input<'a>(&self, end: u64, input: &'a mut Input) -> Result<&'a [u8]> {
         let left = end.saturating_sub(input.position());
         if matches!(self.stop, Stop::NeedsInput | Stop::BetweenBlocks)
             && (left == 0 || input.peek_some()?.is_empty())
         {
             return Err(Error::truncated());
         }
-        if self.filled == self.window.len() {
-            self.window.copy_within(self.filled - WINDOW.., 0);
+        Ok(&input.held()[..left.min(input.held().len() as u64) as usize])
+    }
+
+    /// Moves the history to the front of the buffer, unless `len` more bytes fit after it.
+    fn make_space(&mut self, len: usize) {
+        if self.filled + len > self.window.len() {
+            self.window.copy_within(self.filled - WINDOW..self.filled, 0);
             self.filled = WINDOW;
         }
-        let data = &input.held()[..left.min(input.held().len() as u64) as usize];
+    }
+
+    /// Adds up to a window of `content`, which was not decoded into the buffer, to the history.
+    fn remember(&mut self, content: &[u8]) {
+        if content.len() == WINDOW {
+            self.filled = 0;
+        }
+        self.make_space(content.len());
+        self.window[self.filled..][..content.len()].copy_from_slice(content);
+        self.filled += content.len();
+    }
+
+    /// Decodes into the buffer, delivers that, and returns how much of `data` it has used.
+    fn decode(&mut self, data: &[u8], deliver: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<usize> {
+        self.make_space(1);
         let step = self.decoder.decode(data, &mut self.window, self.filled);
-        input.consume(step.consumed);
         let content = &self.window[std::mem::replace(&mut self.filled, step.filled)..step.filled];
         self.stop = step.stop;
         self.trailer.add(content);
-        deliver(content)?;
-        match step.stop {
+        deliver(content).map(|()| step.consumed)
+    }
+
+    /// Delivers a row of stored blocks straight from `data`, and returns how much of that it has used.
+    fn pass_stored(&mut self, data: &[u8], deliver: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<usize> {
+        let mut parts: Vec<&[u8]> = Vec::new();
+        let mut used = 0;
+        loop {
+            let part = &data[used..][..self.decoder.skip_stored(data.len() - used)];
+            self.trailer.add(part);
+            deliver(part)?;
+            parts.push(part);
+            // With no room for output, it reads the next header and stops.
+            let step = self.decoder.decode(&data[used + part.len()..], &mut self.window[..WINDOW], WINDOW);
+            used += part.len() + step.consumed;
+            self.stop = step.stop;
+            if step.stop != Stop::OutputFull
+                || self.decoder.stored_len() < SHORTEST_PASSED
+                || used >= STEP_SIZE
+            {
+                break;
+            }
+        }
+        let mut too_old = parts.iter().map(|part| part.len()).sum::<usize>().saturating_sub(WINDOW);
+        self.filled = if too_old > 0 { 0 } else { self.filled };
+        for part in parts {
+            let skipped = too_old.min(part.len());
+            too_old -= skipped;
+            self.remember(&part[skipped..]);
+        }
+        Ok(used)
+    }
+
+    /// Moves `input` past what a step has `consumed`, and says whether the data has ended.
+    fn conclude(&self, consumed: usize, input: &mut Input) -> Result<bool> {
+        input.consume(consumed);
+        match self.stop {
             Stop::Invalid(error) => Err(Error::damaged(format!(
                 "damaged near byte {}: {error}",
                 input.position() - self.decoder.held_bits() / 8

@@ -47,7 +47,7 @@ impl Task for Unpack {
                     .ok_or_else(|| Error::damaged("a member is damaged, or misstates its size"))?;
             }
         }
-        Ok(JobSummary { consumed: input.len(), start: 0, produced: output.len(), checksum: 0 })
+        Ok(JobSummary { consumed: input.len(), produced: output.len(), checksum: 0 })
     }
 }
 

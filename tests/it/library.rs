@@ -96,3 +96,26 @@ fn an_encoder_can_move_to_another_thread() {
     encoder.write_all(&data).unwrap();
     assert!(std::thread::spawn(|| encoder.finish().unwrap()).join().unwrap() == pack(&data, &options));
 }
+
+#[test]
+fn content_is_the_same_whatever_memory_it_is_decoded_into() {
+    let data = [text(900_000, 1), noise(700_000, 2), text(300_000, 3), noise(40_000, 4).repeat(3)].concat();
+    let members = [plain(&data[..1_000_000]), plain(&data[1_000_000..])].concat();
+    for file in [plain(&data), members, pack_blocks(&data, 100_000)] {
+        for options in readers() {
+            assert!(pargz::decompress_to_vec(&file, data.len(), &options).unwrap() == data);
+            let refused = pargz::decompress_to_vec(&file, data.len() - 1, &options).unwrap_err();
+            assert_eq!(refused.kind(), pargz::ErrorKind::TooLarge);
+            for len in [999, 20_000, 70_000, 600_000, 4 << 20] {
+                let mut decoder = pargz::Decoder::new(&file[..], &options).unwrap();
+                let mut buffer = vec![0; len];
+                let mut found: Vec<u8> = Vec::new();
+                while let count @ 1.. = std::io::Read::read(&mut decoder, &mut buffer).unwrap() {
+                    found.extend(&buffer[..count]);
+                    buffer[..count].fill(0);
+                }
+                assert!(found == data, "{len}");
+            }
+        }
+    }
+}

@@ -145,3 +145,25 @@ fn an_index_has_the_spacing_that_was_asked_for() {
         (9..=12).contains(&points(1 << 20)) && (2..=3).contains(&points(4 << 20)) && points(64 << 10) > 30
     );
 }
+
+#[test]
+fn blocks_after_ordinary_gzip_keep_their_checks_under_an_index() {
+    let data = text(6 << 20, 6);
+    let start = data.len() - 100;
+    for first_len in [3, 300_000] {
+        let (first, rest) = data.split_at(first_len);
+        for blocks in [pack_blocks(rest, 1 << 20), bgzf(rest, 60_000)] {
+            let file = [plain(first), blocks].concat();
+            let index = index_of(&file, 1 << 20);
+            for damaged_at in (file.len() / 2..file.len()).step_by(file.len() / 17).chain([file.len() - 90]) {
+                let mut damaged = file.clone();
+                damaged[damaged_at] ^= 0x55;
+                assert_eq!(
+                    range(&damaged, Some(&index), start).0,
+                    range(&damaged, None, start).0,
+                    "{damaged_at}"
+                );
+            }
+        }
+    }
+}

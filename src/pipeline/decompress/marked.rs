@@ -71,7 +71,7 @@ impl Marked {
         let data = if can_seek && !is_wanted {
             cx.input.skip(packed_len).map(|()| None)?
         } else {
-            make_room(block.mark.size(), cx)?;
+            fit_budget_to(block.mark.size(), cx)?;
             if cx.may_stall() && cx.input.gather_block(packed_len, PauseRisk::WithinBlock)? == Supply::Stalled
             {
                 return Ok(Next::Stalled);
@@ -97,7 +97,7 @@ impl Marked {
 }
 
 /// Under a memory limit, larger blocks than expected mean fewer of them in flight.
-fn make_room(size: usize, cx: &mut Context) -> Result<()> {
+fn fit_budget_to(size: usize, cx: &mut Context) -> Result<()> {
     let Some(mut budget) = cx.state.request.block_budget.filter(|budget| size > budget.block_size) else {
         return Ok(());
     };

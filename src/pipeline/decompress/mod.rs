@@ -100,6 +100,11 @@ impl Decompressor {
         self.stage.is_junction()
     }
 
+    /// Whether its next step will not wait for `input`, since it decodes bytes that are held.
+    pub fn has_data_at_hand(&self, input: &Input) -> bool {
+        matches!(&self.stage, Stage::Plain(plain) if plain.is_within_data()) && !input.held().is_empty()
+    }
+
     /// The offset in the content up to which it has delivered or passed over.
     pub fn raw_position(&self) -> u64 {
         self.state.output.done
@@ -155,7 +160,7 @@ impl Decompressor {
             next => next,
         };
         let next = next.inspect_err(|_| cx.roll_back())?;
-        self.stage.go(next, cx);
+        self.stage.go(next, cx)?;
         cx.state.request.progress.advance(std::mem::take(&mut cx.state.output.unreported_input))?;
         Ok(if matches!(self.stage, Stage::Finished) { Status::Finished } else { Status::Working })
     }

@@ -27,6 +27,11 @@ impl Output {
         Self { wanted, ..Self::default() }
     }
 
+    /// Whether all content goes to the sink, and nothing here needs to see it on the way.
+    fn passes_unseen(&self) -> bool {
+        self.wanted == EVERYTHING && !self.tracker.is_active()
+    }
+
     pub fn count_input(&mut self, len: u64) {
         self.unreported_input += len;
     }
@@ -58,6 +63,14 @@ impl Delivery<'_> {
         self.output.done += content.len() as u64;
         Ok(())
     }
+
+    /// Lets `work` put content that no engine made into this sink, and counts that as delivered.
+    pub fn count<T>(&mut self, work: impl FnOnce(&mut dyn Sink) -> Result<T>) -> Result<T> {
+        let before = self.output.position;
+        let result = work(self);
+        self.output.done += self.output.position - before;
+        result
+    }
 }
 
 impl Sink for Delivery<'_> {
@@ -66,13 +79,26 @@ impl Sink for Delivery<'_> {
         tracker.follow(*position, bytes)?;
         let within = |offset: u64| offset.saturating_sub(*position).min(bytes.len() as u64) as usize;
         let kept = &bytes[within(wanted.start)..within(wanted.end)];
+        if !kept.is_empty() {
+            self.sink.append(kept)?;
+        }
         *position += bytes.len() as u64;
-        if kept.is_empty() { Ok(()) } else { self.sink.append(kept) }
+        Ok(())
     }
 
     fn reserve(&mut self, len: usize) -> Result<Option<Box<dyn Region>>> {
-        let is_unseen = self.output.wanted == EVERYTHING && !self.output.tracker.is_active();
-        if is_unseen { self.sink.reserve(len) } else { Ok(None) }
+        if self.output.passes_unseen() { self.sink.reserve(len) } else { Ok(None) }
+    }
+
+    fn lend(&mut self, history: usize, len: usize, fill: &mut dyn FnMut(&mut [u8]) -> usize) -> Result<()> {
+        if !self.output.passes_unseen() {
+            return Ok(());
+        }
+        self.sink.lend(history, len, &mut |memory| {
+            let made = fill(memory);
+            self.output.position += made as u64;
+            made
+        })
     }
 }
 

@@ -6,6 +6,7 @@ use super::next::Next;
 use super::output::Delivery;
 use super::sizing::Sizing;
 use super::trailer::finish_member;
+use crate::codec::Codec;
 use crate::container::Trailer;
 use crate::error::{ErrorKind, Result};
 use crate::io::{PauseRisk, Supply};
@@ -18,7 +19,7 @@ pub struct Plain {
     is_at_trailer: bool,
 }
 
-/// How the workers should cut the input, if it is time for them.
+/// How the workers should divide the work, if it is time for them.
 fn sizing_for_workers(cx: &mut Context) -> Option<Sizing> {
     let state = &mut *cx.state;
     let limits = state.request.limits;
@@ -29,13 +30,18 @@ fn sizing_for_workers(cx: &mut Context) -> Option<Sizing> {
         .map_or(f64::MAX, |len| len.saturating_sub(cx.input.position()) as f64 * expansion);
     let left = left_in_file.min(state.request.horizon().saturating_sub(state.output.done) as f64);
     let is_worth_it = left >= (4 * limits.lead_in) as f64 && !state.is_past_range();
-    Sizing::new(limits, state.workers.threads(), expansion)
+    Sizing::new(limits, state.workers.threads(), expansion, state.request.codec == Codec::Native)
         .filter(|_| is_worth_it && state.workers.is_parallel())
 }
 
 impl Plain {
     pub fn new(member: OpenMember, inflater: Inflater) -> Self {
         Self { member, inflater: Some(inflater), is_at_trailer: false }
+    }
+
+    /// Whether its next step decodes, as opposed to reading the trailer.
+    pub fn is_within_data(&self) -> bool {
+        !self.is_at_trailer
     }
 
     pub fn step(&mut self, cx: &mut Context) -> Result<Next> {
@@ -62,7 +68,7 @@ impl Plain {
             let before = cx.input.position();
             inflater.stop_at_blocks(cx.state.output.tracker.is_active());
             let mut delivery = Delivery { output: &mut cx.state.output, sink: cx.sink };
-            let stepped = inflater.step(cx.input, &mut |content| delivery.deliver(content));
+            let stepped = delivery.count(|sink| inflater.step_into(cx.input, sink));
             cx.state.output.count_input(cx.input.position() - before);
             let done = cx.state.output.done;
             self.is_at_trailer = match stepped {

@@ -54,6 +54,9 @@ pub struct Request {
 impl Request {
     /// For all of the content.
     pub fn new(options: &Options, allowance: &Allowance) -> Self {
+        // An aligned segment takes over twice its size in address space, on which the limit may be.
+        let has_spare_space =
+            allowance.blocks.is_none_or(|budget| budget.bytes / 3 > allowance.parallel_memory);
         Self {
             codec: options.codec,
             accept: options.accept,
@@ -66,7 +69,7 @@ impl Request {
             single_member: options.single_member,
             index: None,
             block_budget: allowance.blocks,
-            limits: ParallelLimits::within(allowance.parallel_memory),
+            limits: ParallelLimits::within(allowance.parallel_memory, has_spare_space),
             pass_through: false,
             ignores_shortcuts: false,
             relies_on_sizes: false,

@@ -1,27 +1,35 @@
-//! How the input is cut into jobs, and when that is worth it.
+//! How the work on ordinary gzip is divided, and when that is worth it.
 
 use crate::codec::WINDOW;
-use crate::container::MAX_EXPANSION;
 
-/// The smallest buffer in which a job gets anywhere: a window of cells, and one more.
-const MIN_CAPACITY: usize = 2 * WINDOW + 2;
+/// A segment of this size is one huge page, where the system has those. First touching it in small
+/// pages would cost a third of decoding into it.
+const HUGE_PAGE: usize = 2 << 20;
+/// What a run needs besides its segments: its decoder, its copy of some input, and a table for its cells.
+const RUN_MEMORY: u64 = 256 << 10;
+/// A run should fill nearly so many segments with cells. Fewer would mean more searching, and more
+/// would mean more memory and more work left over at the end.
+const SEGMENTS_PER_RUN: f64 = 1.8;
+/// The fewest segments with which guesses and the lead can both go on.
+const FEWEST_SEGMENTS: u64 = 6;
 
 /// What parallel decoding may use, and how much work it waits for.
 #[derive(Clone, Copy, Debug)]
 pub struct ParallelLimits {
-    /// For all jobs in flight.
+    /// For all the work in flight.
     pub memory: u64,
-    /// A job's output buffer: no more is used however much memory there is, and with less it is
-    /// not worth starting.
-    pub max_capacity: usize,
-    pub min_capacity: usize,
-    /// The least and the most input for a job. A shorter chunk may hold no block's start.
-    pub min_chunk: usize,
-    pub max_chunk: usize,
+    /// The largest segment, which is used if the memory allows, and the smallest that is worth it.
+    pub max_segment: usize,
+    pub min_segment: usize,
+    /// The least and the most input between two guesses. A shorter span may hold no block's start.
+    pub min_span: u64,
+    pub max_span: u64,
     /// Content that is decoded in order before workers take over, which shows how well it is
     /// compressed. Four times this must be expected after it.
     pub lead_in: u64,
-    /// Called with each room before it is used.
+    /// Whether address space may be spent on aligning segments to huge pages.
+    pub may_align: bool,
+    /// Called with each new segment before it is used.
     pub prepare_buffer: fn(&mut [u8]),
 }
 
@@ -31,116 +39,116 @@ impl ParallelLimits {
 
     /// The memory that keeps `threads` workers busy.
     pub fn usual_memory(threads: usize) -> u64 {
-        (32 + 20 * threads as u64) << 20
+        (24 + 10 * threads as u64) << 20
     }
 
-    pub fn within(memory: u64) -> Self {
+    pub fn within(memory: u64, may_align: bool) -> Self {
         Self {
             memory,
-            max_capacity: 8 << 20,
-            min_capacity: 512 << 10,
-            min_chunk: 32 << 10,
-            max_chunk: usize::MAX,
+            max_segment: HUGE_PAGE,
+            min_segment: 256 << 10,
+            min_span: 24 << 10,
+            max_span: u64::MAX,
             lead_in: 256 << 10,
+            may_align,
             prepare_buffer: |_| {},
         }
     }
 
     /// With no more memory than is in proportion to `len` bytes of content.
     pub fn for_content(self, len: u64) -> Self {
-        Self { memory: self.memory.min(len.saturating_mul(4)), ..self }
+        let is_plenty = len / 4 > self.memory;
+        Self {
+            memory: self.memory.min(len.saturating_mul(4)),
+            may_align: self.may_align && is_plenty,
+            ..self
+        }
     }
 
-    /// Chunks of `len` bytes and rooms little larger, so that a small test meets every kind of seam.
+    /// Guesses `span` bytes apart, and segments for about `content_len` bytes, so that a small test
+    /// meets every case.
     #[cfg(any(test, fuzzing))]
-    pub fn tiny(len: usize, capacity: usize) -> Self {
-        let capacity = MIN_CAPACITY + capacity;
+    pub fn tiny(span: usize, content_len: usize) -> Self {
+        let segment = 2 * WINDOW + 2 + content_len;
         Self {
-            memory: u64::MAX,
-            max_capacity: capacity,
-            min_capacity: capacity,
-            min_chunk: len,
-            max_chunk: len,
+            memory: 24 * (segment as u64 + RUN_MEMORY),
+            max_segment: segment,
+            min_segment: segment,
+            min_span: span as u64,
+            max_span: span as u64,
             lead_in: 0,
+            may_align: false,
             prepare_buffer: |_| {},
         }
     }
 }
 
-/// After so many wrong guesses in a row, only one job in [`PROBE_EVERY`] guesses.
-const MISSES_ALLOWED: u32 = 4;
-const PROBE_EVERY: u64 = 16;
-
-/// What the next job gets.
-pub struct Portion {
-    /// With none, it only goes on with the input of those before it.
-    pub input_len: usize,
-    pub capacity: usize,
-    pub may_guess: bool,
-}
-
+/// How one stream uses its limits.
+#[derive(Clone, Copy)]
 pub struct Sizing {
     limits: ParallelLimits,
     threads: usize,
-    /// How many jobs may be in flight, and the room of each.
-    pub jobs: usize,
-    capacity: usize,
-    /// Content for each byte of input, of late.
+    /// The segments that the workers may hold, and those that may be on their way to a file besides.
+    pub segments: usize,
+    pub writes: usize,
+    pub segment_size: usize,
+    pub alignment: usize,
+    pub prepare_buffer: fn(&mut [u8]),
+    /// How much of a stream's input the driver hands over at a time.
+    pub feed_size: usize,
+    /// The bytes of content for each byte of input, before the workers took over.
     pub expansion: f64,
-    misses: u32,
-    pub has_missed: bool,
-    count: u64,
+    pub may_guess: bool,
 }
 
 impl Sizing {
+    /// A search gives up after so much input. Few DEFLATE blocks are longer.
+    pub const LONGEST_SEARCH: u64 = 256 << 10;
+
     /// `None` if the memory is too little.
-    pub fn new(limits: ParallelLimits, threads: usize, expansion: f64) -> Option<Self> {
-        // A job's input is up to a fifth of its room, and a pipe's may be copied once.
-        let capacities = limits.memory / 7 * 5;
-        let jobs = (2 * threads as u64 + 2).min(capacities / limits.min_capacity as u64);
-        let capacity = capacities.checked_div(jobs)?.min(limits.max_capacity as u64) as usize;
-        debug_assert!(capacity >= MIN_CAPACITY);
-        (jobs >= 2).then_some(Self {
+    pub fn new(limits: ParallelLimits, threads: usize, expansion: f64, may_guess: bool) -> Option<Self> {
+        let memory = limits.memory - Self::input_memory(limits);
+        let fitting = (memory / (3 * threads as u64 + FEWEST_SEGMENTS)).checked_ilog2()?;
+        let segment_size = (1u64 << fitting).clamp(limits.min_segment as u64, limits.max_segment as u64);
+        let count = memory / (segment_size + RUN_MEMORY);
+        let writes = (count / 6).clamp(1, threads as u64 + 1);
+        (count >= writes + FEWEST_SEGMENTS).then(|| Self {
             limits,
             threads,
-            jobs: jobs as usize,
-            capacity,
+            segments: (count - writes) as usize,
+            writes: writes as usize,
+            segment_size: segment_size as usize,
+            alignment: if limits.may_align && segment_size == HUGE_PAGE as u64 { HUGE_PAGE } else { 1 },
+            prepare_buffer: limits.prepare_buffer,
+            feed_size: (limits.memory / 64).min(256 << 10).min(limits.max_span) as usize,
             expansion,
-            misses: 0,
-            has_missed: false,
-            count: 0,
+            may_guess,
         })
     }
 
-    pub fn learn(&mut self, guessed_right: Option<bool>, consumed: u64, produced: usize) {
-        let seen = (produced as f64 / consumed.max(1) as f64).min(MAX_EXPANSION as f64);
-        // A chunk that overflows its room costs more than one that is too short.
-        self.expansion = seen.max((seen + self.expansion) / 2.0);
-        self.misses = match guessed_right {
-            Some(true) => 0,
-            Some(false) => self.misses.saturating_add(1),
-            None => self.misses,
-        };
-        self.has_missed |= self.misses >= MISSES_ALLOWED / 2;
+    fn input_memory(limits: ParallelLimits) -> u64 {
+        limits.memory / 8
     }
 
-    /// The `in_flight` jobs have `backlog` bytes of input between them, and `left` are yet to come.
-    pub fn next(&mut self, in_flight: usize, backlog: u64, left: Option<u64>) -> Portion {
-        self.count += 1;
-        let ParallelLimits { min_chunk, max_chunk, .. } = self.limits;
-        // Cells take two bytes each, and the content may be over twice what is expected.
-        let content = self.capacity / 5;
-        let usual = content as f64 / self.expansion.max(1.0);
-        // Towards the end chunks get shorter, so that all workers finish together.
-        let len = left.map_or(usual, |left| (left as f64 / self.threads as f64).clamp(usual / 4.0, usual));
-        let input_len = (len as usize).clamp(min_chunk, max_chunk);
-        let fits = input_len as f64 * self.expansion < (self.capacity / 2) as f64;
-        // Without cells, half of the room holds as much.
-        let capacity = if fits { self.capacity } else { (self.capacity / 2).max(self.limits.min_capacity) };
-        let is_behind = backlog as f64 * self.expansion > (in_flight * capacity) as f64
-            || backlog > (self.jobs * content.max(min_chunk)) as u64;
-        let may_guess =
-            fits && !is_behind && (self.misses < MISSES_ALLOWED || self.count.is_multiple_of(PROBE_EVERY));
-        Portion { input_len: if is_behind { 0 } else { input_len }, capacity, may_guess }
+    /// The input between two guesses, in data that has this `expansion`. `left` is given if no other
+    /// guess follows, and is the input that is at hand. `None` if no guess is worth making.
+    pub fn span(&self, expansion: f64, left: Option<u64>) -> Option<u64> {
+        let ParallelLimits { min_span, max_span, memory, .. } = self.limits;
+        let usual = (SEGMENTS_PER_RUN * (self.segment_size / 2 - WINDOW) as f64 / expansion) as u64;
+        // Towards the end spans get shorter, so that all workers finish together.
+        let span = left.map_or(usual, |left| (left / self.threads as u64).clamp(usual / 4, usual));
+        // Data that expands so much is mostly runs. Those are quicker to decode than cells are to resolve.
+        (min_span as f64 * expansion <= (memory / 16) as f64).then_some(span.clamp(min_span, max_span))
+    }
+
+    /// How much of a stream's input is read ahead of the content that has been delivered.
+    pub fn input_ahead(&self, expansion: f64) -> u64 {
+        let span = self.span(expansion, None).unwrap_or(0);
+        (span * self.segments as u64).min(Self::input_memory(self.limits))
+    }
+
+    /// A segment is closed after so much input, even if that has given next to no content.
+    pub fn most_input_per_segment(&self) -> u64 {
+        self.segment_size as u64 + WINDOW as u64
     }
 }

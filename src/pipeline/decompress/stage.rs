@@ -72,16 +72,16 @@ impl Stage {
         }
     }
 
-    pub fn go(&mut self, next: Next, cx: &mut Context) {
+    pub fn go(&mut self, next: Next, cx: &mut Context) -> Result<()> {
         *self = match next {
-            Next::Again | Next::Stalled => return,
+            Next::Again | Next::Stalled => return Ok(()),
             Next::Done => Self::Finished,
             Next::Member(junction) => Self::at(junction),
             Next::Marked(member_offset) => Self::Marked(Marked::new(member_offset)),
             Next::SizedMembers => Self::SizedMembers(SizedMembers::default()),
             Next::Plain(member, inflater) => Self::Plain(Plain::new(member, inflater)),
             Next::Parallel(member, inflater, sizing) => {
-                Self::Parallel(Box::new(Parallel::new(member, inflater, sizing, cx)))
+                Self::Parallel(Box::new(Parallel::new(member, inflater, sizing, cx)?))
             }
             Next::Continuation(start, history) => Self::Continuation(Continuation::new(start, history)),
             Next::CutBlock(inflater) => Self::CutBlock(CutBlock(inflater)),
@@ -93,5 +93,6 @@ impl Stage {
             Next::Padding => Self::Padding(Padding::new(cx)),
             Next::PassThrough { follows_members } => Self::PassThrough(PassThrough::new(follows_members, cx)),
         };
+        Ok(())
     }
 }

@@ -39,9 +39,10 @@ impl Watch {
         }
     }
 
-    /// Checks only `target`, which is a point of `index`.
-    pub fn only(target: Point, index: Arc<Index>) -> Self {
-        Self { has_one_target: true, ..Self::all_after(target.raw_offset - 1, index) }
+    /// Checks only `target`, for a decoder that starts at `from`. Both are points of `index`.
+    pub fn between(from: Point, target: Point, index: Arc<Index>) -> Self {
+        let start = Boundary { kind: BoundaryKind::Block, bit: from.bit, raw_offset: from.raw_offset };
+        Self { has_one_target: true, previous: Some(start), ..Self::all_after(target.raw_offset - 1, index) }
     }
 
     /// Takes the next boundary, and fails if decoding has missed a point before it. `window` gives the

@@ -4,11 +4,11 @@
 //! with a window that gives the same content. If it has seen a header or a mark on its way, the
 //! decoder goes on from there, so that the CRC after it is checked as it is without an index.
 
-use crate::codec::WINDOW;
+use crate::codec::{Codec, Decoder, Stop, WINDOW};
 use crate::container::index::Point;
 use crate::container::{MAGIC, Mark};
 use crate::engine::Workers;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::io::{Input, WriterSink};
 use crate::pipeline::boundary::Boundary;
 use crate::pipeline::decompress::{Decompressor, NOTHING, Request, Status};
@@ -59,7 +59,7 @@ fn scout(
     let entrance = entrance.filter(|_| !(is_mark && request.ignores_shortcuts));
     let mut scout = Decompressor::new(workers, request);
     scout.enter(entrance.unwrap_or(inside(from, &window)), from.raw_offset, input)?;
-    scout.tracker().watch = Some(Watch::only(target, index.clone()));
+    scout.tracker().watch = Some(Watch::between(from, target, index.clone()));
     loop {
         let stepped = scout.step(input, &mut WriterSink(std::io::sink()));
         if let Some(watch) = scout.tracker().watch.take_if(|watch| watch.window_at_target.is_some()) {
@@ -120,6 +120,18 @@ fn enter(
     decompressor.enter(inside(target, found), target.raw_offset, input).map(|()| target.raw_offset)
 }
 
+/// Whether the data or the index has caused `error`, as opposed to the machine.
+fn is_at_fault(error: &Error) -> bool {
+    error.is_bad_data() || matches!(error.kind(), ErrorKind::TrailingData | ErrorKind::Refused)
+}
+
+/// Whether the DEFLATE data at the position is so short that decoding it costs next to nothing.
+fn ends_at_once(input: &mut Input, workers: &Workers) -> Result<bool> {
+    const SHORT: usize = 8 << 10;
+    let mut content = workers.buffers.take(8 * SHORT)?;
+    Ok(Decoder::new(Codec::Native).decode(input.peek(SHORT)?, &mut content, 0).stop == Stop::End)
+}
+
 /// Moves `decompressor`, which stands at a junction before its range, as near to that as its index leads.
 pub fn try_jump(decompressor: &mut Decompressor, workers: &Workers, input: &mut Input) -> Result<Chance> {
     let request = decompressor.request().clone();
@@ -131,10 +143,12 @@ pub fn try_jump(decompressor: &mut Decompressor, workers: &Workers, input: &mut 
         return Ok(Chance::Never);
     };
     let is_sized = Members::is_next(input)?;
-    let is_marked = unless_damaged(read_header(input).and_then(|_| has_mark(input)))? == Some(true);
+    let has_header = unless_damaged(read_header(input))?.is_some();
+    let is_marked = has_header && unless_damaged(has_mark(input))? == Some(true);
+    let is_tiny = has_header && !is_marked && !is_sized && ends_at_once(input, workers)?;
     let needs_window = entrance_without_window(target.bit, input)?.is_none();
-    if is_marked && needs_window {
-        // The marks lead there with no decoding, unless the member ends first.
+    if (is_marked || is_tiny) && needs_window {
+        // Marks, here or in the next member, may lead there with no decoding.
         input.seek(position);
         return Ok(Chance::Later);
     }
@@ -150,12 +164,15 @@ pub fn try_jump(decompressor: &mut Decompressor, workers: &Workers, input: &mut 
         ..request
     };
     let seen = match scout(from, target, &index, scouting, workers, input) {
-        // Damage in an earlier member is no reason to fail, where stated sizes lead past it.
-        Err(error) if error.is_bad_data() && is_sized && target.window.is_some() => {
+        // The fault may be damage that marks or stated sizes lead past. If it is the index's, or
+        // lies in ordinary gzip, the decoder will come upon it too.
+        Err(error) if is_at_fault(&error) && target.window.is_some() && needs_window => {
             input.seek(position);
             return Ok(Chance::Never);
         }
-        Err(error) if error.is_bad_data() => return Err(doubt_index(&error)),
+        Err(error) if is_at_fault(&error) && error.kind() != ErrorKind::Refused => {
+            return Err(doubt_index(&error));
+        }
         seen => seen?,
     };
     let raw_offset = enter(decompressor, (from, target), &seen, &index, workers, input)?;

@@ -79,3 +79,27 @@ fn make_index_takes_a_spacing() {
     dir.run("pargz -f --make-index=1K a.gz").exits(1).says("at least 32K");
     dir.run("pargz --make-index=4M b.gz").exits(0).says("does not apply to BGZF");
 }
+
+#[test]
+fn a_wrong_point_within_a_range_never_cuts_it_short_in_silence() {
+    let data = text(8 << 20, 10);
+    let dir = Scratch::with(&[("a.gz", &plain(&data)), ("b.gz", &bgzf(&data, 60_000))]);
+    dir.ok("pargz --make-index a.gz b.gz");
+    for (name, index, row, range) in
+        [("a.gz", "a.gz.gzindex", 35 + 18 * 2, "0:2500000"), ("b.gz", "b.gz.gzi", 8 + 16 * 20, "1330000:9")]
+    {
+        let mut wrong = dir.read(index);
+        wrong[row] ^= 1;
+        // A plain spacing in place of the checksum, as other programs write it.
+        if name == "a.gz" {
+            wrong[6] = 0;
+            wrong[23..27].copy_from_slice(&(1u32 << 20).to_le_bytes());
+        }
+        dir.write("wrong", &wrong);
+        for engine in ENGINE_NAMES {
+            dir.run(&format!("pargz -dp3 --engine {engine} --index wrong --range {range} {name} > out"))
+                .exits(1)
+                .says("does not fit");
+        }
+    }
+}

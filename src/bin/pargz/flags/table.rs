@@ -39,8 +39,8 @@ flag_table! {
         /// With `-d`: write those bytes to standard output, or to `-o`.
         /// Without *LENGTH*, or where it reaches too far, the range stops at the end.
         /// Only the blocks needed are decoded and checked.
-        /// A file without blocks is decoded up to there, unless `--index` is given, and its CRC is
-        /// checked only if it ends soon after the range.
+        /// A file without blocks is decoded up to there, unless `--index` is given.
+        /// Its CRC is checked only if it was decoded from its start, and ends soon after the range.
         option range: Option<ByteRange> by range =
             Flag::new("--range", "with -d: only these bytes").value("START:LENGTH").extension();
 

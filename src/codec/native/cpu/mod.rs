@@ -88,9 +88,12 @@ pub trait Cpu: Copy {
     /// The low `count % 256` bits of `word`. If those are 64 or more, it is any number.
     fn low_bits(self, word: u64, count: u32) -> u64;
 
-    /// Asks for the cache line of `byte`, which will be needed soon.
+    /// A field of `word`. The low byte of `place` is its first bit, which is under 64, and the next
+    /// byte its width. `mask` has as many low bits set.
     #[inline(always)]
-    fn prefetch(self, _byte: &u8) {}
+    fn bit_field(self, word: u64, place: u32, mask: u64) -> u64 {
+        word.wrapping_shr(place) & mask
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -219,7 +222,8 @@ fn the_vector_code_agrees_with_the_portable_code() {
         (
             masks,
             cpu.hashes(a.first_chunk().unwrap(), [word as u32, (word >> 32) as u32]),
-            cpu.low_bits(word, 256 + u32::from(a[0] % 64)),
+            cpu.low_bits(word, 256 + u32::from(a[0] % 64))
+                ^ cpu.bit_field(word, 0x7_0c00 + u32::from(a[1] % 16), 0xfff),
             cpu.least(lesser),
         )
     }

@@ -168,8 +168,8 @@ impl Cpu for Avx2 {
     }
 
     #[inline(always)]
-    fn prefetch(self, byte: &u8) {
-        // SAFETY: every x86-64 has it, and it changes nothing.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(byte).cast()) }
+    fn bit_field(self, word: u64, place: u32, _: u64) -> u64 {
+        // SAFETY: `self` proves BMI1.
+        unsafe { _bextr2_u64(word, place.into()) }
     }
 }

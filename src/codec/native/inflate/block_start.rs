@@ -99,6 +99,24 @@ impl Decoder {
         self.state == State::Symbols
     }
 
+    /// The bytes that are left of the stored block which it is in, or 0.
+    pub fn stored_len(&self) -> usize {
+        if let State::Stored { left } = self.state { left } else { 0 }
+    }
+
+    /// Passes over up to `most` bytes of that block, and returns how many.
+    pub fn skip_stored(&mut self, most: usize) -> usize {
+        let State::Stored { left } = &mut self.state else { return 0 };
+        let len = most.min(*left);
+        *left -= len;
+        len
+    }
+
+    /// How far back the match reaches that it is in the middle of, or 0.
+    pub fn pending_distance(&self) -> usize {
+        if let State::Copy { distance, .. } = self.state { distance } else { 0 }
+    }
+
     pub fn is_at(&self, block_start: BlockStart) -> bool {
         (self.state, self.held) == (block_start.state, block_start.held)
             && (block_start == BlockStart::START || !self.is_final)
@@ -116,7 +134,7 @@ impl Decoder {
             header.read_counts(reader)?;
             header.read_precode(reader, codes)?;
             header.read_lens::<true>(reader, codes)?;
-            header.build::<u8>(codes)
+            header.build::<u8>(codes, 0)
         };
         read().ok().map(|()| (position, BlockStart { state: State::Counts, held }))
     }

@@ -60,16 +60,6 @@ impl<'a> Combiner<'a> {
         this
     }
 
-    /// How many pairs of literals take exactly `bits` bits.
-    #[inline(always)]
-    pub fn pairs(&self, bits: usize) -> usize {
-        let mut count = 0;
-        for first_len in 1..bits {
-            count += self.literals[first_len].len() * self.literals[bits - first_len].len();
-        }
-        count
-    }
-
     /// Enters the combinations that take exactly `bits` bits, without a distance's extra bits.
     #[inline(always)]
     pub fn enter<T>(&self, table: &mut [Entry; LITLEN_SIZE], bits: usize, distances: &Canonical) {

@@ -1,6 +1,6 @@
 //! One entry of a decoding table: all that the next bits of the stream mean.
 
-use super::Item;
+use super::table_sizes::{DISTANCE_SIZE, LITLEN_SIZE, MAX_ROOT_BITS};
 use crate::codec::native::cpu::Cpu;
 use crate::codec::native::format::Span;
 use crate::codec::{Alphabet, DecodeError};
@@ -71,6 +71,11 @@ impl Entry {
         (self.word() >> (8 * index)) as u8
     }
 
+    #[inline(always)]
+    pub fn head(self) -> Head {
+        Head(self.byte(0))
+    }
+
     /// The sum of each field.
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
@@ -110,7 +115,7 @@ impl Entry {
     /// Whether it is neither literals nor a whole match.
     #[inline(always)]
     pub fn is_slow(self) -> bool {
-        self.byte(0) & SLOW != 0
+        self.head().is_slow()
     }
 
     /// Whether it is not a span either.
@@ -121,7 +126,7 @@ impl Entry {
 
     #[inline(always)]
     pub fn is_literal(self) -> bool {
-        self.byte(0) as i8 >= LITERAL as i8
+        self.head().is_literal()
     }
 
     /// Of an entry that is not slow: how much output it stands for.
@@ -133,12 +138,6 @@ impl Entry {
     #[inline(always)]
     pub fn first_literal(self) -> u8 {
         self.byte(2)
-    }
-
-    /// Two items, of which [`len`](Self::len) count.
-    #[inline(always)]
-    pub fn literals<T: Item>(self) -> [T; 2] {
-        T::pair(self.word() >> (8 * Self::literals_offset(size_of::<T>())))
     }
 
     /// Where the literals stand in an entry, as items of `width` bytes.
@@ -192,11 +191,79 @@ impl Entry {
     }
 }
 
-impl Entry {
-    /// Unlike a vector of entries, this takes no memory until it is written. A short stream uses little.
+/// The first byte of an entry: all that it takes to find the next one.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Head(u8);
+
+impl Head {
+    /// The bits that the entry consumes in the low six, where a shift takes them without a mask.
+    #[inline(always)]
+    pub fn raw_bits(self) -> u32 {
+        self.0.into()
+    }
+
+    /// Whether the entry is neither literals nor a whole match.
+    #[inline(always)]
+    pub fn is_slow(self) -> bool {
+        self.0 & SLOW != 0
+    }
+
+    #[inline(always)]
+    pub fn is_literal(self) -> bool {
+        self.0 as i8 >= LITERAL as i8
+    }
+}
+
+/// An entry cut down to what a block of nearly all literals needs. Its four bytes are the bits that
+/// it consumes, or `SLOW` if it is no literal; the width of the root; and one or two literals.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Literals(u32);
+
+impl Literals {
+    #[inline(always)]
+    pub fn of(entry: Entry, root_bits: usize) -> Self {
+        let bits = if entry.is_literal() { entry.bits() } else { SLOW.into() };
+        Self(entry.raw_bits() & 0xffff_0000 | (root_bits as u32) << 8 | bits)
+    }
+
+    #[inline(always)]
+    pub fn is_literal(self) -> bool {
+        self.0 as u8 & SLOW == 0
+    }
+
+    /// The bits that it consumes in the low byte, and in the next how many index the next entry.
+    /// That is how [`Cpu::bit_field`] takes them, which finds that index in one step.
+    #[inline(always)]
+    pub fn raw_bits(self) -> u32 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn bytes(self) -> [u8; 2] {
+        ((self.0 >> 16) as u16).to_le_bytes()
+    }
+}
+
+/// The tables of a block. They lie in one allocation, so that one register finds them all.
+#[repr(C)]
+pub struct TableMemory {
+    /// The head of each entry in the root of `litlen`. Each lookup waits for the one before, and
+    /// this table is small enough to stay in the L1 cache, which `litlen` is not.
+    pub heads: [Head; 1 << MAX_ROOT_BITS],
+    /// The root again, and how many literals each entry has. Only blocks of nearly all literals have these.
+    pub literals: [Literals; 1 << MAX_ROOT_BITS],
+    pub literal_counts: [u8; 1 << MAX_ROOT_BITS],
+    pub litlen: [Entry; LITLEN_SIZE],
+    pub distance: [Entry; DISTANCE_SIZE],
+}
+
+impl TableMemory {
+    /// Unlike vectors of entries, this takes no memory until it is written. A short stream uses little.
     #[allow(unsafe_code)]
-    pub fn blank_table<const N: usize>() -> Box<[Self; N]> {
-        // SAFETY: an entry is one integer, for which zero is a valid value.
+    pub fn blank() -> Box<Self> {
+        // SAFETY: it is all integers, for which zero is a valid value.
         unsafe { Box::new_zeroed().assume_init() }
     }
 }

@@ -1,7 +1,8 @@
 //! The loop that decodes nearly everything.
 //!
 //! Whether a literal or a match comes next cannot be predicted, so it does not ask. Either is one
-//! wide move: from the output so far, or from the table entry itself.
+//! wide move: from the output so far, or from the table entry itself. A block whose code lengths show
+//! that it is nearly all literals gets a loop that does ask, and has a smaller table of its own.
 //!
 //! It runs while both buffers have a margin, so it can read whole words and write wide chunks
 //! without asking whether they fit. The margins, the end of a block and every fault are left
@@ -125,34 +126,36 @@ fn turns<C: Cpu, T: Item, const EXPECTS_LITERALS: bool, const HAS_WINDOW: bool>(
     let mut stream = Stream { bits: reader.held.bits, count: reader.held.count, next: rest.as_ptr() };
     let input_limit = rest.as_ptr().wrapping_add(rest.len() - INPUT_MARGIN);
     let table = tables.litlen.as_ptr();
+    let heads = tables.heads.as_ptr();
     let mask = (1usize << tables.root_bits) - 1;
     let start = output.as_mut_ptr();
     let mut at = start.wrapping_add(*filled);
     let limit = start.wrapping_add(output.len() - OUTPUT_MARGIN);
     // SAFETY: a turn starts only with both margins left, and stays within them: a quick entry
     // stands for at most CHUNK items and a span for at most MAX_MATCH, as `tables` builds them.
-    // The root is indexed under `mask`, and a chunk past it is within the table. A distance is
+    // The root and its copies are indexed by `root_bits` bits, and a chunk past the root is within
+    // the table. `tables` has built the copy for literals if they are expected. A distance is
     // from 1 to WINDOW, and is checked against the output so far unless that is a window.
     unsafe {
-        let root = |bits: u64| table.add(bits as usize & mask);
+        let root = |bits: u64| bits as usize & mask;
         stream.refill();
         let mut place = root(stream.bits);
         'turns: while stream.next <= input_limit && at <= limit {
-            let mut entry = *place;
+            let mut entry;
             'literals: {
                 if !EXPECTS_LITERALS {
                     break 'literals;
                 }
                 for _ in 0..LITERAL_RUN {
-                    if !entry.is_literal() {
+                    let literals = *tables.literals.get_unchecked(place);
+                    if !literals.is_literal() {
                         stream.refill();
                         break 'literals;
                     }
-                    at.cast::<[T; 2]>().write_unaligned(entry.literals());
-                    at = at.add(entry.len());
-                    stream.consume(entry.raw_bits());
-                    place = root(stream.bits);
-                    entry = *place;
+                    at.cast::<[T; 2]>().write_unaligned(literals.bytes().map(T::of));
+                    at = at.add(usize::from(*tables.literal_counts.get_unchecked(place)));
+                    place = cpu.bit_field(stream.bits, literals.raw_bits(), mask as u64) as usize;
+                    stream.consume(literals.raw_bits());
                 }
                 stream.refill();
                 continue 'turns;
@@ -162,8 +165,9 @@ fn turns<C: Cpu, T: Item, const EXPECTS_LITERALS: bool, const HAS_WINDOW: bool>(
                     if EXPECTS_LITERALS && is_second {
                         break;
                     }
-                    entry = *place;
-                    if entry.is_slow() {
+                    let head = *heads.add(place);
+                    entry = *table.add(place);
+                    if head.is_slow() {
                         if is_second {
                             stream.refill();
                         }
@@ -180,11 +184,12 @@ fn turns<C: Cpu, T: Item, const EXPECTS_LITERALS: bool, const HAS_WINDOW: bool>(
                             break 'turns;
                         }
                     }
-                    let literals = place.cast::<u8>().add(Entry::literals_offset(size_of::<T>())).cast::<T>();
-                    stream.consume(entry.raw_bits());
+                    let literals =
+                        table.add(place).cast::<u8>().add(Entry::literals_offset(size_of::<T>())).cast::<T>();
+                    stream.consume(head.raw_bits());
                     place = root(stream.bits);
                     move_chunk(
-                        select_unpredictable(entry.is_literal(), literals, at.wrapping_sub(distance)),
+                        select_unpredictable(head.is_literal(), literals, at.wrapping_sub(distance)),
                         at,
                     );
                     at = at.add(entry.len());

@@ -96,8 +96,8 @@ impl DynamicHeader {
     }
 
     #[inline(always)]
-    pub fn build<T>(&self, codes: &mut Codes) -> Result<(), Stop> {
+    pub fn build<T>(&self, codes: &mut Codes, expected_len: usize) -> Result<(), Stop> {
         let (litlen_lens, distance_lens) = self.lens[..self.total_count].split_at(self.litlen_count);
-        Ok(codes.build::<T>(litlen_lens, distance_lens)?)
+        Ok(codes.build::<T>(litlen_lens, distance_lens, expected_len)?)
     }
 }

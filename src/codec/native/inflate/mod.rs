@@ -30,8 +30,6 @@ use tables::Codes;
 /// What output is made of.
 pub trait Item: Copy {
     fn of(byte: u8) -> Self;
-    /// The two that the low bytes of `word` are.
-    fn pair(word: u64) -> [Self; 2];
 }
 
 impl Item for u8 {
@@ -39,23 +37,12 @@ impl Item for u8 {
     fn of(byte: u8) -> Self {
         byte
     }
-
-    #[inline(always)]
-    fn pair(word: u64) -> [Self; 2] {
-        (word as u16).to_le_bytes()
-    }
 }
 
 impl Item for Cell {
     #[inline(always)]
     fn of(byte: u8) -> Self {
         [byte, 0]
-    }
-
-    #[inline(always)]
-    fn pair(word: u64) -> [Self; 2] {
-        let [a, b, c, d] = (word as u32).to_le_bytes();
-        [[a, b], [c, d]]
     }
 }
 
@@ -79,6 +66,8 @@ pub struct Decoder {
     held: BitBuffer,
     is_final: bool,
     is_fixed: bool,
+    /// The bytes of input that the last dynamic block has had. The next is probably about as long.
+    block_len: usize,
     /// Whether it stops with [`Stop::BlockEnd`] after every block that is not final.
     pub stops_at_blocks: bool,
     header: DynamicHeader,
@@ -92,6 +81,7 @@ impl Default for Decoder {
             held: BitBuffer::default(),
             is_final: false,
             is_fixed: false,
+            block_len: 0,
             stops_at_blocks: false,
             header: DynamicHeader::new(),
             codes: Codes::new(),
@@ -222,14 +212,18 @@ impl Decoder {
                     #[inline(always)]
                     || {
                         self.header.read_lens::<false>(reader, &self.codes)?;
-                        self.header.build::<T>(&mut self.codes)
+                        let at_hand = reader.input.len() - reader.position;
+                        self.header
+                            .build::<T>(&mut self.codes, std::mem::take(&mut self.block_len).min(at_hand))
                     },
                 )?;
                 State::Symbols
             }
             State::Symbols => {
                 let codes = if self.is_fixed { Codes::fixed() } else { &self.codes };
+                let before = reader.position;
                 fast::decode(cpu, reader, codes, output, filled);
+                self.block_len += if self.is_fixed { 0 } else { reader.position - before };
                 careful_symbol(reader, codes, output, filled)?.unwrap_or(self.after_block())
             }
             State::Copy { left: 0, .. } => State::Symbols,

@@ -5,7 +5,7 @@
 
 use super::canonical::Canonical;
 use super::combine::Combiner;
-use super::entry::Entry;
+use super::entry::{Entry, Head, Literals, TableMemory};
 use super::table_sizes::{DISTANCE_ROOT_BITS, DISTANCE_SIZE, LITLEN_SIZE, MAX_ROOT_BITS, MAX_WHOLE_MATCH};
 use crate::codec::cells::Cell;
 use crate::codec::native::format::{
@@ -15,12 +15,22 @@ use crate::codec::native::format::{
 use crate::codec::{Alphabet, DecodeError};
 use std::sync::LazyLock;
 
-/// The widest root fills the L1 cache, so it is used only where its last bit brings so many more
-/// pairs of literals, of its 4096 entries.
-const PAIRS_FOR_WIDEST_ROOT: usize = 320;
 const MIN_ROOT_BITS: usize = 7;
-/// The longest litlen code from which a block is worth entries for two symbols.
+/// The narrowest root that is worth entries for two symbols.
 const COMBINE_FROM: usize = 9;
+
+/// The width of the litlen root. A wider one has more entries that stand for two symbols, but takes
+/// longer to build, which a short block does not earn back.
+///
+/// `expected_len` is the bytes of input that the block probably has, or 0. Failing that, a block has
+/// about 2^n symbols if its `longest` code has n bits.
+fn root_bits(longest: usize, expected_len: usize) -> usize {
+    match expected_len {
+        8000.. => MAX_ROOT_BITS,
+        2000.. => MAX_ROOT_BITS - 1,
+        _ => longest.clamp(MIN_ROOT_BITS, MAX_ROOT_BITS - 1),
+    }
+}
 
 const fn meanings<const N: usize>(first_span: usize, spans: &[Span]) -> [Entry; N] {
     let mut entries = [Entry::RESERVED; N];
@@ -47,7 +57,7 @@ static PRECODE_MEANINGS: [Entry; PRECODE_ORDER.len()] = {
 };
 
 pub struct Codes {
-    tables: Box<[Entry; LITLEN_SIZE + DISTANCE_SIZE]>,
+    tables: Box<TableMemory>,
     /// At most [`MAX_ROOT_BITS`].
     pub root_bits: usize,
     /// Whether a guess that a literal comes next will nearly always be right.
@@ -62,7 +72,7 @@ pub struct Codes {
 impl Codes {
     pub fn new() -> Self {
         Self {
-            tables: Entry::blank_table(),
+            tables: TableMemory::blank(),
             root_bits: 0,
             is_mostly_literals: false,
             precode: [Entry::default(); _],
@@ -76,7 +86,7 @@ impl Codes {
         static FIXED: LazyLock<Codes> = LazyLock::new(|| {
             let mut codes = Codes::new();
             let (litlen_lens, distance_lens) = FIXED_LENS.split_at(FIXED_LITLEN_SYMBOLS);
-            codes.build::<Cell>(litlen_lens, distance_lens).expect("the fixed codes are complete");
+            codes.build::<Cell>(litlen_lens, distance_lens, 0).expect("the fixed codes are complete");
             codes
         });
         &FIXED
@@ -89,8 +99,8 @@ impl Codes {
 
     #[inline(always)]
     pub fn tables(&self) -> Tables<'_> {
-        let (litlen, distance) = self.tables.split_first_chunk().expect("the sizes add up");
-        Tables { litlen, root_bits: self.root_bits, distance: distance.try_into().expect("the sizes add up") }
+        let TableMemory { heads, literals, literal_counts, litlen, distance } = &*self.tables;
+        Tables { heads, literals, literal_counts, litlen, root_bits: self.root_bits, distance }
     }
 
     #[inline(always)]
@@ -101,15 +111,20 @@ impl Codes {
         Ok(())
     }
 
-    /// The tables serve for items of type `T`, and for narrower ones.
+    /// The tables serve for items of type `T`, and for narrower ones. `expected_len` is the bytes of
+    /// input that the block probably has, or 0.
     #[inline(always)]
-    pub fn build<T>(&mut self, litlen_lens: &[u8], distance_lens: &[u8]) -> Result<(), DecodeError> {
+    pub fn build<T>(
+        &mut self,
+        litlen_lens: &[u8],
+        distance_lens: &[u8],
+        expected_len: usize,
+    ) -> Result<(), DecodeError> {
         if litlen_lens[END_OF_BLOCK] == 0 {
             return Err(DecodeError::NoEndOfBlock);
         }
         let Self { litlens, distances, tables, .. } = self;
-        let (litlen, distance) = tables.split_first_chunk_mut::<LITLEN_SIZE>().expect("the sizes add up");
-        let distance: &mut [Entry; DISTANCE_SIZE] = distance.try_into().expect("the sizes add up");
+        let TableMemory { heads, literals, literal_counts, litlen, distance } = &mut **tables;
         litlens.assign(Alphabet::Litlen, litlen_lens)?;
         distances.assign(Alphabet::Distance, distance_lens)?;
         self.literal_lens.copy_from_slice(&litlen_lens[..END_OF_BLOCK]);
@@ -127,16 +142,11 @@ impl Codes {
             Entry::subtable(start, bits, DISTANCE_ROOT_BITS)
         });
 
-        // A block has about 2^n symbols if its rarest takes n bits, and a short block does not
-        // earn back a large table.
-        let combiner = if litlens.longest >= COMBINE_FROM {
-            Some(Combiner::new(litlens, MAX_WHOLE_MATCH / size_of::<T>()))
-        } else {
-            None
-        };
-        let is_widest =
-            combiner.as_ref().is_some_and(|combiner| combiner.pairs(MAX_ROOT_BITS) >= PAIRS_FOR_WIDEST_ROOT);
-        let root_bits = litlens.longest.clamp(MIN_ROOT_BITS, MAX_ROOT_BITS - usize::from(!is_widest));
+        let root_bits = root_bits(litlens.longest, expected_len);
+        let combiner = (root_bits >= COMBINE_FROM).then(
+            #[inline(always)]
+            || Combiner::new(litlens, MAX_WHOLE_MATCH / size_of::<T>()),
+        );
         let entry = |symbol: usize, len: usize| {
             LITLEN_MEANINGS[symbol % LITLEN_MEANINGS.len()].serving::<T>().coded(len)
         };
@@ -155,13 +165,22 @@ impl Codes {
         );
         litlens
             .fill_subtables(litlen, root_bits, entry, |start, bits| Entry::subtable(start, bits, root_bits));
+        let root = &litlen[..1 << root_bits];
+        heads.iter_mut().zip(root).for_each(|(head, entry)| *head = entry.head());
+        if self.is_mostly_literals {
+            literals.iter_mut().zip(root).for_each(|(slot, &entry)| *slot = Literals::of(entry, root_bits));
+            literal_counts.iter_mut().zip(root).for_each(|(count, entry)| *count = entry.len() as u8);
+        }
         Ok(())
     }
 }
 
-/// Both lie in one allocation, so that one register finds them.
+/// The tables of a block, as the decoding loops read them.
 #[derive(Clone, Copy)]
 pub struct Tables<'a> {
+    pub heads: &'a [Head; 1 << MAX_ROOT_BITS],
+    pub literals: &'a [Literals; 1 << MAX_ROOT_BITS],
+    pub literal_counts: &'a [u8; 1 << MAX_ROOT_BITS],
     pub litlen: &'a [Entry; LITLEN_SIZE],
     pub root_bits: usize,
     distance: &'a [Entry; DISTANCE_SIZE],

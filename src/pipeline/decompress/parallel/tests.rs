@@ -1,4 +1,8 @@
+use super::chores::{Chore, Outcome, Owner, Workshop};
+use super::{Board, Crossing, Permit, Run, Segment, Sizing, Surroundings, Tape, TapeReader};
 use crate::codec::{Codec, Decoder, Stop};
+use crate::io::BufferPool;
+use crate::pipeline::ParallelLimits;
 use crate::pipeline::comparison::{Trial, compare};
 use crate::{Engine, Options};
 use flate2::{Compress, Compression, FlushCompress};
@@ -6,6 +10,10 @@ use miniz_oxide::deflate::core::{CompressorOxide, TDEFLFlush, compress, deflate_
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
+use std::cell::RefCell;
+
+/// The length of the header that `member` writes, but for BGZF.
+const HEADER_LEN: u64 = 15;
 
 #[derive(Clone, Copy, Debug)]
 enum Content {
@@ -97,10 +105,10 @@ fn trials() -> impl Strategy<Value = Trial> {
     let wanted = prop_oneof![3 => Just(0..u64::MAX), 1 => (0..200_000u64, 0..50_000u64).prop_map(|(start, len)| start..start + len)];
     let sizes = (prop_oneof![20..400usize, 400..9000usize], prop_oneof![300..5000usize, 5000..400_000usize]);
     (select(&[Engine::Threads, Engine::Arena][..]), sizes, any::<bool>(), wanted, prop::bool::weighted(0.1))
-        .prop_map(|(engine, (chunk_len, capacity), can_seek, wanted, single_member)| Trial {
+        .prop_map(|(engine, (span, segment_len), can_seek, wanted, single_member)| Trial {
             engine,
-            chunk_len,
-            capacity,
+            span,
+            segment_len,
             can_seek,
             wanted,
             single_member,
@@ -128,12 +136,12 @@ proptest! {
     }
 }
 
-fn usual_trial(chunk_len: usize) -> Trial {
+fn usual_trial(span: usize) -> Trial {
     let wanted = 0..u64::MAX;
     Trial {
         engine: Engine::Threads,
-        chunk_len,
-        capacity: 1 << 20,
+        span,
+        segment_len: 1 << 20,
         can_seek: true,
         wanted,
         single_member: false,
@@ -152,7 +160,7 @@ fn a_guess_may_not_reach_before_the_start_of_its_member() {
     // The later blocks refer to those that are left out.
     let body = [first.repeat(3), pieces.skip(9).flatten().collect()].concat();
     let file = [&member(&data, Writer::FixedBlocks)[..], b"\x1f\x8b\x08\0\0\0\0\0\0\x03", &body].concat();
-    (300..1500).step_by(37).for_each(|chunk_len| compare(&file, &usual_trial(chunk_len)));
+    (300..1500).step_by(37).for_each(|span| compare(&file, &usual_trial(span)));
 }
 
 #[test]
@@ -166,5 +174,77 @@ fn the_search_finds_real_blocks_of_both_kinds() {
             assert_eq!(decoder.decode(&file[15..at], &mut vec![0; 600_000], 0).stop, Stop::NeedsInput);
             assert!(decoder.is_at(block_start));
         }
+    }
+}
+
+/// What one thread sees that does the chores of four workers, in an order that `seed` chooses.
+struct Played {
+    content: Vec<u8>,
+    links: usize,
+    /// The content that the lead has had to decode for itself.
+    by_lead: usize,
+}
+
+fn play(file: &[u8], segment_len: usize, seed: usize) -> Played {
+    let limits = ParallelLimits { max_span: u64::MAX, ..ParallelLimits::tiny(500, segment_len) };
+    let sizing = Sizing::new(limits, 4, 2.0, true).unwrap();
+    let buffers = BufferPool::default();
+    let mut input = buffers.take(file.len()).unwrap();
+    input.copy_from_slice(file);
+    let reader = TapeReader::new(&buffers).unwrap();
+    let around =
+        Surroundings { tape: Tape::default(), crossing: Crossing::Unsized, lists_boundaries: false, buffers };
+    around.tape.push(0, input.into());
+    let workshop =
+        Workshop { around, sizing, large_buffers: BufferPool::default(), empty_sums: Default::default() };
+    let permits = Permit::default();
+    let segment = Segment::new(workshop.segment_memory().unwrap(), permits.clone(), HEADER_LEN, Some(&[]));
+    let mut board =
+        Board::new(Run::new(Decoder::new(Codec::Native), reader, segment, 2.0), 0, permits, sizing, None);
+    board.outlook.input_end = file.len() as u64;
+    board.is_input_over = true;
+    board.raw_limit = u64::MAX;
+
+    let board = RefCell::new(board);
+    let mut played = Played { content: Vec::new(), links: 0, by_lead: 0 };
+    let mut taken: Vec<Chore> = Vec::new();
+    for turn in seed.. {
+        taken.extend(std::iter::from_fn(|| board.borrow_mut().take_chore()).take(4 - taken.len()));
+        if taken.is_empty() {
+            break;
+        }
+        let chore = taken.remove(turn * turn / 7 % taken.len());
+        let len_before =
+            if let Chore::Decode { run, permit: None, .. } = &chore { run.open.len() } else { 0 };
+        let outcome = workshop.perform(chore, |owner, run| board.borrow_mut().report(owner, run));
+        match &outcome {
+            Outcome::Linked { is_kept: true, .. } => played.links += 1,
+            Outcome::Parked(Owner::Lead, lead) => played.by_lead += lead.open.len() - len_before,
+            _ => {}
+        }
+        board.borrow_mut().record(outcome);
+        while let Some(content) = board.borrow_mut().take_content() {
+            played.content.extend(&*content.bytes);
+        }
+    }
+    assert!(board.borrow_mut().take_remainder().is_some(), "no chore is left, but the lead has not ended");
+    played
+}
+
+#[test]
+fn guesses_do_most_of_the_work_in_any_order_and_however_the_expansion_changes() {
+    let kinds = [Content::Text, Content::Noise, Content::Text, Content::Gzip, Content::Text];
+    let data: Vec<u8> =
+        kinds.into_iter().zip(1..).flat_map(|(kind, seed)| content(kind, 400_000, seed)).collect();
+    let file = member(&data, Writer::Zlib(6, FlushCompress::Sync, 4000));
+    for seed in 0..12 {
+        let played = play(&file, 40_000, seed);
+        assert!(played.content == data);
+        assert!(
+            played.links > 10 && played.by_lead < data.len() * 2 / 3,
+            "{} {}",
+            played.links,
+            played.by_lead
+        );
     }
 }

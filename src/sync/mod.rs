@@ -1,4 +1,7 @@
-//! Locks that survive a panic, and panics turned into errors.
+//! Where threads meet: locks that survive a panic, and panics turned into errors.
+
+#[cfg(all(unix, feature = "simulation"))]
+mod simulation;
 
 use crate::error::{Error, ErrorKind, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -11,7 +14,24 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 pub fn wait<'a, T>(condvar: &Condvar, guard: MutexGuard<'a, T>) -> MutexGuard<'a, T> {
-    condvar.wait(guard).unwrap_or_else(PoisonError::into_inner)
+    let sleep = || condvar.wait(guard).unwrap_or_else(PoisonError::into_inner);
+    #[cfg(all(unix, feature = "simulation"))]
+    let sleep = || simulation::idle(sleep);
+    sleep()
+}
+
+/// Called, with no lock held, before a thread hands work or a result to another. It does nothing,
+/// except in the build that simulates many cores.
+#[inline(always)]
+pub fn meet() {
+    #[cfg(all(unix, feature = "simulation"))]
+    simulation::catch_up();
+}
+
+/// Takes a lock through which threads hand each other work.
+pub fn meet_and_lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    meet();
+    lock(mutex)
 }
 
 /// Runs `work` and reports its panic as an error.
