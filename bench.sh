@@ -13,5 +13,10 @@ for argument in "$@"; do
     else
         arguments+=("$argument")
     fi
+    if [ "$argument" = simulation ] || [ "$argument" = all ]; then
+        cargo build --quiet --release --locked --features simulation --manifest-path "$root/Cargo.toml" \
+            --target-dir "$target/simulation"
+        arguments+=(--simulator "$target/simulation/release/pargz")
+    fi
 done
 PARGZ_BENCH_OUT=${PARGZ_BENCH_OUT:-$root/bench-out} exec "$target/release/pargz-bench" "${arguments[@]:---help}"

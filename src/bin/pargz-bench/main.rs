@@ -23,7 +23,7 @@ use workload::{Origin, Workloads};
 #[derive(FromArgs)]
 #[argh(help_triggers("-h", "--help"))]
 struct Arguments {
-    /// engines, strong, weak, threshold, blocks, nesting, write, levels, peers, ordinary, projection or all
+    /// engines, strong, weak, threshold, blocks, nesting, write, levels, peers, ordinary, simulation or all
     #[argh(positional)]
     study: String,
     /// a file or folder to measure on, which is only read; without it, data is generated
@@ -38,6 +38,9 @@ struct Arguments {
     /// real data from scripts/fetch-corpus, as `bench.sh --corpus` passes it
     #[argh(option)]
     corpus_dir: Option<PathBuf>,
+    /// a pargz with the feature `simulation`, as `bench.sh` builds and passes it
+    #[argh(option)]
+    simulator: Option<PathBuf>,
     /// the folder for tables, charts and scratch files (default: bench-out)
     #[argh(option)]
     out: Option<PathBuf>,
@@ -96,14 +99,20 @@ fn run(arguments: Arguments) -> io::Result<()> {
     let limit =
         Duration::from_secs(arguments.seconds.unwrap_or(if arguments.quick { 0 } else { 100 }).into());
     let rounds = rounds::Rounds { least: 3, limit, cores, lent: Default::default() };
-    let bench =
-        Bench { workloads, scratch: scratch.path().to_owned(), cores, quick: arguments.quick, rounds };
+    let bench = Bench {
+        workloads,
+        scratch: scratch.path().to_owned(),
+        cores,
+        quick: arguments.quick,
+        rounds,
+        simulator: arguments.simulator,
+    };
 
     let mut sections = vec![("machine", report::machine(&bench))];
     let mut lacks_gnuplot = false;
     for (name, study) in chosen {
         let mut findings = study(&bench)?;
-        findings.remarks.push(bench.rounds.summary());
+        findings.remarks.extend(bench.rounds.summary());
         writeln!(io::stdout(), "== {name} ==\n{}", findings.text())?;
         let csv = out.join(format!("{name}.csv"));
         fs::write(&csv, &findings.csv).map_err(about(&csv))?;

@@ -12,8 +12,6 @@ pub struct Usage {
     pub seconds: f64,
     pub peak_bytes: f64,
     pub cpu_seconds: f64,
-    /// The share of `cpu_seconds` that the first thread took; 0 where the system does not tell.
-    pub main_thread_seconds: f64,
 }
 
 /// A shell in which `pargz` is the program beside this one.
@@ -41,17 +39,14 @@ pub fn output_of(line: &str) -> Option<String> {
 pub fn run(line: &str, from: &Path, to: &Path) -> io::Result<Usage> {
     let start = Instant::now();
     let pid = shell(&format!("exec {line}"))?.args([from, to]).spawn()?.id();
-    // SAFETY: all zeros is valid for these plain structures, and `pid` is a child that nothing
-    // else waits for. WNOWAIT leaves it for `wait4`, so that /proc still knows it in between.
-    let (seconds, schedule, status, usage) = unsafe {
-        libc::waitid(libc::P_PID, pid as libc::id_t, &mut std::mem::zeroed(), libc::WEXITED | libc::WNOWAIT);
-        let seconds = start.elapsed().as_secs_f64();
-        let schedule = std::fs::read_to_string(format!("/proc/{pid}/schedstat")).unwrap_or_default();
-        let mut status: libc::c_int = -1;
+    let mut status: libc::c_int = -1;
+    // SAFETY: all zeros is a valid `rusage`, and `pid` is a child that nothing else waits for.
+    let usage = unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
         libc::wait4(pid as libc::pid_t, &mut status, 0, &mut usage);
-        (seconds, schedule, status, usage)
+        usage
     };
+    let seconds = start.elapsed().as_secs_f64();
     if status != 0 {
         return Err(io::Error::other(format!("`{line}` failed")));
     }
@@ -60,11 +55,5 @@ pub fn run(line: &str, from: &Path, to: &Path) -> io::Result<Usage> {
         seconds,
         peak_bytes: usage.ru_maxrss as f64 * if cfg!(target_os = "macos") { 1.0 } else { 1024.0 },
         cpu_seconds: in_seconds(usage.ru_utime) + in_seconds(usage.ru_stime),
-        main_thread_seconds: schedule
-            .split(' ')
-            .next()
-            .and_then(|nanos| nanos.parse::<f64>().ok())
-            .unwrap_or(0.0)
-            / 1e9,
     })
 }

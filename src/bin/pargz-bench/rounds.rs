@@ -115,14 +115,17 @@ impl Rounds {
         Ok(())
     }
 
-    pub fn summary(&self) -> String {
+    /// `None` if there have been no rounds since the last.
+    pub fn summary(&self) -> Option<String> {
         let lent = self.lent.take();
         let [least, usual] = [0.0, 0.5].map(|share| quantile(lent.clone(), share));
-        format!(
-            "{} rounds, in which the machine lent {usual:.1} of its {} cores, and at worst {least:.1}.",
-            lent.len(),
-            self.cores
-        )
+        (!lent.is_empty()).then(|| {
+            format!(
+                "{} rounds, in which the machine lent {usual:.1} of its {} cores, and at worst {least:.1}.",
+                lent.len(),
+                self.cores
+            )
+        })
     }
 }
 

@@ -2,8 +2,8 @@
 
 mod ordinary;
 mod peers;
-mod projection;
 mod scaling;
+mod simulation;
 mod strategies;
 mod tools;
 
@@ -12,7 +12,7 @@ use crate::rounds::Rounds;
 use crate::table::Findings;
 use crate::workload::{Workload, Workloads};
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 type Study = fn(&Bench) -> io::Result<Findings>;
 
@@ -27,7 +27,7 @@ pub const STUDIES: [(&str, Study); 11] = [
     ("levels", strategies::levels),
     ("peers", peers::peers),
     ("ordinary", ordinary::ordinary),
-    ("projection", projection::projection),
+    ("simulation", simulation::simulation),
 ];
 
 const PARALLEL_ENGINES: [&str; 2] = ["threads", "arena"];
@@ -38,9 +38,17 @@ pub struct Bench {
     pub cores: usize,
     pub quick: bool,
     pub rounds: Rounds,
+    /// A build of pargz with the feature `simulation`.
+    pub simulator: Option<PathBuf>,
 }
 
 impl Bench {
+    fn simulator(&self) -> io::Result<&Path> {
+        (self.simulator.as_deref()).ok_or_else(|| {
+            io::Error::other("the simulation needs --simulator; bench.sh builds and passes it")
+        })
+    }
+
     fn measure(&self, study: &str, trials: Vec<Trial>) -> io::Result<Vec<Measured>> {
         self.measure_longer(study, trials, 1)
     }
