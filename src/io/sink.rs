@@ -1,7 +1,7 @@
 //! Where output goes.
 
 use crate::error::{Error, ErrorKind, Result};
-use std::io::Write;
+use std::io::{self, IoSlice, Write};
 
 /// Output that may be more than a [`Write`]: it may let the workers write their blocks in place.
 ///
@@ -29,6 +29,16 @@ pub trait Sink {
     ///
     /// Any error ends the work, and is passed on to whoever started it.
     fn append(&mut self, bytes: &[u8]) -> Result<()>;
+
+    /// Adds several `parts` and returns true, if that costs no more than adding them in one piece.
+    /// Otherwise it adds nothing, and gets a copy of them through [`append`](Self::append).
+    ///
+    /// # Errors
+    ///
+    /// As for [`append`](Self::append).
+    fn append_parts(&mut self, _parts: &[&[u8]]) -> Result<bool> {
+        Ok(false)
+    }
 
     /// Sets the next `len` bytes aside for a worker to fill. With `None`, they are appended instead.
     ///
@@ -111,11 +121,30 @@ impl<W: Write> Sink for WriterSink<W> {
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
         self.0.write_all(bytes).map_err(Error::write)
     }
+
+    fn append_parts(&mut self, parts: &[&[u8]]) -> Result<bool> {
+        let mut slices: Vec<IoSlice> = parts.iter().map(|part| IoSlice::new(part)).collect();
+        let mut rest = &mut slices[..];
+        IoSlice::advance_slices(&mut rest, 0);
+        while !rest.is_empty() {
+            match self.0.write_vectored(rest) {
+                Ok(0) => return Err(Error::write(io::ErrorKind::WriteZero.into())),
+                Ok(len) => IoSlice::advance_slices(&mut rest, len),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(Error::write(error)),
+            }
+        }
+        Ok(true)
+    }
 }
 
 impl<S: Sink + ?Sized> Sink for &mut S {
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
         (**self).append(bytes)
+    }
+
+    fn append_parts(&mut self, parts: &[&[u8]]) -> Result<bool> {
+        (**self).append_parts(parts)
     }
 
     fn reserve(&mut self, len: usize) -> Result<Option<Box<dyn Region>>> {

@@ -9,8 +9,7 @@ use crate::io::{Buffer, BufferPool, Input, Sink};
 /// Output per step: it is checked and written while still in the L2 cache.
 const STEP_SIZE: usize = 256 << 10;
 
-/// Stored data from this length on is delivered from the input, which saves a copy. Shorter blocks
-/// are gathered in the buffer, which saves writes.
+/// Stored blocks from this length on are offered to the sink where they lie in the input, which saves a copy.
 const SHORTEST_PASSED: usize = 2 << 10;
 
 /// More than the header of a block and its first symbol take.
@@ -115,10 +114,7 @@ impl Inflater {
         deliver: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<bool> {
         let data = self.next_input(end, input)?;
-        let consumed = match self.filled >= WINDOW && self.decoder.stored_len() >= SHORTEST_PASSED {
-            true => self.pass_stored(data, deliver)?,
-            false => self.decode(data, deliver)?,
-        };
+        let consumed = self.decode(data, deliver)?;
         self.conclude(consumed, input)
     }
 
@@ -137,6 +133,10 @@ impl Inflater {
         })?;
         match consumed {
             Some(consumed) => self.conclude(consumed, input),
+            None if self.filled >= WINDOW && self.decoder.stored_len() >= SHORTEST_PASSED => {
+                let consumed = self.pass_stored(data, sink)?;
+                self.conclude(consumed, input)
+            }
             None => self.step(input, &mut |content| sink.append(content)),
         }
     }
@@ -181,26 +181,32 @@ impl Inflater {
     }
 
     /// Delivers a row of stored blocks straight from `data`, and returns how much of that it has used.
-    fn pass_stored(&mut self, data: &[u8], deliver: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<usize> {
+    fn pass_stored(&mut self, data: &[u8], sink: &mut dyn Sink) -> Result<usize> {
+        let data = &data[..data.len().min(STEP_SIZE)];
         let mut parts: Vec<&[u8]> = Vec::new();
         let mut used = 0;
         loop {
             let part = &data[used..][..self.decoder.skip_stored(data.len() - used)];
             self.trailer.add(part);
-            deliver(part)?;
             parts.push(part);
             // With no room for output, it reads the next header and stops.
             let step = self.decoder.decode(&data[used + part.len()..], &mut self.window[..WINDOW], WINDOW);
             used += part.len() + step.consumed;
             self.stop = step.stop;
-            if step.stop != Stop::OutputFull
-                || self.decoder.stored_len() < SHORTEST_PASSED
-                || used >= STEP_SIZE
-            {
+            if step.stop != Stop::OutputFull || self.decoder.stored_len() < SHORTEST_PASSED {
                 break;
             }
         }
-        let mut too_old = parts.iter().map(|part| part.len()).sum::<usize>().saturating_sub(WINDOW);
+        let len: usize = parts.iter().map(|part| part.len()).sum();
+        if !sink.append_parts(&parts)? {
+            self.make_space(len);
+            for part in parts {
+                self.window[self.filled..][..part.len()].copy_from_slice(part);
+                self.filled += part.len();
+            }
+            return sink.append(&self.window[self.filled - len..self.filled]).map(|()| used);
+        }
+        let mut too_old = len.saturating_sub(WINDOW);
         self.filled = if too_old > 0 { 0 } else { self.filled };
         for part in parts {
             let skipped = too_old.min(part.len());

@@ -86,6 +86,14 @@ impl Sink for Delivery<'_> {
         Ok(())
     }
 
+    fn append_parts(&mut self, parts: &[&[u8]]) -> Result<bool> {
+        let is_taken = self.output.passes_unseen() && self.sink.append_parts(parts)?;
+        if is_taken {
+            self.output.position += parts.iter().map(|part| part.len() as u64).sum::<u64>();
+        }
+        Ok(is_taken)
+    }
+
     fn reserve(&mut self, len: usize) -> Result<Option<Box<dyn Region>>> {
         if self.output.passes_unseen() { self.sink.reserve(len) } else { Ok(None) }
     }
