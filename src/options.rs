@@ -250,6 +250,15 @@ impl Options {
         })
     }
 
+    /// The most that a reader keeps of points within ordinary gzip. Without a limit that is 512 of them.
+    pub(crate) fn points_memory(&self) -> u64 {
+        const MOST: u64 = 16 << 20;
+        match self.memory {
+            MemoryBound::Limit(limit) => MOST.min(limit / 8),
+            _ => MOST,
+        }
+    }
+
     pub(crate) fn tuning(&self) -> Tuning {
         Tuning { codec: self.codec, level: self.level, strategy: self.strategy }
     }

@@ -3,16 +3,14 @@
 use crate::container::{Header, MAX_BLOCK};
 use crate::error::{Error, Result};
 use crate::io::{Buffered, Seekable, WriterSink};
-use crate::options::{MemoryBound, Options};
+use crate::options::Options;
 use crate::pipeline::map::{Index, Recording, SeekMap};
-use crate::pipeline::seek::{Seeker, write_map};
+use crate::pipeline::seek::{Goal, Rereader, Seeker, write_map};
 use crate::pipeline::{NOTHING, Request, Setup, Status, Summary, read_header};
 use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
-/// The most that the points within ordinary gzip take. That is 512 of them.
-const POINTS_MEMORY: u64 = 16 << 20;
 /// Reading that has gone past so many points, or through so many bytes, counts as reading in order.
 /// A read that merely crosses from one block into the next does not.
 const IN_ORDER_AFTER_POINTS: usize = 2;
@@ -47,17 +45,13 @@ const IN_ORDER_AFTER_BYTES: u64 = 2 << 20;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Archive<R> {
-    /// The decoder of the last read, with the offset in the content for which it was started.
-    reading: Option<(Seeker, u64)>,
+    rereader: Rereader,
     map: SeekMap,
     setup: Setup,
     input: Buffered<Seekable<R>>,
     header: Header,
     summary: Summary,
     position: u64,
-    /// Content that has been decoded, and its offset.
-    held: Vec<u8>,
-    held_at: u64,
 }
 
 impl<R> Archive<R> {
@@ -111,10 +105,7 @@ impl<R: Read + Seek> Archive<R> {
     ///
     /// As for [`decompress`](crate::decompress), but blocks that are not decoded are not checked.
     pub fn new(reader: R, options: &Options) -> Result<Self> {
-        let memory = match options.memory {
-            MemoryBound::Limit(limit) => POINTS_MEMORY.min(limit / 8),
-            _ => POINTS_MEMORY,
-        };
+        let memory = options.points_memory();
         let setup = Setup::for_reading(options, memory)?;
         let input = Buffered::new(Seekable::new(reader)?, &setup.workers.buffers);
         Self::open(input, setup, None, Some(Recording::ForSeeking { spacing: options.index_spacing, memory }))
@@ -182,8 +173,7 @@ impl<R: Read + Seek> Archive<R> {
     /// # Ok::<(), pargz::Error>(())
     /// ```
     pub fn write_index(&mut self, mut writer: impl Write) -> Result<()> {
-        // The input is about to be moved from under the decoder.
-        self.reading = None;
+        self.rereader.stop();
         write_map(&self.map, self.len(), &mut self.input, &mut WriterSink(&mut writer))?;
         writer.flush().map_err(Error::write)
     }
@@ -202,64 +192,29 @@ impl<R: Read + Seek> Archive<R> {
         seeker.run(&mut input, &mut WriterSink(io::sink()))?;
         let (overview, map) = seeker.into_map(&input);
         Ok(Self {
-            reading: None,
+            rereader: Rereader::default(),
             map,
             setup,
             input,
             header: overview.header,
             summary: overview.summary,
             position: 0,
-            held: Vec::new(),
-            held_at: 0,
         })
     }
 
-    fn held_end(&self) -> u64 {
-        self.held_at + self.held.len() as u64
-    }
-
-    fn holds_position(&self) -> bool {
-        (self.held_at..self.held_end()).contains(&self.position)
-    }
-
-    /// Decodes the content at the position into `held`.
-    fn load(&mut self) -> Result<()> {
+    /// Does a bounded amount of work towards holding the content at the position.
+    fn step(&mut self) -> Result<()> {
         let position = self.position;
-        let is_quickest = (self.map.decoding_starts_at(position)..=position).contains(&self.held_end());
-        if let Some((seeker, start)) = self.reading.take().filter(|_| is_quickest) {
-            match self.read_on(seeker, start) {
-                // It may have read ahead, and only damage to the part that is asked for counts.
-                Err(error) if error.is_bad_data() => {}
-                result => return result,
-            }
-        }
-        self.held.clear();
-        // With no index, all from the point on is decoded anyway, and a later read may want it.
-        self.held_at =
-            if self.map.index.is_some() { position } else { self.map.decoding_starts_at(position) };
-        let request =
-            Request { wanted: self.held_at..self.len(), relies_on_sizes: true, ..self.setup.request.clone() };
-        let seeker = Seeker::new(&self.map, request, &self.setup.workers, &mut self.input)?;
-        self.read_on(seeker, position)
-    }
-
-    /// Lets `seeker`, which was started for the content at `start`, go on to the position.
-    fn read_on(&mut self, mut seeker: Seeker, start: u64) -> Result<()> {
-        let points_passed = self.map.count_until(self.position).saturating_sub(self.map.count_until(start));
+        let start = self.rereader.continues_from(position, &self.map).unwrap_or(position);
+        let points_passed = self.map.count_until(position).saturating_sub(self.map.count_until(start));
         let is_in_order =
-            points_passed >= IN_ORDER_AFTER_POINTS || self.position - start >= IN_ORDER_AFTER_BYTES;
-        seeker.decompressor.request().read_ahead_until =
-            if is_in_order { u64::MAX } else { self.position + 1 };
-        while !self.holds_position() {
-            self.held_at = self.held_end();
-            self.held.clear();
-            let stepped = seeker.step(&mut self.input, &mut WriterSink(&mut self.held));
-            if stepped.inspect_err(|_| self.held.clear())? == Status::Finished && !self.holds_position() {
-                return Err(Error::truncated());
-            }
+            points_passed >= IN_ORDER_AFTER_POINTS || position.saturating_sub(start) >= IN_ORDER_AFTER_BYTES;
+        let read_ahead_until = if is_in_order { u64::MAX } else { position + 1 };
+        let goal = Goal { position, read_ahead_until, end: self.len() };
+        match self.rereader.step(goal, &self.map, &self.setup, &mut self.input)? {
+            Status::Working => Ok(()),
+            Status::Finished => Err(Error::truncated()),
         }
-        self.reading = Some((seeker, start));
-        Ok(())
     }
 }
 
@@ -267,10 +222,11 @@ impl<R: Read + Seek> BufRead for Archive<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.position >= self.len() {
             return Ok(&[]);
-        } else if !self.holds_position() {
-            self.load()?;
         }
-        Ok(&self.held[(self.position - self.held_at) as usize..])
+        while self.rereader.held.from(self.position).is_empty() {
+            self.step()?;
+        }
+        Ok(self.rereader.held.from(self.position))
     }
 
     fn consume(&mut self, len: usize) {

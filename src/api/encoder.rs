@@ -116,6 +116,16 @@ impl<W: Write> Encoder<W> {
         })
     }
 
+    /// Waits for the blocks that the workers have, and writes them. Unlike [`flush`](Write::flush), it
+    /// changes no byte of the stream. It frees the memory of an encoder that will be idle for a while.
+    ///
+    /// # Errors
+    ///
+    /// As for [`finish`](Self::finish).
+    pub fn write_finished_blocks(&mut self) -> Result<()> {
+        self.state.guard(|| self.compressor.drain())
+    }
+
     /// Writes the rest and the trailer, flushes the writer, and returns it.
     ///
     /// # Errors

@@ -2,7 +2,6 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::Sink;
-use std::collections::VecDeque;
 
 /// A vector that grows up to a limit.
 pub struct LimitedVec {
@@ -61,18 +60,18 @@ impl Sink for LimitedVec {
 }
 
 /// The slice of a call to `read`. What does not fit goes to a queue, for the next call.
-pub struct SliceThenQueue<'a> {
+pub struct SliceThenQueue<'a, Q> {
     pub slice: &'a mut [u8],
     pub filled: usize,
-    pub queue: &'a mut VecDeque<u8>,
+    pub queue: &'a mut Q,
 }
 
-impl SliceThenQueue<'_> {
+impl<Q> SliceThenQueue<'_, Q> {
     /// With less room than this, the decoder would spend too much of its time at the margin.
     const LEAST_LENT: usize = 16 << 10;
 }
 
-impl Sink for SliceThenQueue<'_> {
+impl<Q: for<'b> Extend<&'b u8>> Sink for SliceThenQueue<'_, Q> {
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
         let (fitting, rest) = bytes.split_at(bytes.len().min(self.slice.len() - self.filled));
         self.slice[self.filled..][..fitting.len()].copy_from_slice(fitting);

@@ -7,7 +7,6 @@
 use super::WINDOW;
 use super::native::{Cpu, Vector, loops};
 use std::ops::Range;
-use std::sync::LazyLock;
 
 pub type Cell = [u8; 2];
 
@@ -52,11 +51,15 @@ pub fn fill_table(table: &mut CellTable, window: &[u8]) {
 
 /// The table for cells among which is no marker.
 pub fn table_without_window() -> &'static CellTable {
-    static TABLE: LazyLock<Box<CellTable>> = LazyLock::new(|| {
-        let mut table = super::native::table();
-        fill_table(&mut table, &[]);
+    static TABLE: CellTable = {
+        let mut table = [0; _];
+        let mut byte = 0;
+        while byte <= u8::MAX as usize {
+            table[byte] = byte as u8;
+            byte += 1;
+        }
         table
-    });
+    };
     &TABLE
 }
 

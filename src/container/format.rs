@@ -74,4 +74,12 @@ pub enum Accept {
     LikeGzip,
     /// What pigz takes: gzip, zlib, zip and `.Z` in any order.
     LikePigz,
+    /// What Python's `gzip` module takes: only gzip, and zeros may stand between members too.
+    LikePython,
+}
+
+impl Accept {
+    pub(crate) fn is_only_gzip(self) -> bool {
+        matches!(self, Self::Gzip | Self::LikePython)
+    }
 }

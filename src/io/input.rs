@@ -229,6 +229,15 @@ impl<S: Source + ?Sized> Buffered<S> {
         }
     }
 
+    /// Gives the buffer back, if it holds only a glance's worth of bytes that can be read again.
+    pub fn free_spent_buffer(&mut self) {
+        if self.known_len().is_some() && self.held().len() <= 2 * GLANCE_SIZE && !self.has_ended() {
+            self.buffer = Buffer::default();
+            self.start = 0;
+            self.end = 0;
+        }
+    }
+
     /// Passes over `len` bytes, which must be there.
     pub fn skip(&mut self, len: usize) -> Result<()> {
         let target = self.position + len as u64;

@@ -48,7 +48,8 @@ pub trait Source {
     /// Any error ends the work, and is passed on to whoever started it.
     fn read(&mut self, offset: u64, into: &mut [u8]) -> Result<usize>;
 
-    /// The whole length, where it is known. Such a source can be read at any offset.
+    /// The whole length, where it is known. Such a source can be read at any offset. The source of a
+    /// [`SteppingReader`](crate::frontend::SteppingReader) may come to know it between two steps.
     fn known_len(&self) -> Option<u64> {
         None
     }

@@ -169,7 +169,7 @@ impl<S: Sink> Compressor<S> {
     }
 
     /// Waits for the workers to finish every block pushed so far.
-    fn drain(&mut self) -> Result<()> {
+    pub fn drain(&mut self) -> Result<()> {
         self.queue.flush(&mut self.body)
     }
 

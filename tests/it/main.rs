@@ -20,6 +20,7 @@ mod round_trips;
 mod rsyncable;
 mod seeking;
 mod sharing;
+mod stepping;
 // Public, since a build without the program leaves some of it unused.
 pub mod support;
 mod zips;

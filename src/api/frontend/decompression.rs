@@ -147,8 +147,8 @@ impl<'a> Decompression<'a> {
         let Setup { workers, request } = self.setup()?;
         let input = &mut Buffered::new(source, &workers.buffers);
         // An index is of the whole file, whatever else the options serve for.
-        let request =
-            Request { format: Default::default(), accept: Accept::Gzip, single_member: false, ..request };
+        let accept = if request.accept.is_only_gzip() { request.accept } else { Accept::Gzip };
+        let request = Request { format: Default::default(), accept, single_member: false, ..request };
         let mut checker = Decompressor::new(&workers, request);
         let result = seek::make_index(input, sink, &workers, self.options.index_spacing, &mut checker);
         conclude(result, checker, input)

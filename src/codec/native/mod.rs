@@ -7,6 +7,6 @@ mod inflate;
 
 #[cfg(test)]
 pub use cpu::vector_cpus;
-pub use cpu::{Cpu, Vector, loops, table};
+pub use cpu::{Cpu, Vector, loops};
 pub use deflate::{Encoder, Lanes, Pieces, SEARCHES};
 pub use inflate::{BlockStart, Decoder};

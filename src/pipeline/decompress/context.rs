@@ -152,6 +152,9 @@ impl Context<'_> {
         self.state.promised = 0;
         self.state.output.in_flight = 0;
         self.state.output.tracker.forget_boundaries();
+        let done = self.state.output.done;
+        let extents = &mut self.state.overview.extents;
+        extents.truncate(extents.partition_point(|extent| extent.raw_offset + extent.raw_len <= done));
         self.sink.release(self.state.output.done);
     }
 }

@@ -1,8 +1,9 @@
 //! Input that is not compressed: what follows the last member, or all of it.
 
 use super::context::Context;
-use super::next::Next;
+use super::next::{Junction, Next};
 use super::output::Delivery;
+use crate::container::Accept;
 use crate::error::{Error, Result};
 
 fn is_padding(bytes: &[u8]) -> bool {
@@ -52,6 +53,14 @@ impl Padding {
     pub fn step(&mut self, cx: &mut Context) -> Result<Next> {
         let bytes = cx.input.peek_some()?;
         if !is_padding(bytes) {
+            if cx.state.request.accept == Accept::LikePython {
+                let zeros = bytes.iter().take_while(|&&byte| byte == 0).count();
+                cx.input.consume(zeros);
+                if cx.input.position() > self.start {
+                    cx.state.overview.padding_len = 0;
+                    return Ok(Next::Member(Junction::AfterMember));
+                }
+            }
             return Err(Error::trailing_garbage(self.start));
         }
         let len = bytes.len();

@@ -88,9 +88,13 @@ impl Marked {
         }
         self.open = None;
         self.history.push(block, data.as_ref().filter(|_| !can_seek));
+        let extent = Extent::of_block(block, cx.state.scanned());
         match data.filter(|_| is_wanted) {
-            Some(data) => cx.push(Unpack::Block(cx.state.request.codec, block), data)?,
-            None => cx.state.pass_over(Extent::of_block(block, cx.state.scanned())),
+            Some(data) => {
+                cx.state.record(extent);
+                cx.push(Unpack::Block(cx.state.request.codec, block), data)?;
+            }
+            None => cx.state.pass_over(extent),
         }
         Ok(Next::Again)
     }

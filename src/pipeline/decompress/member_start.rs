@@ -117,7 +117,7 @@ impl MemberStart {
         }
         cx.flush()?;
         self.other_format(
-            if cx.state.request.accept == Accept::Gzip { Signature::Other } else { signature },
+            if cx.state.request.accept.is_only_gzip() { Signature::Other } else { signature },
             cx,
         )
     }
@@ -169,7 +169,7 @@ impl MemberStart {
             _ if request.pass_through => Next::PassThrough { follows_members: !is_first },
             _ if !is_first => Next::Padding,
             Signature::Zlib | Signature::Other
-                if request.accept != Accept::Gzip && has_zip_behind(cx.input)? =>
+                if !request.accept.is_only_gzip() && has_zip_behind(cx.input)? =>
             {
                 let message = "not in gzip format: this is a zip file with other data before it";
                 return Err(Error::unsupported(message).with_advice("try unzip"));

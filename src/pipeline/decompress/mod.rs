@@ -34,7 +34,7 @@ pub use sizing::ParallelLimits;
 
 use super::Summary;
 use super::inflater::Inflater;
-use super::map::{Entrance, Tracker};
+use super::map::{Entrance, Extent, Tracker};
 use crate::container::Header;
 use crate::engine::{Workers, buffer_memory};
 use crate::error::Result;
@@ -108,6 +108,17 @@ impl Decompressor {
     /// The offset in the content up to which it has delivered or passed over.
     pub fn raw_position(&self) -> u64 {
         self.state.output.done
+    }
+
+    /// Moves the start of the range, which must not go back before content that has been dropped.
+    pub fn want_from(&mut self, raw_offset: u64) {
+        self.state.request.wanted.start = raw_offset;
+        self.state.output.wanted.start = raw_offset;
+    }
+
+    /// The extents that it has listed so far.
+    pub fn extents(&mut self) -> &mut Vec<Extent> {
+        &mut self.state.overview.extents
     }
 
     pub fn request(&mut self) -> &mut Request {

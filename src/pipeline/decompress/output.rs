@@ -10,7 +10,7 @@ use std::ops::Range;
 
 #[derive(Default)]
 pub struct Output {
-    wanted: Range<u64>,
+    pub wanted: Range<u64>,
     /// The offset in the content of the next byte appended.
     position: u64,
     /// Bytes of content that have been delivered or passed over.
@@ -99,14 +99,18 @@ impl Sink for Delivery<'_> {
     }
 
     fn lend(&mut self, history: usize, len: usize, fill: &mut dyn FnMut(&mut [u8]) -> usize) -> Result<()> {
-        if !self.output.passes_unseen() {
+        let Output { wanted, position, tracker, .. } = self.output;
+        if *position < wanted.start || wanted.end != EVERYTHING.end {
             return Ok(());
         }
+        let mut followed = Ok(());
         self.sink.lend(history, len, &mut |memory| {
             let made = fill(memory);
-            self.output.position += made as u64;
+            followed = tracker.follow(*position, &memory[history..][..made]);
+            *position += made as u64;
             made
-        })
+        })?;
+        followed
     }
 }
 

@@ -46,7 +46,7 @@ pub struct Request {
     pub ignores_shortcuts: bool,
     /// The sizes that members state have gone into a map, so a member that belies its size is damaged.
     pub relies_on_sizes: bool,
-    /// List the extents that are passed over or decoded in order.
+    /// List the extents. Members that are decoded as one job count as one.
     pub keeps_extents: bool,
     pub progress: Progress,
 }

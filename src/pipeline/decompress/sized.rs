@@ -50,20 +50,23 @@ impl SizedMembers {
     /// Handles the next members. `None` if their sizes are of no use.
     fn advance(&mut self, limit: usize, cx: &mut Context) -> Result<Option<Next>> {
         let raw_offset = cx.state.scanned();
+        let offset = cx.input.position();
+        let extent_of = |members: &Members| Extent {
+            kind: ExtentKind::Member,
+            offset,
+            packed_len: members.packed_len as u64,
+            raw_offset,
+            raw_len: members.raw_len as u64,
+        };
         if raw_offset < cx.state.request.wanted.start {
-            let offset = cx.input.position();
+            if cx.state.output.in_flight > 0 {
+                // The range has been moved ahead since these jobs were started.
+                return self.finish(Next::Again, cx).map(Some);
+            }
             let Some(member) = Members::skippable(cx.input, limit)? else { return Ok(None) };
-            let raw_len = member.raw_len as u64;
-            if cx.state.is_before_range(raw_len) {
+            if cx.state.is_before_range(member.raw_len as u64) {
                 cx.input.skip(member.packed_len)?;
-                let packed_len = member.packed_len as u64;
-                cx.state.pass_over(Extent {
-                    kind: ExtentKind::Member,
-                    offset,
-                    packed_len,
-                    raw_offset,
-                    raw_len,
-                });
+                cx.state.pass_over(extent_of(&member));
                 cx.state.after_bgzf_data = member.ends_in_bgzf_data;
                 cx.state.overview.last_member = member.last;
                 return Ok(Some(Next::Again));
@@ -74,6 +77,7 @@ impl SizedMembers {
         let data = cx.input.take_exactly(members.packed_len)?;
         cx.state.after_bgzf_data = members.ends_in_bgzf_data;
         cx.state.overview.last_member = members.last;
+        cx.state.record(extent_of(&members));
         self.unproven.push_back(data.clone());
         let pushed = cx.push(Unpack::Members(cx.state.request.codec, members), data);
         Ok(self.review(pushed, cx)?.or(Some(Next::Again)))

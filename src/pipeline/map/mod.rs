@@ -18,13 +18,15 @@ pub use watch::Watch;
 
 use super::history::History;
 use super::scan::Block;
+use std::ops::Range;
 use std::sync::Arc;
 
 #[derive(Default)]
 pub struct SeekMap {
     /// The parts of the file in order, from its start and with no gap. They may stop short of its end.
     pub extents: Vec<Extent>,
-    /// The points within DEFLATE data, in order. Each lies within one of the extents.
+    /// The points within DEFLATE data, in order. Those after the last extent lie in a member whose
+    /// end has not been reached.
     pub inner_points: Vec<InnerPoint>,
     pub index: Option<Arc<Index>>,
 }
@@ -44,7 +46,7 @@ pub enum Entrance<'a> {
 pub enum Origin {
     /// It was found by decoding a gzip member.
     Gzip,
-    /// It was found by decoding another format.
+    /// It was found by decoding another format, or a member whose end has not been reached.
     OtherFormat,
     /// It was read from an index file.
     Index,
@@ -77,13 +79,18 @@ impl SeekMap {
     /// The last entrance at or before `raw_offset` that needs no check, and its offset in the content.
     pub fn entrance(&self, raw_offset: u64) -> (Entrance<'_>, u64) {
         let mut extents = self.extents_until(raw_offset);
-        let Some(last) = extents.last() else { return (Entrance::Header { offset: 0 }, 0) };
         let inner = self.inner_points_until(raw_offset).last();
-        if let Some(point) = inner.filter(|point| point.raw_offset > last.raw_offset) {
-            let origin = if last.kind == ExtentKind::Stream { Origin::OtherFormat } else { Origin::Gzip };
+        let last = extents.last();
+        if let Some(point) = inner.filter(|point| last.is_none_or(|last| point.raw_offset > last.raw_offset))
+        {
+            let is_in_gzip = last.is_some_and(|last| {
+                last.kind != ExtentKind::Stream && point.raw_offset <= last.raw_offset + last.raw_len
+            });
+            let origin = if is_in_gzip { Origin::Gzip } else { Origin::OtherFormat };
             let InnerPoint { block_bit, symbol_bit, ref window, .. } = *point;
             return (Entrance::Inside { block_bit, symbol_bit, window, origin }, point.raw_offset);
         }
+        let Some(last) = last else { return (Entrance::Header { offset: 0 }, 0) };
         if last.kind == ExtentKind::Continuation {
             // A continuation may refer to the block before it, so decoding starts at that block.
             extents.split_off_last();
@@ -107,6 +114,18 @@ impl SeekMap {
         let index = self.index.as_ref().filter(|_| !self.has_block_at(raw_offset));
         let indexed = index.and_then(|index| index.approach(raw_offset)).map(|(from, _)| from.raw_offset);
         extent.max(inner).max(indexed).unwrap_or(0)
+    }
+
+    /// The compressed bytes that decoding `range` goes through, by the index. The end is `None` if no
+    /// point follows the range.
+    pub fn packed_span(&self, range: Range<u64>) -> (u64, Option<u64>) {
+        let Some(index) = &self.index else { return (0, None) };
+        let first = index.approach(range.start).map(|(from, target)| match target.window {
+            Some(_) => from,
+            None => target,
+        });
+        let next = index.points().get(index.count_until(range.end.saturating_sub(1)));
+        (first.map_or(0, |point| point.bit / 8), next.map(|point| point.bit.div_ceil(8)))
     }
 
     /// The most content that lies between two points, in a file that has `raw_len` bytes of it.

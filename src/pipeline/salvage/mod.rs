@@ -177,7 +177,7 @@ pub fn salvage(
     let is_other = request.format == Format::Raw
         || request.accept == Accept::AnyOrRaw
         || matches!(signature, Signature::Zlib | Signature::Zip | Signature::Lzw);
-    if !is_other || request.accept == Accept::Gzip || !recover_start(input, &mut out, workers, request)? {
+    if !is_other || request.accept.is_only_gzip() || !recover_start(input, &mut out, workers, request)? {
         let archive = &mut DamagedArchive {
             input,
             len,

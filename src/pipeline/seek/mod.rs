@@ -8,15 +8,18 @@
 mod glance;
 mod jump;
 mod make_index;
+mod rereader;
 
 pub use glance::{glance, largest_block};
 pub use make_index::{make_index, write_map};
+pub use rereader::{Goal, Held, Rereader};
 
 use super::decompress::{Decompressor, EVERYTHING, Overview, Request, Status};
-use super::map::{Recorder, Recording, SeekMap, Watch};
+use super::map::{Extent, ExtentKind, Index, Recorder, Recording, SeekMap, Watch};
 use crate::engine::Workers;
 use crate::error::Result;
 use crate::io::{Input, Sink};
+use std::sync::Arc;
 
 pub struct Seeker {
     pub decompressor: Decompressor,
@@ -57,6 +60,31 @@ impl Seeker {
     pub fn run(&mut self, input: &mut Input, sink: &mut dyn Sink) -> Result<()> {
         while self.step(input, sink)? == Status::Working {}
         Ok(())
+    }
+
+    /// Lends `work` the map of all that it has passed so far, with this `index`.
+    pub fn with_map<T>(&mut self, index: Option<Arc<Index>>, work: impl FnOnce(&SeekMap) -> T) -> T {
+        let mut map = SeekMap { index, ..SeekMap::default() };
+        self.swap_points(&mut map);
+        let count = map.extents.len();
+        // A decoder that has entered a stream of another format cannot go on into the next, so the start
+        // of that must be on the map, though its end is not known yet.
+        if let Some(&last) = map.extents.last().filter(|last| last.kind == ExtentKind::Stream) {
+            let offset = last.offset + last.packed_len;
+            let raw_offset = last.raw_offset + last.raw_len;
+            map.extents.push(Extent { offset, raw_offset, packed_len: 0, raw_len: 0, ..last });
+        }
+        let result = work(&map);
+        map.extents.truncate(count);
+        self.swap_points(&mut map);
+        result
+    }
+
+    fn swap_points(&mut self, map: &mut SeekMap) {
+        std::mem::swap(self.decompressor.extents(), &mut map.extents);
+        if let Some(recorder) = &mut self.decompressor.tracker().recorder {
+            std::mem::swap(&mut recorder.points, &mut map.inner_points);
+        }
     }
 
     /// What it has found, and the map of all that it has passed.
