@@ -16,7 +16,7 @@ LINK_NAMES = gzip gunzip zcat pigz unpigz
 SHARE = $(ROOT)/share
 RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 
-.PHONY: all manuals test test-huge cross fuzz report report-core report-small install install-links uninstall clean
+.PHONY: all manuals test test-huge cross fuzz report report-core report-small report-python install install-links uninstall clean
 
 all:
 	$(CARGO) build --release --locked
@@ -29,6 +29,7 @@ manuals: all
 
 test:
 	$(CARGO) test --locked
+	scripts/test-python
 
 test-huge:
 	$(CARGO) test --locked --test it -- --ignored --test-threads 1
@@ -49,7 +50,7 @@ put_in_report = sed -e '/<!-- begin $1 /,/<!-- end $1 /{//!d;}' REPORT.md | \
 	sed -e '/<!-- begin $1 /r bench-out/$1.md' > bench-out/REPORT.md && mv bench-out/REPORT.md REPORT.md
 CORPUS = $(or $(CARGO_TARGET_DIR),target)/corpus
 
-report: report-core report-small
+report: report-core report-small report-python
 	./bench.sh all --corpus --report REPORT.md
 
 # Needs a C compiler and ISA-L (Debian's libisal-dev).
@@ -64,6 +65,12 @@ report-small:
 	mkdir -p bench-out
 	$(CARGO) bench --quiet --locked --bench small_buffers > bench-out/small.md
 	$(call put_in_report,small)
+
+report-python:
+	scripts/fetch-corpus $(CORPUS)
+	mkdir -p bench-out
+	venv=$$(scripts/python-env release) && "$$venv/bin/python" python/benches/peers.py $(CORPUS)/kinds/* > bench-out/python.md
+	$(call put_in_report,python)
 
 install: all
 	mkdir -p "$(BIN)" "$(SHARE)/man/man1" "$(SHARE)/bash-completion/completions" \
@@ -93,4 +100,4 @@ uninstall:
 
 clean:
 	$(CARGO) clean
-	rm -rf bench-out fuzz/target benches/peers/target
+	rm -rf bench-out fuzz/target benches/peers/target python/target

@@ -1,0 +1,133 @@
+"""`open`, `compress` and `decompress`."""
+
+import io
+from typing import Any, Literal, overload
+
+from . import _native
+from ._files import FileSource, is_path
+from ._gzip_file import GzipFile
+from ._types import Buffer, Engine, Format, Path, Readable, Writable
+
+
+@overload
+def open(
+    filename: Path | Readable | Writable,
+    mode: Literal["r", "rb", "w", "wb", "a", "ab", "x", "xb"] = "rb",
+    compresslevel: int = 9,
+    encoding: None = None,
+    errors: None = None,
+    newline: None = None,
+    *,
+    threads: int | None = None,
+    engine: Engine | None = None,
+    format: Format | None = None,
+    index: Path | Readable | None = None,
+) -> GzipFile: ...
+
+
+@overload
+def open(
+    filename: Path | Readable | Writable,
+    mode: Literal["rt", "wt", "at", "xt"],
+    compresslevel: int = 9,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    *,
+    threads: int | None = None,
+    engine: Engine | None = None,
+    format: Format | None = None,
+    index: Path | Readable | None = None,
+) -> io.TextIOWrapper: ...
+
+
+@overload
+def open(
+    filename: Path | Readable | Writable,
+    mode: str,
+    compresslevel: int = 9,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    *,
+    threads: int | None = None,
+    engine: Engine | None = None,
+    format: Format | None = None,
+    index: Path | Readable | None = None,
+) -> GzipFile | io.TextIOWrapper: ...
+
+
+def open(
+    filename: Path | Readable | Writable,
+    mode: str = "rb",
+    compresslevel: int = 9,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    *,
+    threads: int | None = None,
+    engine: Engine | None = None,
+    format: Format | None = None,
+    index: Path | Readable | None = None,
+) -> GzipFile | io.TextIOWrapper:
+    """Opens a compressed file, by its path or as a file object, in binary mode or with "t" as text.
+
+    The arguments before `threads` are those of `gzip.open`. `GzipFile` explains the others.
+    """
+    is_text = "t" in mode
+    if is_text and "b" in mode:
+        raise ValueError(f"invalid mode: {mode!r}")
+    for name, value in [("encoding", encoding), ("errors", errors), ("newline", newline)]:
+        if value is not None and not is_text:
+            raise ValueError(f"{name} is only for text mode")
+    if is_text:
+        encoding = io.text_encoding(encoding)
+        # Wrong arguments are found before a file is emptied for them.
+        io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
+
+    path, fileobj = _path_or_file(filename)
+    binary_mode = mode.replace("t", "")
+    file = GzipFile(
+        path, binary_mode, compresslevel, fileobj, threads=threads, engine=engine, format=format, index=index
+    )
+    if not is_text:
+        return file
+    # The wrapper holds no text back, which would be lost if the file were collected before it.
+    return io.TextIOWrapper(file, encoding, errors, newline, write_through=True)
+
+
+def _path_or_file(given: Any) -> tuple[Path | None, Readable | Writable | None]:
+    if is_path(given):
+        return given, None
+    if hasattr(given, "read") or hasattr(given, "write"):
+        return None, given
+    raise TypeError(f"filename must be a path or a file object, not {type(given).__name__}")
+
+
+def compress(
+    data: Buffer,
+    compresslevel: int = 9,
+    *,
+    mtime: float | None = None,
+    threads: int | None = None,
+    engine: Engine | None = None,
+    format: Format | None = None,
+) -> bytes:
+    """Returns `data` compressed, at a level from 0 to 12. `mtime` is the header's time, by default now."""
+    output = (compresslevel, b"", None if mtime is None else int(mtime))
+    return _native.compress(data, output, (threads, engine, format))
+
+
+def decompress(
+    data: Buffer, *, threads: int | None = None, engine: Engine | None = None, format: Format | None = None
+) -> bytes:
+    """Returns the content of all the members in `data`."""
+    content = _native.decompress_if_short(data, (threads, engine, format))
+    if content is not None:
+        return content
+    packed = io.BytesIO(data if isinstance(data, bytes) else memoryview(data).tobytes())
+    reader = _native.Reader(FileSource(packed), None, (threads, engine, format))
+    try:
+        return reader.read(None)
+    finally:
+        reader.close()

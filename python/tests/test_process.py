@@ -1,0 +1,170 @@
+"""Forks, signals, threads, exits and many open files."""
+
+import gzip
+import io
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from support import MIB, every_kind, packed, run_script, skip, table
+
+import pargz
+
+
+def test_a_forked_child_works_and_leaves_its_parents_files_alone(tmp_path):
+    script = """
+        import io, os, sys, threading, pargz
+        from support import MIB, table
+        data = table(8 * MIB)
+        writers = [pargz.open("a.gz", "wb", 1), pargz.open(open("b.gz", "wb"), "wb", 1)]
+        reader = pargz.open(io.BytesIO(pargz.compress(data, 1)))
+        reader.read(5 * MIB)
+        def keep_busy():
+            while True:
+                pargz.compress(data, 1)
+        threading.Thread(target=keep_busy, daemon=True).start()
+        for _ in range(5):
+            for writer in writers:
+                writer.write(data)
+            if os.fork() == 0:
+                for call in [reader.read, writers[0].flush, lambda: writers[1].write(b"child")]:
+                    try:
+                        call()
+                    except OSError as error:
+                        print("fork" in str(error))
+                writers[0].close()
+                sys.exit(pargz.decompress(pargz.compress(data, 1)) != data)
+            assert os.wait()[1] == 0
+        assert reader.read() == data[5 * MIB :]
+    """
+    assert run_script(script, tmp_path) == "True\n" * 15
+    for name in ["a.gz", "b.gz"]:
+        assert gzip.decompress((tmp_path / name).read_bytes()) == table(8 * MIB) * 5
+
+
+#: Each would take hours, so only the signal can end it in time. The alarm raises as Ctrl-C does.
+ENDLESS = {
+    "compress": "pargz.compress(mmap.mmap(-1, 1 << 36, mmap.MAP_PRIVATE, mmap.PROT_READ), 12)",
+    "write": "pargz.open(os.devnull, 'wb').seek(1 << 50)",
+    "read": "pargz.open(Endless()).read()",
+    "line": "pargz.open(Endless()).readline()",
+    "seek": "pargz.open(Endless()).seek(1 << 50)",
+}
+
+
+@pytest.mark.parametrize("call", ENDLESS)
+def test_a_signal_ends_a_long_call(call, tmp_path):
+    script = f"""
+        import gzip, mmap, os, signal, pargz
+        class Endless:
+            member = gzip.compress(bytes(1 << 20))
+            def read(self, size):
+                return self.member
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        signal.setitimer(signal.ITIMER_REAL, 0.1)
+        try:
+            {ENDLESS[call]}
+        except KeyboardInterrupt:
+            print("interrupted")
+    """
+    assert run_script(script, tmp_path) == "interrupted\n"
+
+
+def test_an_interrupted_writer_keeps_what_it_has_taken(tmp_path):
+    script = """
+        import gzip, signal, pargz
+        from support import MIB, table
+        data = table(MIB) * 400
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        with pargz.open("a.gz", "wb", 10) as file:
+            signal.setitimer(signal.ITIMER_REAL, 0.1)
+            try:
+                file.write(data)
+            except KeyboardInterrupt:
+                taken = file.tell()
+            file.write(b"end")
+        print(gzip.open("a.gz").read() == data[:taken] + b"end")
+    """
+    assert run_script(script, tmp_path) == "True\n"
+
+
+def test_threads_that_share_a_writer_keep_each_write_whole():
+    records = [bytes([65 + number % 26]) * [9, 3 * MIB][number % 50 == 0] + b"\n" for number in range(400)]
+    with pargz.open(output := io.BytesIO(), "wb", 1) as file, ThreadPoolExecutor(4) as threads:
+        list(threads.map(file.write, records))
+    assert sorted(gzip.decompress(output.getvalue()).splitlines(keepends=True)) == sorted(records)
+
+
+@every_kind
+def test_threads_that_share_a_reader_get_each_line_once(kind):
+    data = table(6 * MIB)
+    with pargz.open(io.BytesIO(packed(kind, data))) as file, ThreadPoolExecutor(4) as threads:
+        lines = [line for part in threads.map(list, [file] * 4) for line in part]
+    assert sorted(lines) == sorted(data.splitlines(keepends=True))
+
+
+def test_a_writer_that_is_never_closed_is_finished(tmp_path):
+    script = """
+        import atexit, ctypes, gc, io
+        atexit.register(lambda: late.write(b"text"))
+        import pargz
+        pargz.open("dropped.gz", "wb").write(b"text")
+        cycle = [pargz.open("cycle.gz", "wt")]
+        cycle.append(cycle)
+        cycle[0].write("text")
+        del cycle
+        gc.collect()
+        print(*(pargz.open(name, "rt").read() for name in ["dropped.gz", "cycle.gz"]))
+
+        late = pargz.open("late.gz", "wb")
+        wrapped = io.TextIOWrapper(pargz.open("wrapped.gz", "wb"))
+        wrapped.write("text")
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(leaked := pargz.open("leaked.gz", "wt")))
+        leaked.write("text")
+    """
+    assert run_script(script, tmp_path) == "text text\n"
+    for name in ["late.gz", "wrapped.gz", "leaked.gz"]:
+        assert gzip.decompress((tmp_path / name).read_bytes()) == b"text"
+
+
+def test_exit_ends_a_daemon_that_is_writing_and_its_file_is_whole(tmp_path):
+    script = """
+        import threading, pargz
+        from support import MIB, table
+        started = threading.Event()
+        def write_for_ever(file):
+            while True:
+                file.write(table(MIB))
+                started.set()
+        threading.Thread(target=write_for_ever, args=[pargz.open("a.gz", "wb", 1)], daemon=True).start()
+        started.wait()
+    """
+    run_script(script, tmp_path)
+    content = gzip.decompress((tmp_path / "a.gz").read_bytes())
+    assert content and content == table(MIB) * (len(content) // len(table(MIB)))
+
+
+@pytest.mark.parametrize("kind", ["ours", "ordinary", "writers"])
+def test_two_hundred_files_share_their_threads_and_hold_little(kind, tmp_path):
+    if not os.path.exists("/proc/self/status"):
+        skip("it needs /proc")
+    (tmp_path / "a.gz").write_bytes(packed(kind.replace("writers", "ours"), table(4 * MIB) * 8))
+    script = f"""
+        import os, pargz
+        from support import MIB, table
+        def status(field):
+            return next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith(field))
+        data, before, files = table(6 * MIB), status("VmRSS"), []
+        for _ in range(200):
+            if {kind == "writers"}:
+                files.append(pargz.open(os.devnull, "wb", 1, threads=2))
+                files[-1].write(data)
+            else:
+                files.append(pargz.open("a.gz", threads=2))
+                files[-1].read(6 * MIB - 999)
+                files[-1].read(MIB // 2)
+        print(status("Threads"), (status("VmRSS") - before) // 200)
+    """
+    threads, kib_each = map(int, run_script(script, tmp_path).split())
+    assert threads <= os.cpu_count() + 1
+    assert kib_each < 2500
