@@ -2,24 +2,19 @@
 
 import atexit
 import sys
-import weakref
 from typing import Any
 
 from ._native import Writer
 
-#: For each open `GzipFile` that writes: its native side and its file, and its name.
-open_writers: weakref.WeakKeyDictionary[object, tuple[Writer, Any, str]] = weakref.WeakKeyDictionary()
+#: For each open `GzipFile` that writes: its native side, and the file and its name. Being here also keeps
+#: the collector from closing that file before the stream is finished.
+open_writers: dict[Writer, tuple[Any, str]] = {}
 
 
 @atexit.register
 def _finish_all() -> None:
     # The latest first, since it may write into an earlier one.
-    for reference in reversed(open_writers.keyrefs()):
-        owner = reference()
-        entry = None if owner is None else open_writers.get(owner)
-        if entry is None:
-            continue
-        writer, file, name = entry
+    for writer, (file, name) in reversed(open_writers.copy().items()):
         try:
             if writer.finish_at_exit() and hasattr(file, "flush"):
                 file.flush()

@@ -4,7 +4,7 @@ import errno
 import io
 import os
 from collections.abc import Callable
-from typing import Any, Protocol, TypeGuard
+from typing import Any, Protocol, TypeAlias, TypeGuard
 
 from ._types import Path
 
@@ -78,24 +78,41 @@ class FileSource:
         """A local file has no use for the notice."""
 
 
-def sink_of(file: Any) -> Callable[[bytes], object]:
-    """A function that writes all of its bytes to `file`."""
+class ViewSource:
+    """A flat memoryview of bytes."""
 
-    def write_raw(data: bytes) -> None:
-        rest = memoryview(data)
-        while rest:
-            count = file.write(rest)
-            if count is None:
-                raise BlockingIOError(errno.EAGAIN, "the compressed file takes no data now")
-            rest = rest[count:]
+    name = ""
+    may_wait = False
+    is_quick_to_measure = True
 
-    def write_through_buffer(data: bytes) -> None:
-        # What stayed in the buffer would be written by the child of a fork too.
+    def __init__(self, view: memoryview) -> None:
+        self._view = view
+
+    def read_at(self, offset: int, size: int) -> bytes:
+        return self._view[offset : offset + size].tobytes()
+
+    def measure(self) -> int:
+        return len(self._view)
+
+    def expect(self, start: int, end: int) -> None:
+        """Memory has no use for the notice."""
+
+
+#: Like `write` of a raw file, it returns how many of the bytes it has taken, or None if it would block.
+Sink: TypeAlias = Callable[[bytes], int | None]
+
+
+def sink_of(file: Any) -> Sink:
+    # Ctrl-C within a function written in Python would leave it in doubt how much has been written.
+    if isinstance(file, io.RawIOBase) or type(file) is io.BytesIO:
+        return file.write
+    # What stayed in a buffer would be written by the child of a fork too.
+    has_buffer = isinstance(file, (io.BufferedWriter, io.BufferedRandom))
+
+    def write_whole(data: bytes) -> int:
         file.write(data)
-        file.flush()
+        if has_buffer:
+            file.flush()
+        return len(data)
 
-    if isinstance(file, io.RawIOBase):
-        return write_raw
-    if isinstance(file, (io.BufferedWriter, io.BufferedRandom)):
-        return write_through_buffer
-    return lambda data: file.write(data)
+    return write_whole

@@ -4,7 +4,8 @@ import io
 from typing import Any, Literal, overload
 
 from . import _native
-from ._files import FileSource, is_path
+from ._defaults import LEVEL, MTIME, header_time
+from ._files import ViewSource, is_path
 from ._gzip_file import GzipFile
 from ._types import Buffer, Engine, Format, Path, Readable, Writable
 
@@ -13,7 +14,7 @@ from ._types import Buffer, Engine, Format, Path, Readable, Writable
 def open(
     filename: Path | Readable | Writable,
     mode: Literal["r", "rb", "w", "wb", "a", "ab", "x", "xb"] = "rb",
-    compresslevel: int = 9,
+    compresslevel: int = LEVEL,
     encoding: None = None,
     errors: None = None,
     newline: None = None,
@@ -29,7 +30,7 @@ def open(
 def open(
     filename: Path | Readable | Writable,
     mode: Literal["rt", "wt", "at", "xt"],
-    compresslevel: int = 9,
+    compresslevel: int = LEVEL,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -45,7 +46,7 @@ def open(
 def open(
     filename: Path | Readable | Writable,
     mode: str,
-    compresslevel: int = 9,
+    compresslevel: int = LEVEL,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -60,7 +61,7 @@ def open(
 def open(
     filename: Path | Readable | Writable,
     mode: str = "rb",
-    compresslevel: int = 9,
+    compresslevel: int = LEVEL,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -106,15 +107,15 @@ def _path_or_file(given: Any) -> tuple[Path | None, Readable | Writable | None]:
 
 def compress(
     data: Buffer,
-    compresslevel: int = 9,
+    compresslevel: int = LEVEL,
     *,
-    mtime: float | None = None,
+    mtime: float | None = MTIME,
     threads: int | None = None,
     engine: Engine | None = None,
     format: Format | None = None,
 ) -> bytes:
-    """Returns `data` compressed, at a level from 0 to 12. `mtime` is the header's time, by default now."""
-    output = (compresslevel, b"", None if mtime is None else int(mtime))
+    """Returns `data` compressed, at a level from 0 to 12. `mtime` is the header's time, or None for now."""
+    output = (compresslevel, b"", header_time(mtime))
     return _native.compress(data, output, (threads, engine, format))
 
 
@@ -125,9 +126,11 @@ def decompress(
     content = _native.decompress_if_short(data, (threads, engine, format))
     if content is not None:
         return content
-    packed = io.BytesIO(data if isinstance(data, bytes) else memoryview(data).tobytes())
-    reader = _native.Reader(FileSource(packed), None, (threads, engine, format))
-    try:
-        return reader.read(None)
-    finally:
-        reader.close()
+    # The views are released at once, so that a traceback does not keep `data` from being closed or resized.
+    with memoryview(data) as view:
+        with view.cast("B") if view.c_contiguous else memoryview(view.tobytes()) as flat:
+            reader = _native.Reader(ViewSource(flat), None, (threads, engine, format))
+            try:
+                return reader.read(None)
+            finally:
+                reader.close()

@@ -10,10 +10,14 @@ from collections.abc import Iterator
 from gzip import READ, WRITE
 from typing import Any
 
+from ._defaults import LEVEL, header_time
 from ._exit import open_writers
 from ._files import FileSource, is_path, sink_of
 from ._native import Reader, Writer
 from ._types import Buffer, Engine, Extras, Format, Output, Path, Readable, Writable
+
+#: The inherited `readinto` calls `read` and copies the result, and Ctrl-C cannot end a copy.
+_LONGEST_COPY = 2 << 20
 
 
 def _name_for_header(name: str | bytes) -> bytes:
@@ -56,7 +60,7 @@ class GzipFile(io.BufferedIOBase):
         self,
         filename: Path | None = None,
         mode: str | None = None,
-        compresslevel: int = 9,
+        compresslevel: int = LEVEL,
         fileobj: Readable | Writable | None = None,
         mtime: float | None = None,
         *,
@@ -85,20 +89,22 @@ class GzipFile(io.BufferedIOBase):
         self.mode = WRITE if is_writing else READ
 
         extras: Extras = (threads, engine, format)
-        output: Output = (compresslevel, _name_for_header(self.name), None if mtime is None else int(mtime))
+        output: Output = (compresslevel, _name_for_header(self.name), header_time(mtime))
         if is_writing:
             Writer.validate(output, extras)
         with contextlib.ExitStack() as opened:
             file: Any = fileobj
             if file is None:
                 # Without a buffer, the child of a fork has nothing of the parent's to write.
-                file = self.myfileobj = opened.enter_context(io.FileIO(self.name, chosen_mode))
+                file = self.myfileobj = io.FileIO(self.name, chosen_mode)
+                opened.callback(file.close)
             if is_writing:
                 self._writer = Writer(sink_of(file), output, extras)
-                open_writers[self] = (self._writer, file, os.fsdecode(self.name))
+                open_writers[self._writer] = (file, os.fsdecode(self.name))
             else:
                 if is_path(index):
-                    index = self._index_file = opened.enter_context(io.FileIO(index))
+                    index = self._index_file = io.FileIO(index)
+                    opened.callback(index.close)
                 index_source = None if index is None else FileSource(index)
                 self._reader = Reader(FileSource(file, self.name), index_source, extras)
             opened.pop_all()
@@ -148,12 +154,19 @@ class GzipFile(io.BufferedIOBase):
         return True
 
     def fileno(self) -> int:
-        """That of the compressed file."""
-        self._check_open()
+        """That of the compressed file. Once that is closed it raises `AttributeError`, as in `gzip`."""
         return int(self.fileobj.fileno())
 
     def read(self, size: int | None = -1) -> bytes:
         return self._for_reading().read(size)
+
+    def readinto(self, buffer: Buffer) -> int:
+        with memoryview(buffer) as view:
+            can_be_filled = view.c_contiguous and not view.readonly
+            if view.nbytes <= _LONGEST_COPY or not can_be_filled or type(self).read is not _OWN_READ:
+                return super().readinto(buffer)
+            with view.cast("B") as flat:
+                return self._for_reading().readinto(flat)
 
     def read1(self, size: int = -1) -> bytes:
         return self._for_reading().read1(size)
@@ -178,9 +191,8 @@ class GzipFile(io.BufferedIOBase):
         self._check_open()
         file = self.fileobj
         if self._writer is not None:
-            if zlib_mode != zlib.Z_NO_FLUSH:
-                self._writer.flush()
-            if hasattr(file, "flush"):
+            is_ours_to_flush = zlib_mode == zlib.Z_NO_FLUSH or self._writer.flush()
+            if is_ours_to_flush and hasattr(file, "flush"):
                 file.flush()
 
     def tell(self) -> int:
@@ -208,6 +220,8 @@ class GzipFile(io.BufferedIOBase):
             if self._reader is not None:
                 self._mtime_at_close = self._reader.close()
         finally:
+            if self._writer is not None:
+                open_writers.pop(self._writer, None)
             own_files = (self._index_file, self.myfileobj)
             self.fileobj = self.myfileobj = self._index_file = None
             for file in own_files:
@@ -215,5 +229,6 @@ class GzipFile(io.BufferedIOBase):
                     file.close()
 
 
-#: A subclass that has others is iterated through them.
+#: The native shortcuts are not taken where a subclass or a mock has replaced these.
+_OWN_READ = GzipFile.read
 _OWN_LINE_METHODS = (GzipFile.readline, GzipFile.__next__)

@@ -17,16 +17,17 @@ VERSION_KEYS = {
     *("size", "ino", "mtime", "created", "updated", "generation", "etag", "versionid"),
     *("lastmodified", "last_modified", "last-modified"),
 }
-#: These last bytes have the CRC of the last content, in BGZF too. They show a change that no time does.
+#: So many last bytes include a CRC of content, in BGZF too. It shows a change that keeps size and time.
 TAIL_LEN = 64
 #: Every reader looks at these first bytes.
 HEAD_LEN = 2 << 10
 #: Content of up to one block has no marks, and needs none.
 ONE_BLOCK = 1 << 20
-#: What a seek needs of an index file.
+#: The least that is fetched of an index file. A seek needs the 32 KiB windows of two points.
 TWO_WINDOWS = 64 << 10
 #: The most bytes of indexes that a process remembers.
 REMEMBERED_BYTES = 256 << 20
+#: No `threads`, `engine` or `format`.
 DEFAULTS: Extras = (None, None, None)
 
 
@@ -96,6 +97,14 @@ def _size_if_one_block(source: Source) -> int | None:
     return size if size <= ONE_BLOCK else None
 
 
+def _beside(path: str, suffix: str) -> str:
+    """`path` with `suffix` added to the name of its file, which in a URL ends before the query."""
+    if not path.startswith(("http://", "https://")):
+        return path + suffix
+    name, mark, query = path.partition("?")
+    return name + suffix + mark + query
+
+
 def _examine(fs: Any, path: str, version: Version) -> Layout:
     head = fetch(fs, path, 0, min(version.size, HEAD_LEN))
     if not head:
@@ -103,7 +112,7 @@ def _examine(fs: Any, path: str, version: Version) -> Layout:
     source = Layout(version, head, None).source(fs, path)
     has_blocks, is_bgzf = _native.glance(source)
     # Marks lead to a block more cheaply than an index does. In BGZF the index saves reading it all.
-    index_path = path + index_suffix(is_bgzf)
+    index_path = _beside(path, index_suffix(is_bgzf))
     index_version = _version_of_index(fs, index_path) if is_bgzf or not has_blocks else None
     if index_version is not None:
         try:

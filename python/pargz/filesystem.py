@@ -7,6 +7,7 @@ import hashlib
 import importlib
 import io
 import os
+import shlex
 from typing import Any
 
 from ._gzip_file import GzipFile
@@ -18,10 +19,11 @@ PICKLED_BYTES = 2 << 20
 
 
 def _refusal(path: str) -> OSError:
+    local = shlex.quote(path) if os.path.isfile(path) else "LOCAL_COPY"
     return OSError(
-        f"{path} is ordinary gzip with no index, so it cannot be split or measured without decoding all of"
-        f" it. Run `pargz --make-index {path}` and keep the index beside it, or compress it again with"
-        " pargz. Dask reads it as one task with blocksize=None."
+        f"{path} starts as ordinary gzip and has no index, so it cannot be split or measured without decoding"
+        f" all of it. Run `pargz --make-index {local}` and keep the index beside it, or compress it again"
+        " with pargz. Dask reads it as one task with blocksize=None."
     )
 
 

@@ -88,3 +88,13 @@ impl Encoding {
         Ok(output)
     }
 }
+
+impl Drop for Encoding {
+    /// An unfinished encoder waits for its blocks in flight when it is dropped, which Ctrl-C must not.
+    fn drop(&mut self) {
+        let unfinished = (self.encoder.take(), self.running.take());
+        if !matches!(unfinished, (None, None)) {
+            _ = std::thread::Builder::new().name("encoder-drop".into()).spawn(move || drop(unfinished));
+        }
+    }
+}

@@ -1,5 +1,6 @@
 //! The state of an open file, for one thread at a time and only in the process that opened it.
 
+use crate::interpreter::is_shutting_down;
 use crate::process::generation;
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyTimeoutError, PyValueError};
 use pyo3::prelude::*;
@@ -17,7 +18,9 @@ pub struct Guarded<T> {
     state: Mutex<Option<T>>,
     /// Stands for the thread that has the lock, or is 0.
     owner: AtomicUsize,
+    /// How many threads have waited for longer than [`STARVING_AFTER`].
     starving: AtomicUsize,
+    /// The [`generation`] of the process that opened it.
     generation: u64,
 }
 
@@ -60,7 +63,8 @@ impl<T> Guarded<T> {
                 && let Some(guard) = self.try_lock()
             {
                 break Ok(guard);
-            } else if start.elapsed() >= patience {
+            } else if start.elapsed() >= patience || (is_starving && is_shutting_down(py)) {
+                // Once Python shuts down, a daemon thread that has the lock never runs again.
                 break Err(PyTimeoutError::new_err("another thread is still using the gzip file"));
             } else if !is_starving && start.elapsed() >= STARVING_AFTER {
                 is_starving = true;
@@ -100,9 +104,15 @@ impl<T> Guarded<T> {
         })
     }
 
-    /// Closes the file and gives `work` its state, unless it is closed already or is the parent's.
+    /// Gives `look` the state, if the file is open and no thread is using it.
+    pub fn if_idle<R>(&self, look: impl FnOnce(&T) -> R) -> Option<R> {
+        self.try_lock()?.as_ref().map(look)
+    }
+
+    /// Closes the file and gives `work` its state, unless it is closed already, is the parent's, or has
+    /// been left locked by a daemon thread.
     pub fn close(&self, py: Python<'_>, work: impl FnOnce(T) -> PyResult<()>) -> PyResult<()> {
-        if self.is_inherited() {
+        if self.is_inherited() || (is_shutting_down(py) && self.try_lock().is_none()) {
             return Ok(());
         }
         self.with_slot(py, Duration::MAX, |slot| slot.take().map_or(Ok(()), work))

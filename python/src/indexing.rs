@@ -2,22 +2,22 @@
 //!
 //! These calls read their source all the time, and that is where a signal ends them.
 
-use crate::errors::{carry, to_exception_about};
+use crate::errors::to_exception_about;
+use crate::interpreter::{call_back, detach};
 use crate::settings::Extras;
+use crate::sink::write_all;
 use crate::source::PythonSource;
 use pargz::frontend::{Decompression, Sink, Source};
 use pargz::{Archive, Error};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 use std::io::{self, Read, Seek, SeekFrom};
 
-/// A Python function that writes all of the bytes that it is given.
+/// A `pargz._files.Sink` as the library's [`Sink`].
 struct PythonSink(Py<PyAny>);
 
 impl Sink for PythonSink {
     fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        Python::attach(|py| self.0.call1(py, (PyBytes::new(py, bytes),)).map(drop))
-            .map_err(|exception| Error::write(carry(exception)))
+        call_back(|py| write_all(self.0.bind(py), bytes)).map_err(Error::write)
     }
 }
 
@@ -29,7 +29,7 @@ impl Read for Positioned {
         let len = self
             .0
             .read(self.1, into)
-            .map_err(|error| Python::attach(|py| carry(to_exception_about(py, &error, ""))))?;
+            .or_else(|error| call_back(|py| Err(to_exception_about(py, &error, ""))))?;
         self.1 += len as u64;
         Ok(len)
     }
@@ -53,7 +53,7 @@ fn work_on<T: Send>(
 ) -> PyResult<T> {
     let py = source.py();
     let source = PythonSource::measured(source)?;
-    py.detach(|| work(source.clone())).map_err(|error| to_exception_about(py, &error, source.name()))
+    detach(py, || work(source.clone())).map_err(|error| to_exception_about(py, &error, source.name()))
 }
 
 /// Whether the file has blocks that can be found without decoding, and whether it is BGZF.

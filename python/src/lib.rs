@@ -8,11 +8,13 @@ mod encoding;
 mod errors;
 mod guarded;
 mod indexing;
+mod interpreter;
 mod one_shot;
 mod process;
 mod reader;
 mod reading;
 mod settings;
+mod sink;
 mod source;
 mod writer;
 mod writing;
@@ -32,4 +34,9 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        crate::interpreter::import_ahead(module.py())
+    }
 }

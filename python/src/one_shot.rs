@@ -2,6 +2,7 @@
 
 use crate::data::Data;
 use crate::errors::OrRaise;
+use crate::interpreter::new_bytes_io;
 use crate::settings::{Extras, Output};
 use crate::writing::Writing;
 use pyo3::intern;
@@ -28,7 +29,7 @@ pub fn compress<'py>(
         return Ok(PyBytes::new(py, &packed).into_any());
     }
     recipe.options = recipe.options.size_hint(data.len() as u64);
-    let packed = py.import(intern!(py, "io"))?.call_method0(intern!(py, "BytesIO"))?;
+    let packed = new_bytes_io(py)?;
     let mut writing = Writing::new(py, recipe, packed.getattr(intern!(py, "write"))?.unbind())?;
     writing.write(py, &data)?;
     writing.finish(py)?;

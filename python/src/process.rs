@@ -55,7 +55,7 @@ pub fn forget_parent(py: Python<'_>) {
     shared.permits.clear();
 }
 
-/// A file's leave to keep work in flight between calls, if it has that.
+/// A file's permit to keep work in flight between calls, or `None` while it has none.
 #[derive(Default)]
 pub struct Permit(Option<Arc<Mutex<Instant>>>);
 

@@ -1,13 +1,14 @@
 //! The native side of a `GzipFile` that reads. A call that fails consumes nothing.
 
 use crate::guarded::Guarded;
+use crate::interpreter::new_bytes_io;
 use crate::reading::Reading;
 use crate::settings::Extras;
 use crate::source::PythonSource;
 use pyo3::exceptions::PyValueError;
-use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PySlice};
+use pyo3::{PyTraverseError, PyVisit, intern};
 use std::io::BufRead;
 
 /// A read of up to this size is decoded straight into its result. A longer one is gathered from pieces,
@@ -30,7 +31,7 @@ fn take_held<'py>(py: Python<'py>, reading: &mut Reading, len: usize) -> Bytes<'
     bytes
 }
 
-/// Returns `content`, unless the call that consumed it has failed.
+/// Returns `content`, or puts it back and raises if the call that consumed it has failed.
 fn conclude<'py>(reading: &mut Reading, content: Bytes<'py>, outcome: PyResult<()>) -> PyResult<Bytes<'py>> {
     outcome.inspect_err(|_| reading.put_back(content.clone())).map(|()| content)
 }
@@ -51,8 +52,7 @@ fn read_piece<'py>(
 }
 
 fn read_pieces<'py>(py: Python<'py>, reading: &mut Reading, size: Option<usize>) -> PyResult<Bytes<'py>> {
-    // It grows in place, and gives up its bytes without a copy.
-    let gathered = py.import(intern!(py, "io"))?.call_method0(intern!(py, "BytesIO"))?;
+    let gathered = new_bytes_io(py)?;
     let mut done = 0;
     let outcome = loop {
         let len = done.clamp(FIRST_PIECE, LARGEST_PIECE).min(size.unwrap_or(usize::MAX) - done);
@@ -68,6 +68,31 @@ fn read_pieces<'py>(py: Python<'py>, reading: &mut Reading, size: Option<usize>)
         }
     };
     conclude(reading, gathered.call_method0(intern!(py, "getvalue"))?.cast_into()?, outcome)
+}
+
+/// Fills `view`, a flat memoryview of bytes, a piece at a time. Returns how many bytes there were.
+fn fill_view(reading: &mut Reading, view: &Bound<'_, PyAny>) -> PyResult<usize> {
+    let (py, size, start) = (view.py(), view.len()?, reading.position());
+    let slice = |start: usize, end: usize| PySlice::new(py, start as isize, end as isize, 1);
+    reading.plan(py, size as u64)?;
+    let mut done = 0;
+    let error = loop {
+        let len = LARGEST_PIECE.min(size - done);
+        let (piece, outcome) = read_piece(py, reading, len)?;
+        let filled = piece.as_bytes().len();
+        view.set_item(slice(done, done + filled), piece)?;
+        done += filled;
+        match outcome.and_then(|()| py.check_signals()) {
+            Ok(()) if filled < len || done == size => return Ok(done),
+            Ok(()) => {}
+            Err(error) => break error,
+        }
+    };
+    // Only a source that cannot seek needs a copy of what was read.
+    if reading.seek(py, start).is_err() {
+        reading.put_back(view.get_item(slice(0, done))?.call_method0(intern!(py, "tobytes"))?.cast_into()?);
+    }
+    Err(error)
 }
 
 /// The length of the first line in `bytes` if it ends there or reaches `limit`.
@@ -89,21 +114,23 @@ fn read_line<'py>(py: Python<'py>, reading: &mut Reading, limit: usize) -> PyRes
 /// For a line of which not all has been decoded.
 #[cold]
 fn read_split_line<'py>(py: Python<'py>, reading: &mut Reading, limit: usize) -> PyResult<Bytes<'py>> {
-    let mut line = Vec::new();
+    let gathered = new_bytes_io(py)?;
+    let mut done = 0;
     let outcome = loop {
         let held = match py.check_signals().and_then(|()| reading.fill_held(py)) {
             Ok(held) => held,
             Err(error) => break Err(error),
         };
-        let end = line_len(held, limit - line.len());
+        let end = line_len(held, limit - done);
         let len = end.unwrap_or(held.len());
-        line.extend(&held[..len]);
+        gathered.call_method1(intern!(py, "write"), (PyBytes::new(py, &held[..len]),))?;
         reading.consume(len);
+        done += len;
         if end.is_some() || len == 0 {
             break Ok(());
         }
     };
-    conclude(reading, PyBytes::new(py, &line), outcome)
+    conclude(reading, gathered.call_method0(intern!(py, "getvalue"))?.cast_into()?, outcome)
 }
 
 #[pyclass(frozen, module = "pargz._native")]
@@ -140,6 +167,11 @@ impl Reader {
         })
     }
 
+    /// `view` is a flat, writable memoryview of bytes.
+    fn readinto(&self, view: &Bound<'_, PyAny>) -> PyResult<usize> {
+        self.0.with(view.py(), |reading| fill_view(reading, view))
+    }
+
     fn read1<'py>(&self, py: Python<'py>, size: Option<isize>) -> PyResult<Bytes<'py>> {
         self.0.with(py, |reading| {
             let most = limit(size).unwrap_or(USUAL_CHUNK);
@@ -162,7 +194,7 @@ impl Reader {
 
     /// An iterator over its lines, which keeps `owner` from being collected and closing it.
     fn lines(this: Py<Self>, owner: Py<PyAny>) -> Lines {
-        Lines { reader: this, _owner: owner }
+        Lines { reader: this, owner }
     }
 
     fn tell(&self, py: Python<'_>) -> PyResult<u64> {
@@ -195,16 +227,26 @@ impl Reader {
         })?;
         Ok(mtime)
     }
+
+    /// Lets the collector free a source that refers back to its reader.
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        self.0.if_idle(|reading| visit.call(reading.source().object())).unwrap_or(Ok(()))
+    }
 }
 
 #[pyclass(frozen, module = "pargz._native")]
 pub struct Lines {
     reader: Py<Reader>,
-    _owner: Py<PyAny>,
+    owner: Py<PyAny>,
 }
 
 #[pymethods]
 impl Lines {
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.reader)?;
+        visit.call(&self.owner)
+    }
+
     fn __iter__(this: Py<Self>) -> Py<Self> {
         this
     }

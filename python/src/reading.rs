@@ -2,6 +2,7 @@
 //! workers decode ahead.
 
 use crate::errors::{UnsupportedOperation, to_exception_about};
+use crate::interpreter::detach;
 use crate::process::Permit;
 use crate::source::PythonSource;
 use pargz::frontend::SteppingReader;
@@ -41,6 +42,10 @@ impl Reading {
         };
         let reader = reader.map_err(|error| to_exception_about(py, &error, source.name()))?;
         Ok(Self { reader, source, has_index, run_start: 0, undelivered: None, permit: Permit::default() })
+    }
+
+    pub fn source(&self) -> &PythonSource {
+        &self.source
     }
 
     pub fn position(&self) -> u64 {
@@ -96,7 +101,7 @@ impl Reading {
         self.undelivered = None;
         loop {
             let reader = &mut self.reader;
-            let outcome = py.detach(|| {
+            let outcome = detach(py, || {
                 let start = Instant::now();
                 loop {
                     match step(reader) {

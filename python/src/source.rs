@@ -1,6 +1,6 @@
 //! A Python object of the protocol `pargz._files.Source` as the library's [`Source`].
 
-use crate::errors::carry;
+use crate::interpreter::call_back;
 use pargz::Error;
 use pargz::frontend::{Readiness, Source};
 use pyo3::exceptions::{PyOSError, PyValueError};
@@ -16,7 +16,8 @@ struct Shared {
     object: Py<PyAny>,
     name: String,
     may_wait: bool,
-    /// Some files have to be read through for it. Those are only asked for it when a seek needs it.
+    /// `Some(None)` if it cannot seek. Measuring may mean reading all of it, as in a nested gzip file,
+    /// so such a source is only measured when a seek needs that.
     len: OnceLock<Option<u64>>,
     has_given_bytes: AtomicBool,
 }
@@ -45,6 +46,10 @@ impl PythonSource {
             .measure(py)?
             .map(|_| source)
             .ok_or_else(|| PyValueError::new_err("an index needs files that can seek"))
+    }
+
+    pub fn object(&self) -> &Py<PyAny> {
+        &self.0.object
     }
 
     pub fn name(&self) -> &str {
@@ -84,8 +89,7 @@ impl PythonSource {
 
 impl Source for PythonSource {
     fn read(&mut self, offset: u64, into: &mut [u8]) -> Result<usize, Error> {
-        Python::attach(|py| self.read_attached(py, offset, into))
-            .map_err(|exception| Error::read(carry(exception)))
+        call_back(|py| self.read_attached(py, offset, into)).map_err(Error::read)
     }
 
     fn known_len(&self) -> Option<u64> {

@@ -99,8 +99,13 @@ impl Writer {
         })
     }
 
-    fn flush(&self, py: Python<'_>) -> PyResult<()> {
-        self.0.with(py, |state| state.writing.as_mut().map_or(Ok(()), |writing| writing.flush(py)))
+    /// Returns false in the child of a fork, which has written nothing and so has nothing to flush.
+    fn flush(&self, py: Python<'_>) -> PyResult<bool> {
+        if self.0.is_inherited() {
+            return Ok(false);
+        }
+        self.0.with(py, |state| state.writing.as_mut().map_or(Ok(()), |writing| writing.flush(py)))?;
+        Ok(true)
     }
 
     fn close(&self, py: Python<'_>) -> PyResult<()> {

@@ -4,8 +4,8 @@ use crate::data::{Data, Piece};
 use crate::encoding::{Call, Encoding};
 use crate::process::Permit;
 use crate::settings::Recipe;
+use crate::sink::write_all;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 /// Short writes are gathered up to this size, so that each need not let go of the GIL.
 const GATHERED: usize = 64 << 10;
@@ -15,11 +15,13 @@ const PIECE: usize = 1 << 20;
 pub struct Writing {
     recipe: Recipe,
     encoding: Encoding,
-    /// A function that writes all of the bytes that it is given.
+    /// A `pargz._files.Sink`.
     sink: Py<PyAny>,
     /// What `sink` has raised. Some output is then missing, so every later call raises it too.
     failure: Option<PyErr>,
     gathered: Vec<u8>,
+    /// Output that waits for `sink`, since a signal came first.
+    unwritten: Vec<u8>,
     has_output: bool,
     /// The bytes of content that it has taken, and how many of those came before the last flush.
     len: u64,
@@ -35,6 +37,7 @@ impl Writing {
             sink,
             failure: None,
             gathered: Vec::new(),
+            unwritten: Vec::new(),
             has_output: false,
             len: 0,
             flushed_len: 0,
@@ -50,17 +53,33 @@ impl Writing {
         self.failure.as_ref().map_or(Ok(()), |failure| Err(failure.clone_ref(py)))
     }
 
+    /// Waits for the last call of the encoder, and keeps its output.
+    fn collect(&mut self, py: Python<'_>) -> PyResult<()> {
+        self.check(py)?;
+        if self.unwritten.is_empty() {
+            self.unwritten = self.encoding.collect(py)?;
+        }
+        if !self.unwritten.is_empty() && !std::mem::replace(&mut self.has_output, true) {
+            self.recipe.hide_system(&mut self.unwritten);
+        }
+        Ok(())
+    }
+
+    fn write_output(&mut self, py: Python<'_>) -> PyResult<()> {
+        if !self.unwritten.is_empty() {
+            self.failure = write_all(self.sink.bind(py), &std::mem::take(&mut self.unwritten)).err();
+        }
+        self.check(py)
+    }
+
     /// Waits for the last call of the encoder, and writes its output.
     fn deliver(&mut self, py: Python<'_>) -> PyResult<()> {
-        self.check(py)?;
-        let mut output = self.encoding.collect(py)?;
-        if output.is_empty() {
-            return Ok(());
-        } else if !std::mem::replace(&mut self.has_output, true) {
-            self.recipe.hide_system(&mut output);
+        self.collect(py)?;
+        if !self.unwritten.is_empty() {
+            // Raised from within the sink, the signal's exception would count as its failure.
+            py.check_signals()?;
         }
-        self.failure = self.sink.call1(py, (PyBytes::new(py, &output),)).err();
-        self.check(py)
+        self.write_output(py)
     }
 
     /// Passes on what has been gathered, and then leaves the encoder free for another call.
@@ -110,7 +129,11 @@ impl Writing {
     }
 
     pub fn finish(mut self, py: Python<'_>) -> PyResult<()> {
-        self.call(py, Call::Finish)?;
+        self.pass_on_gathered(py)?;
+        self.encoding.begin(py, Call::Finish)?;
+        // No later call could write the end, so it is written even if a signal has come.
+        self.collect(py)?;
+        self.write_output(py)?;
         self.permit.release(py);
         Ok(())
     }

@@ -79,6 +79,10 @@ def test_the_cluster_reads_what_pandas_does(client, places, kind, place):
     assert_is_the_table(read(f"{places[place]}/{kind}.csv.gz").compute())
 
 
+def test_the_index_of_a_url_with_a_query_is_found(places):
+    assert_is_the_table(read(f"{places['http']}/ordinary.csv.gz?token=1").compute(scheduler="sync"))
+
+
 @pytest.mark.parametrize("place", ["local", "http"])
 def test_a_worker_that_is_killed_midway_changes_nothing(client, places, place, tmp_path):
     def kill_once(part, partition_info=None):

@@ -143,3 +143,37 @@ def test_a_file_object_that_calls_back_gets_an_error_and_no_deadlock():
     file = pargz.open(source)
     with pytest.raises(RuntimeError, match="reentrant"):
         file.read()
+
+
+@pytest.mark.parametrize("can_seek", [True, False])
+def test_a_long_readinto_that_fails_consumes_nothing(can_seek):
+    source = io.BytesIO(packed("ordinary", DATA * 3)[:-100_000])
+    file = pargz.open(source if can_seek else type("Pipe", (), {"read": source.read})())
+    assert file.read(5) == DATA[:5]
+    with pytest.raises(EOFError):
+        file.readinto(bytearray(12 * MIB))
+    assert file.tell() == 5 and file.read(8 * MIB) == (DATA * 3)[5 : 8 * MIB + 5]
+
+
+def test_a_line_of_many_pieces_is_whole_and_is_kept_when_its_end_is_cut():
+    line = DATA.replace(b"\n", b" ") * 2 + b"\n"
+    file = pargz.open(io.BytesIO(packed("ordinary", line * 2)[:-100_000]))
+    assert file.readline() == line
+    with pytest.raises(EOFError):
+        file.readline()
+    assert file.readline(5 * MIB) == line[: 5 * MIB]
+
+
+def test_a_raw_file_may_take_part_of_a_write_or_none():
+    class Narrow(io.RawIOBase):
+        def write(self, data):
+            return None if self.is_full else taken.write(data[:1000])
+
+    taken, narrow = io.BytesIO(), Narrow()
+    narrow.is_full = False
+    with pargz.open(narrow, "wb", 1) as file:
+        file.write(DATA)
+    assert gzip.decompress(taken.getvalue()) == DATA
+    narrow.is_full = True
+    with pytest.raises(BlockingIOError):
+        pargz.open(narrow, "wb")

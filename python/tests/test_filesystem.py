@@ -117,3 +117,13 @@ def test_ordinary_gzip_is_not_split_until_it_has_an_index(tmp_path):
     assert read(None) == DATA[: 3 * MIB]
     pargz.make_index(path)
     assert read(MIB) == DATA[: 3 * MIB]
+
+
+def test_the_refusal_gives_a_command_that_can_be_run(tmp_path):
+    local, remote = f"{tmp_path}/a b.gz", "memory://refused.gz"
+    for url, argument in [(local, f"'{local}'"), (remote, "LOCAL_COPY")]:
+        with fsspec.open(url, "wb") as file:
+            file.write(packed("ordinary", DATA[: 3 * MIB]))
+        fs, path = fsspec.url_to_fs(f"pargz::{url}")
+        with pytest.raises(OSError, match=f"`pargz --make-index {argument}`"):
+            fs.size(path)

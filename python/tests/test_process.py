@@ -1,8 +1,11 @@
 """Forks, signals, threads, exits and many open files."""
 
+import gc
 import gzip
 import io
 import os
+import tracemalloc
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -27,7 +30,7 @@ def test_a_forked_child_works_and_leaves_its_parents_files_alone(tmp_path):
             for writer in writers:
                 writer.write(data)
             if os.fork() == 0:
-                for call in [reader.read, writers[0].flush, lambda: writers[1].write(b"child")]:
+                for call in [reader.read, writers[0].tell, lambda: writers[1].write(b"child")]:
                     try:
                         call()
                     except OSError as error:
@@ -70,15 +73,16 @@ def test_a_signal_ends_a_long_call(call, tmp_path):
     assert run_script(script, tmp_path) == "interrupted\n"
 
 
-def test_an_interrupted_writer_keeps_what_it_has_taken(tmp_path):
-    script = """
+@pytest.mark.parametrize("level", [1, 9, 10])
+def test_an_interrupted_writer_keeps_what_it_has_taken(level, tmp_path):
+    script = f"""
         import gzip, signal, pargz
         from support import MIB, table
         data = table(MIB) * 400
         signal.signal(signal.SIGALRM, signal.default_int_handler)
-        with pargz.open("a.gz", "wb", 10) as file:
-            signal.setitimer(signal.ITIMER_REAL, 0.1)
+        with pargz.open("a.gz", "wb", {level}) as file:
             try:
+                signal.setitimer(signal.ITIMER_REAL, 0.05)
                 file.write(data)
             except KeyboardInterrupt:
                 taken = file.tell()
@@ -168,3 +172,100 @@ def test_two_hundred_files_share_their_threads_and_hold_little(kind, tmp_path):
     threads, kib_each = map(int, run_script(script, tmp_path).split())
     assert threads <= os.cpu_count() + 1
     assert kib_each < 2500
+
+
+def test_a_forked_child_closes_its_parents_text_file_quietly(tmp_path):
+    script = """
+        import os, sys, pargz
+        with pargz.open("a.gz", "wt") as file:
+            file.write("text")
+            if os.fork() == 0:
+                sys.exit()
+            assert os.wait()[1] == 0
+    """
+    run_script(script, tmp_path)
+    assert gzip.decompress((tmp_path / "a.gz").read_bytes()) == b"text"
+
+
+def test_a_stream_that_is_given_up_does_not_wait_for_its_blocks(tmp_path):
+    if not os.path.exists("/proc/self/task") or len(os.sched_getaffinity(0)) < 2:
+        skip("it needs /proc and two cores")
+    script = """
+        import glob, os, time, pargz
+        from support import MIB, table
+        def is_worker_busy(task):
+            return "pargz-worker" in open(f"{task}/comm").read() and ") R " in open(f"{task}/stat").read()
+        writer = pargz._native.Writer(len, (12, b"", 0), (None, "threads", None))
+        writer.write(table(MIB) * 9)
+        del writer
+        time.sleep(0.02)  # A worker that has just finished is asleep by then, and a block takes seconds.
+        print(any(map(is_worker_busy, glob.glob("/proc/self/task/*"))), flush=True)
+        os._exit(0)
+    """
+    assert run_script(script, tmp_path) == "True\n"
+
+
+def test_exit_does_not_wait_for_a_file_that_a_daemon_is_reading(tmp_path):
+    script = """
+        import os, sys, threading, time, pargz
+        class Closer:
+            def __del__(self):
+                self.file.close()
+        sys.closer = Closer()
+        reading, _ = os.pipe()
+        file = sys.closer.file = pargz.open(open(reading, "rb", 0))
+        threading.Thread(target=file.read, daemon=True).start()
+        while not any(frame.f_code.co_name == "read_at" for frame in sys._current_frames().values()):
+            time.sleep(0.01)
+    """
+    run_script(script, tmp_path)
+
+
+def test_a_destructor_can_use_it_while_python_shuts_down(tmp_path):
+    script = """
+        import io, os, pargz
+        class Last:
+            def __del__(self, pargz=pargz, BytesIO=io.BytesIO, write=os.write):
+                packed = pargz.compress(b"text" * 99_999)
+                pargz.make_index(BytesIO(packed), BytesIO())
+                pargz.open("a.gz", "wb").write(pargz.open(BytesIO(packed)).read()[:4])
+                try:
+                    pargz.decompress(b"plain text")
+                except pargz.BadGzipFile:
+                    write(1, b"done")
+        last = Last()
+    """
+    assert run_script(script, tmp_path) == "done"
+    assert gzip.decompress((tmp_path / "a.gz").read_bytes()) == b"text"
+
+
+@pytest.mark.parametrize("cycle", ["reader", "lines", "closed writer"])
+def test_a_cycle_through_a_file_is_collected(cycle):
+    owner = type("Owner", (io.BytesIO,), {})()
+    owner.file = pargz.open(owner, "wb" if cycle == "closed writer" else "rb")
+    if cycle == "lines":
+        owner.lines = iter(owner.file)
+    if cycle == "closed writer":
+        owner.file.close()
+    references = weakref.WeakSet([owner])
+    del owner
+    gc.collect()
+    assert not references
+
+
+def peak_of(call):
+    tracemalloc.start()
+    try:
+        return call(), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_large_buffer_is_not_copied_whole_since_no_signal_ends_a_copy():
+    content = table(MIB) * 24
+    file, into = pargz.open(io.BytesIO(packed("ours", content))), bytearray(len(content) + 9)
+    count, peak = peak_of(lambda: file.readinto(into))
+    assert into[:count] == content and peak < 12 * MIB
+    padded = bytearray(gzip.compress(b"text") + bytes(24 * MIB))
+    text, peak = peak_of(lambda: pargz.decompress(padded))
+    assert text == b"text" and peak < 12 * MIB
