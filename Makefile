@@ -58,7 +58,10 @@ report-core:
 	scripts/fetch-corpus $(CORPUS)
 	mkdir -p bench-out
 	$(CARGO) run --quiet --release --locked --manifest-path benches/peers/Cargo.toml -- \
-		$(CORPUS)/kinds/* $(CORPUS)/more-kinds/* > bench-out/core.md
+		$(CORPUS)/kinds/* $(CORPUS)/more-kinds/* > bench-out/one-core.md
+	sed -n 1p bench-out/one-core.md > bench-out/core-answer.md
+	sed 1d bench-out/one-core.md > bench-out/core.md
+	$(call put_in_report,core-answer)
 	$(call put_in_report,core)
 
 report-small:

@@ -64,3 +64,8 @@ pub use error::{Error, ErrorKind};
 pub use options::Options;
 pub use pipeline::Summary;
 pub use pipeline::salvage::Loss;
+
+/// Makes the README's Rust example a test.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

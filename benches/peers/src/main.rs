@@ -1,19 +1,22 @@
 //! usage: pargz-peers FILE...
 //!
-//! Prints two tables of pargz against ISA-L, libdeflate and zlib-rs, on one core and in memory.
-//! The contenders take turns, and each ratio is the median of those within a round.
+//! Prints a summary line and two tables of pargz against ISA-L, libdeflate and zlib-rs, on one core and
+//! in memory. The contenders take turns in shuffled order, and each ratio is the median of those within
+//! a round.
 
 mod contenders;
+mod figure;
 mod isal;
 
 use contenders::*;
+use figure::{Figure, ROUNDS};
+use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
 /// So much is taken from the middle of each file.
 const MOST_BYTES: usize = 8 << 20;
-const ROUNDS: usize = 15;
 
 /// A column: its heading, and the decimals of its figures.
 type Column = (&'static str, usize);
@@ -46,7 +49,10 @@ fn race<const N: usize>(
     let mut outcomes: [Outcome; N] = std::array::from_fn(|_| Outcome::default());
     let mut room = vec![1; content_len + content_len / 4 + 4096];
     for _ in 0..ROUNDS {
-        for (contender, outcome) in contenders.iter_mut().zip(&mut outcomes) {
+        let mut turns: Vec<_> = contenders.iter_mut().zip(&mut outcomes).enumerate().collect();
+        let random = RandomState::new();
+        turns.sort_by_key(|&(place, _)| random.hash_one(place));
+        for (_, (contender, outcome)) in turns {
             let start = Instant::now();
             let len = contender(input, &mut room)?;
             outcome.seconds.push(start.elapsed().as_secs_f64());
@@ -58,28 +64,24 @@ fn race<const N: usize>(
     Some(outcomes)
 }
 
-fn median(figures: impl Iterator<Item = f64>) -> f64 {
-    let mut figures: Vec<f64> = figures.collect();
-    figures.sort_by(f64::total_cmp);
-    figures[figures.len() / 2]
-}
-
 impl Outcome {
-    fn megabytes_a_second(&self, content: &[u8]) -> f64 {
-        content.len() as f64 / 1e6 / median(self.seconds.iter().copied())
+    fn megabytes_a_second(&self, content: &[u8]) -> Figure {
+        Figure::Plain(
+            Figure::ratio(self.seconds.iter().map(|seconds| content.len() as f64 / 1e6 / seconds)).value(),
+        )
     }
 
-    fn speed_over(&self, other: &Self) -> f64 {
-        median(other.seconds.iter().zip(&self.seconds).map(|(theirs, ours)| theirs / ours))
+    fn speed_over(&self, other: &Self) -> Figure {
+        Figure::ratio(other.seconds.iter().zip(&self.seconds).map(|(theirs, ours)| theirs / ours))
     }
 
-    fn size_over(&self, other: &Self) -> f64 {
-        self.output.len() as f64 / other.output.len() as f64
+    fn size_over(&self, other: &Self) -> Figure {
+        Figure::Plain(self.output.len() as f64 / other.output.len() as f64)
     }
 }
 
 /// A row of each table, or `None` if any contender fails or gets the content wrong.
-fn measure(content: &[u8]) -> Option<(Vec<f64>, Vec<f64>)> {
+fn measure(content: &[u8]) -> Option<(Vec<Figure>, Vec<Figure>)> {
     let [fast, isal] = race([pargz_compress(1), isal_compress()], content, content.len())?;
     let [usual, libdeflate, zlib_rs] =
         race([pargz_compress(6), libdeflate_compress(), zlib_rs_compress()], content, content.len())?;
@@ -107,20 +109,36 @@ fn measure(content: &[u8]) -> Option<(Vec<f64>, Vec<f64>)> {
     Some((compression, [ours.megabytes_a_second(content)].into_iter().chain(ratios).collect()))
 }
 
-fn print_table(title: &str, columns: &[Column], rows: &[(String, Vec<f64>)]) {
-    let print_row = |name: &str, figure: &dyn Fn(usize) -> f64| {
-        let cells = columns
-            .iter()
-            .enumerate()
-            .map(|(index, &(_, decimals))| format!(" {:.decimals$} |", figure(index)));
-        println!("| {name} |{}", cells.collect::<String>());
+type Rows = [(String, Vec<Figure>)];
+
+fn mean_of_column(rows: &Rows, index: usize) -> Figure {
+    Figure::geometric_mean(&rows.iter().map(|(_, figures)| figures[index]).collect::<Vec<_>>())
+}
+
+fn print_table(title: &str, columns: &[Column], rows: &Rows) {
+    let print_row = |name: &str, figure: &dyn Fn(usize) -> Figure| {
+        let cell = |(index, &(_, decimals)): (usize, &Column)| format!(" {} |", figure(index).text(decimals));
+        println!("| {name} |{}", columns.iter().enumerate().map(cell).collect::<String>());
     };
     println!("| {title} |{}", columns.iter().map(|(heading, _)| format!(" {heading} |")).collect::<String>());
     println!("|---|{}", "--:|".repeat(columns.len()));
     rows.iter().for_each(|(name, figures)| print_row(name, &|index| figures[index]));
-    print_row("geometric mean", &|index| {
-        (rows.iter().map(|(_, figures)| figures[index].ln()).sum::<f64>() / rows.len() as f64).exp()
-    });
+    print_row("geometric mean", &|index| mean_of_column(rows, index));
+}
+
+fn print_summary(compression: &Rows, decompression: &Rows) {
+    let mean = |rows: &Rows, columns: &[Column], heading: &str| {
+        let index = columns.iter().position(|column| column.0 == heading).expect("it is a column");
+        mean_of_column(rows, index).text(2)
+    };
+    println!(
+        "- **And on one core?** Over {} kinds of data, level 1 has {} the speed of ISA-L, level 6 has {} that of \
+         libdeflate, and decompression has {} that of libdeflate.",
+        compression.len(),
+        mean(compression, &COMPRESSION, "over ISA-L -1"),
+        mean(compression, &COMPRESSION, "over libdeflate -6"),
+        mean(decompression, &DECOMPRESSION, "over libdeflate"),
+    );
 }
 
 fn run(paths: &[String]) -> Result<(), String> {
@@ -141,6 +159,7 @@ fn run(paths: &[String]) -> Result<(), String> {
         compression.push((name.clone(), rows.0));
         decompression.push((name, rows.1));
     }
+    print_summary(&compression, &decompression);
     print_table("compress", &COMPRESSION, &compression);
     println!();
     print_table("decompress", &DECOMPRESSION, &decompression);

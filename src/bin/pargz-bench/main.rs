@@ -1,23 +1,33 @@
 //! `pargz-bench`: measures the `pargz` beside it, and its peers, as whole processes.
 
+mod bench;
 mod chart;
 mod material;
-mod measure;
 mod process;
+mod progress;
+mod race;
+mod ratio;
 mod report;
-mod rounds;
 mod studies;
 mod table;
+mod trial;
+mod verdict;
 mod workload;
 
 use argh::FromArgs;
+use bench::Bench;
+use progress::Progress;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 use std::{env, fs};
-use studies::{Bench, STUDIES};
+use studies::{STUDIES, Study};
 use workload::{Origin, Workloads};
+
+const LEGEND: &str =
+    "A figure is a speed over its baseline's, with its 95% interval; ? marks one too noisy to rank.
+MB/s is only a guide, and MiB is the peak memory.";
 
 /// Compare the engines, strategies and peers of pargz on this machine.
 #[derive(FromArgs)]
@@ -29,10 +39,10 @@ struct Arguments {
     /// a file or folder to measure on, which is only read; without it, data is generated
     #[argh(positional)]
     path: Option<PathBuf>,
-    /// less data, and three rounds
+    /// less data, and a tenth of the time
     #[argh(switch)]
     quick: bool,
-    /// how long a study may go on to steady its figures (default: 100; peers and levels take longer)
+    /// how long a study may go on to steady its figures (default: 80; larger studies take up to six times that)
     #[argh(option)]
     seconds: Option<u32>,
     /// real data from scripts/fetch-corpus, as `bench.sh --corpus` passes it
@@ -65,14 +75,13 @@ fn about(path: &Path) -> impl Fn(io::Error) -> io::Error {
 }
 
 fn run(arguments: Arguments) -> io::Result<()> {
-    let chosen: Vec<_> =
-        STUDIES.iter().filter(|(name, _)| arguments.study == *name || arguments.study == "all").collect();
+    // The simulation's earlier name still works.
+    let wanted = if arguments.study == "projection" { "simulation" } else { &arguments.study };
+    let chosen: Vec<&Study> =
+        STUDIES.iter().filter(|study| wanted == study.name || wanted == "all").collect();
     if chosen.is_empty() {
-        return Err(io::Error::other(format!(
-            "no study is called {}; there are {} and all",
-            arguments.study,
-            STUDIES.map(|(name, _)| name).join(", ")
-        )));
+        let names = STUDIES.map(|study| study.name).join(", ");
+        return Err(io::Error::other(format!("no study is called {wanted}; there are {names} and all")));
     }
     let origin = match (arguments.path, arguments.corpus_dir) {
         (Some(_), Some(_)) => return Err(io::Error::other("give either --corpus or a PATH")),
@@ -94,25 +103,29 @@ fn run(arguments: Arguments) -> io::Result<()> {
     fs::create_dir_all(&out).map_err(about(&out))?;
     // Not the system's temporary folder, which is often in memory.
     let scratch = tempfile::Builder::new().prefix("scratch-").tempdir_in(&out).map_err(about(&out))?;
-    let workloads = Workloads::new(origin, scratch.path(), arguments.quick)?;
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let limit =
-        Duration::from_secs(arguments.seconds.unwrap_or(if arguments.quick { 0 } else { 100 }).into());
-    let rounds = rounds::Rounds { least: 3, limit, cores, lent: Default::default() };
-    let bench = Bench {
-        workloads,
+    let usual_time =
+        Duration::from_secs(arguments.seconds.unwrap_or(if arguments.quick { 8 } else { 80 }).into());
+    let mut bench = Bench {
+        workloads: Workloads::new(origin, scratch.path(), cores, arguments.quick)?,
         scratch: scratch.path().to_owned(),
         cores,
         quick: arguments.quick,
-        rounds,
         simulator: arguments.simulator,
+        budget: usual_time,
+        progress: Progress::new(String::new()),
+        cores_had: Vec::new(),
     };
 
-    let mut sections = vec![("machine", report::machine(&bench))];
+    let mut sections = Vec::new();
+    let mut answers = String::new();
     let mut lacks_gnuplot = false;
-    for (name, study) in chosen {
-        let mut findings = study(&bench)?;
-        findings.remarks.extend(bench.rounds.summary());
+    for (number, &&Study { name, run, length }) in chosen.iter().enumerate() {
+        bench.budget = usual_time * length;
+        bench.progress = Progress::new(format!("{name} (study {} of {})", number + 1, chosen.len()));
+        let findings = run(&mut bench)?;
+        bench.progress.clear();
+        answers.extend(findings.answer.iter().map(|(question, answer)| report::answer(question, answer)));
         writeln!(io::stdout(), "== {name} ==\n{}", findings.text())?;
         let csv = out.join(format!("{name}.csv"));
         fs::write(&csv, &findings.csv).map_err(about(&csv))?;
@@ -128,10 +141,14 @@ fn run(arguments: Arguments) -> io::Result<()> {
         }
         sections.push((name, section));
     }
+    eprintln!("{LEGEND}\n{}", report::cores_had(&bench));
     eprintln!(
         "Results are in {}.{}",
         out.display(),
         if lacks_gnuplot { " Install gnuplot to get charts too." } else { "" }
     );
+    if wanted == "all" {
+        sections.extend([("machine", report::machine(&bench)), ("answers", answers)]);
+    }
     arguments.report.map_or(Ok(()), |report| report::update(&report, &sections))
 }

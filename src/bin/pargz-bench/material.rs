@@ -15,6 +15,10 @@ impl Random {
         (mixed ^ mixed >> 31) % limit
     }
 
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        (1..items.len()).for_each(|last| items.swap(last, self.below(last as u64 + 1) as usize));
+    }
+
     /// Below `2^bits`, with each power of two as likely as the next, like words in a language.
     pub fn skewed(&mut self, bits: u64) -> u64 {
         let limit = 2 << self.below(bits);

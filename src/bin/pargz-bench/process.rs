@@ -14,6 +14,17 @@ pub struct Usage {
     pub cpu_seconds: f64,
 }
 
+impl Usage {
+    /// Less the time that the shell line `start_up` takes now, if there is one.
+    pub fn without(self, start_up: Option<&str>) -> io::Result<Self> {
+        /// Noise must not leave a short run with no time at all.
+        const MOST_TAKEN_OFF: f64 = 0.75;
+        let nothing = Path::new("");
+        let idle = start_up.map(|line| run(line, nothing, nothing)).transpose()?.unwrap_or_default();
+        Ok(Self { seconds: self.seconds - idle.seconds.min(MOST_TAKEN_OFF * self.seconds), ..self })
+    }
+}
+
 /// A shell in which `pargz` is the program beside this one.
 fn shell(line: &str) -> io::Result<Command> {
     let mut path: OsString = std::env::current_exe()?.with_file_name("").into();

@@ -1,13 +1,30 @@
 //! Puts results into a Markdown file, between `<!-- begin NAME -->` and `<!-- end NAME -->`.
 
 use crate::about;
+use crate::bench::Bench;
 use crate::process::output_of;
-use crate::studies::Bench;
+use crate::ratio::median;
 use crate::workload::Origin;
 use std::path::Path;
 use std::{fs, io};
 
 const CHARTS: &str = "docs/charts";
+
+/// A shared machine does not always give a process all of its cores.
+pub fn cores_had(bench: &Bench) -> String {
+    let usual = median(bench.cores_had.iter().copied());
+    let short = bench.cores_had.iter().filter(|&&had| had < 0.75 * bench.cores as f64).count();
+    let share = 100.0 * short as f64 / bench.cores_had.len() as f64;
+    format!(
+        "Of its {} cores the machine usually gave {usual:.1}, and under three quarters in {share:.0}% of the rounds.",
+        bench.cores
+    )
+}
+
+/// An item of the list that the report opens with.
+pub fn answer(question: &str, answer: &str) -> String {
+    format!("- **{question}**{}{answer}\n", if answer.starts_with('\n') { "" } else { " " })
+}
 
 pub fn machine(bench: &Bench) -> String {
     let ask = |line: &str| output_of(line).filter(|answer| !answer.is_empty()).unwrap_or("unknown".into());
@@ -18,9 +35,9 @@ pub fn machine(bench: &Bench) -> String {
     };
     let scratch = bench.scratch.to_string_lossy().replace('\'', "'\\''");
     format!(
-        "- Processor: {}, {} cores.\n- System: {}, output on {}; built with {}.\n- Data: {data}.\n",
+        "- Processor: {}. {}\n- System: {}, output on {}; built with {}.\n- Data: {data}.\n",
         ask("sed -n 's/^model name.*: //p' /proc/cpuinfo | head -1"),
-        bench.cores,
+        cores_had(bench),
         ask("uname -sr | cut -d. -f1,2"),
         ask(&format!("df --output=fstype '{scratch}' | tail -1")),
         ask("rustc --version | cut -d' ' -f1,2"),

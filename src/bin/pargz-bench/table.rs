@@ -1,7 +1,8 @@
 //! A study's findings as text, Markdown and CSV.
 
-use crate::measure::Measured;
-use crate::rounds::Runs;
+use crate::bench::Measured;
+use crate::race::Record;
+use crate::trial::Direction;
 
 pub struct Table {
     pub head: Vec<String>,
@@ -12,6 +13,10 @@ pub struct Findings {
     pub table: Table,
     /// Sentences after the table.
     pub remarks: Vec<String>,
+    /// What to do, for this data and machine.
+    pub verdict: String,
+    /// What the report opens with: a question and its answer.
+    pub answer: Option<(String, String)>,
     pub csv: String,
     /// Gnuplot scripts, each with what is added to the study's name for it.
     pub charts: Vec<(&'static str, String)>,
@@ -22,13 +27,23 @@ pub fn figure(value: f64, decimals: usize, unit: &str) -> String {
     if value.is_nan() { "-".into() } else { format!("{value:.decimals$}{unit}") }
 }
 
-/// With its spread, and its mark if it is too noisy to rank.
-pub fn speed_cell(speed: f64, runs: &Runs) -> String {
-    let decimals = if speed < 1.0 { 2 } else { usize::from(speed < 20.0) };
-    runs.mark().to_owned() + &figure(speed, decimals, &format!(" ±{:.0}%", 100.0 * runs.spread()))
+/// A record's ratio, speed and peak memory.
+pub fn cells(record: Option<&Record>) -> [String; 3] {
+    let Some(record) = record else { return ["-"; 3].map(String::from) };
+    let speed = record.speed();
+    [
+        if record.is_baseline() { "baseline".into() } else { record.ratio().to_string() },
+        figure(speed, if speed < 1.0 { 2 } else { usize::from(speed < 20.0) }, ""),
+        figure(record.peak_mib(), 0, ""),
+    ]
 }
 
 impl Table {
+    /// The `titles` are separated by commas.
+    pub fn new(titles: &str) -> Self {
+        Self { head: titles.split(',').map(String::from).collect(), rows: Vec::new() }
+    }
+
     pub fn add_column(&mut self, title: &str, cells: impl Iterator<Item = String>) {
         self.head.push(title.into());
         self.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
@@ -63,52 +78,58 @@ impl Table {
     }
 }
 
+/// The figures of `all` without rounding or marks.
+fn raw_table(all: &[Measured]) -> Table {
+    let mut table = Table::new(
+        "group,configuration,direction,threads,bytes,compressed_bytes,runs,ratio,low,high,megabytes_a_second,peak_mib",
+    );
+    for measured in all {
+        let trial = &measured.trial;
+        for direction in Direction::BOTH {
+            let Some(record) = measured.record(direction) else { continue };
+            let ratio = record.ratio();
+            let counts =
+                [trial.threads as u64, trial.workload.bytes, measured.packed_bytes, record.runs.len() as u64];
+            let mut row = vec![trial.group.clone(), trial.label.clone(), direction.name().into()];
+            row.extend(counts.map(|count| count.to_string()));
+            row.extend(
+                [ratio.median, ratio.low, ratio.high, record.speed(), record.peak_mib()]
+                    .map(|value| figure(value, 4, "")),
+            );
+            table.rows.push(row);
+        }
+    }
+    table
+}
+
 impl Findings {
-    pub fn of(all: &[Measured], cores: usize, chart: String) -> Self {
-        let titles = |titles: &str| titles.split(',').map(String::from).collect();
-        let mut table = Table {
-            head: titles("workload,configuration,size,compress MB/s,peak MiB,decompress MB/s,peak MiB"),
-            rows: Vec::new(),
-        };
-        let head = titles(
-            "workload,configuration,threads,more_threads_than_cores,bytes,compressed_bytes,compress_seconds,compress_spread,compress_peak_mib,decompress_seconds,decompress_spread,decompress_peak_mib",
-        );
-        let mut raw = Table { head, rows: Vec::new() };
+    pub fn new(table: Table, verdict: String) -> Self {
+        Self { csv: table.csv(), table, verdict, answer: None, remarks: Vec::new(), charts: Vec::new() }
+    }
+
+    pub fn of(all: &[Measured], verdict: String, chart: String) -> Self {
+        let mut table = Table::new("workload,configuration,size,compress,MB/s,MiB,decompress,MB/s,MiB");
         for measured in all {
             let trial = &measured.trial;
-            let is_crowded = trial.threads > cores;
-            let label =
-                format!("{}{}", trial.label, if is_crowded { " (more threads than cores)" } else { "" });
-            let mut row = vec![trial.workload.name.clone(), label, figure(measured.percent(), 2, "%")];
-            let mut fields = vec![
-                trial.workload.name.clone(),
-                trial.label.clone(),
-                trial.threads.to_string(),
-                is_crowded.to_string(),
-            ];
-            fields.extend([trial.workload.bytes, measured.packed_bytes].map(|bytes| bytes.to_string()));
-            for (runs, speed) in measured.runs.iter().zip(measured.speeds()) {
-                row.extend([speed_cell(speed, runs), figure(runs.peak_mib(), 0, "")]);
-                fields.extend(
-                    [runs.seconds(), runs.spread(), runs.peak_mib()]
-                        .map(|value| if value.is_nan() { String::new() } else { format!("{value:.4}") }),
-                );
-            }
+            let mut row = vec![trial.group.clone(), trial.label.clone(), figure(measured.percent(), 2, "%")];
+            row.extend(Direction::BOTH.into_iter().flat_map(|direction| cells(measured.record(direction))));
             table.rows.push(row);
-            raw.rows.push(fields);
         }
-        Self { table, remarks: Vec::new(), csv: raw.csv(), charts: vec![("", chart)] }
+        Self { csv: raw_table(all).csv(), charts: vec![("", chart)], ..Self::new(table, verdict) }
     }
 
     pub fn text(&self) -> String {
         let lines = self.table.aligned().into_iter().map(|row| row.join("  "));
-        lines.chain(self.remarks.iter().cloned()).map(|line| line + "\n").collect()
+        let verdict = format!("Verdict: {}", self.verdict);
+        lines.chain(self.remarks.iter().cloned()).chain([verdict]).map(|line| line + "\n").collect()
     }
 
     pub fn markdown(&self) -> String {
         let mut lines: Vec<String> =
             self.table.lines().map(|row| format!("| {} |\n", row.join(" | "))).collect();
         lines.insert(1, format!("|---|---|{}\n", "--:|".repeat(self.table.head.len() - 2)));
-        lines.into_iter().chain(self.remarks.iter().map(|remark| format!("\n{remark}\n"))).collect()
+        let verdict = format!("**Verdict.** {}", self.verdict);
+        lines.extend(self.remarks.iter().chain([&verdict]).map(|remark| format!("\n{remark}\n")));
+        lines.concat()
     }
 }

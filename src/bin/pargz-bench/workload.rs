@@ -32,7 +32,7 @@ pub struct Workloads {
     folder: PathBuf,
     /// The real files that workloads are cut from; none if the data is generated.
     sources: Vec<Real>,
-    /// The size of the large workloads.
+    /// The size of most workloads. Runs on it are short, so that there can be many.
     size: u64,
 }
 
@@ -53,7 +53,7 @@ fn real_files(path: &Path, found: &mut Vec<Real>) -> io::Result<()> {
 }
 
 impl Workloads {
-    pub fn new(origin: Origin, scratch: &Path, quick: bool) -> io::Result<Self> {
+    pub fn new(origin: Origin, scratch: &Path, cores: usize, quick: bool) -> io::Result<Self> {
         let mut sources = Vec::new();
         match &origin {
             Origin::Generated => {}
@@ -61,13 +61,13 @@ impl Workloads {
             Origin::User(path) => real_files(path, &mut sources)?,
         }
         let available =
-            if let Origin::Generated = origin { 128 * MIB } else { sources.iter().map(|(_, len)| len).sum() };
+            if let Origin::Generated = origin { u64::MAX } else { sources.iter().map(|(_, len)| len).sum() };
         if available == 0 {
             return Err(io::Error::other("there is no data in the files given"));
         }
-        let size = available.min(if quick { 8 * MIB } else { 1024 * MIB });
+        let size = available.min(cores.clamp(2, 64) as u64 * if quick { 4 * MIB } else { 16 * MIB });
         if size < available && matches!(origin, Origin::User(_)) {
-            eprintln!("Measuring on the first {} MiB of the data.", size / MIB);
+            eprintln!("Measuring on a sample of {} MiB.", size / MIB);
         }
         Ok(Self { origin, folder: scratch.to_owned(), sources, size })
     }
@@ -93,8 +93,6 @@ impl Workloads {
                     &mut File::create(&target).map_err(about(&target))?,
                 )?;
             }
-            // Or the writing would go on during the measurements.
-            std::process::Command::new("sync").status()?;
         }
         Ok(Workload { name: name.into(), path, files: is_tree.then_some(files), bytes: sizes.iter().sum() })
     }
@@ -112,8 +110,36 @@ impl Workloads {
         self.cut(name, sources, &sizes, true)
     }
 
+    fn tree(&self, name: &str, material: &Workload, sizes: &[u64]) -> io::Result<Workload> {
+        self.cut(name, &[(material.path.clone(), material.bytes)], sizes, true)
+    }
+
+    /// A file of `size` bytes, in pieces from all over the data. It repeats the data if that is shorter.
     pub fn file(&self, name: &str, size: u64) -> io::Result<Workload> {
+        const PIECES: u64 = 16;
+        let available: u64 = self.sources.iter().map(|(_, len)| len).sum();
+        let path = self.folder.join(name.replace(' ', "-"));
+        if size < available && !path.exists() {
+            let mut file = File::create(&path).map_err(about(&path))?;
+            for piece in 0..PIECES {
+                let len = (piece + 1) * size / PIECES - piece * size / PIECES;
+                self.copy_part(piece * (available / PIECES), len, &mut file)?;
+            }
+        }
         self.cut(name, &self.sources, &[size], false)
+    }
+
+    /// Copies `len` bytes from `offset` on, as if the real files were one.
+    fn copy_part(&self, mut offset: u64, mut len: u64, to: &mut File) -> io::Result<()> {
+        for (path, file_len) in &self.sources {
+            if len > 0 && offset < *file_len {
+                let mut from = File::open(path).map_err(about(path))?;
+                from.seek(SeekFrom::Start(offset))?;
+                len -= io::copy(&mut from.take(len), to)?;
+            }
+            offset = offset.saturating_sub(*file_len);
+        }
+        Ok(())
     }
 
     pub fn repeat(&self, name: &str, file: &Workload, times: usize) -> io::Result<Workload> {
@@ -124,19 +150,14 @@ impl Workloads {
         self.file("one large", self.size)
     }
 
-    /// Up to eight MiB from all over the large file, for the slowest tools.
+    /// For work so fast that the large file would be over before all threads have started.
+    pub fn one_long(&self) -> io::Result<Workload> {
+        self.file("one long", 4 * self.size)
+    }
+
+    /// For the slowest tools.
     pub fn sample(&self) -> io::Result<Workload> {
-        const PIECES: u64 = 8;
-        let large = self.one_large()?;
-        let path = self.folder.join("sample");
-        let mut from = File::open(&large.path)?;
-        let mut to = File::create(&path)?;
-        let mut bytes = 0;
-        for piece in 0..PIECES {
-            from.seek(SeekFrom::Start(piece * (large.bytes / PIECES)))?;
-            bytes += io::copy(&mut (&from).take(MIB.min(large.bytes.div_ceil(8 * PIECES))), &mut to)?;
-        }
-        Ok(Workload { name: "sample".into(), path, files: None, bytes })
+        self.file("sample", self.size.div_ceil(8).min(4 * MIB))
     }
 
     fn users_tree(&self) -> Option<io::Result<Workload>> {
@@ -152,7 +173,7 @@ impl Workloads {
         }
         let mut random = Random(1);
         let sizes: Vec<u64> = (0..=self.size >> 15).map(|_| 512 + random.skewed(8) * 256).collect();
-        self.users_tree().unwrap_or_else(|| self.cut("many small", &self.sources, &sizes, true))
+        self.users_tree().unwrap_or_else(|| self.tree("many small", &self.one_large()?, &sizes))
     }
 
     /// Sizes from 24K up, each class four times the last and with the same number of bytes.
@@ -160,9 +181,8 @@ impl Workloads {
         let share = (self.size / 6).max(1);
         let classes = (0..6).map(|class| (24 << 10 << (2 * class)).min(share));
         let mut sizes: Vec<u64> = classes.flat_map(|size| vec![size; (share / size) as usize]).collect();
-        let mut random = Random(2);
-        (1..sizes.len()).for_each(|last| sizes.swap(last, random.below(last as u64 + 1) as usize));
-        self.users_tree().unwrap_or_else(|| self.cut("mixed", &self.sources, &sizes, true))
+        Random(2).shuffle(&mut sizes);
+        self.users_tree().unwrap_or_else(|| self.tree("mixed", &self.one_large()?, &sizes))
     }
 
     /// The user's data as it is laid out, or else one large file.
@@ -174,7 +194,7 @@ impl Workloads {
         if let Origin::User(_) = self.origin {
             return Ok(vec![self.primary()?]);
         }
-        let many_large = self.cut("many large", &self.sources, &[self.size / 8; 8], true)?;
-        Ok(vec![self.many_small()?, self.one_large()?, many_large, self.mixed()?])
+        let many_large = self.tree("many large", &self.one_large()?, &[self.size / 4; 8])?;
+        Ok(vec![self.one_large()?, self.many_small()?, many_large, self.mixed()?])
     }
 }

@@ -18,6 +18,7 @@ mod manifests;
 mod metadata;
 mod ordinary;
 mod paths;
+mod readme;
 mod removal;
 mod salvage;
 mod seeking;

@@ -1,4 +1,4 @@
-//! The studies, each a list of trials and a way to show them.
+//! The studies, each a list of trials, a way to show them, and a verdict.
 
 mod ordinary;
 mod peers;
@@ -7,69 +7,49 @@ mod simulation;
 mod strategies;
 mod tools;
 
-use crate::measure::{Measured, Trial, measure};
-use crate::rounds::Rounds;
+use crate::bench::Bench;
 use crate::table::Findings;
-use crate::workload::{Workload, Workloads};
+use crate::trial::{Direction, Trial};
+use crate::workload::Workload;
 use std::io;
-use std::path::{Path, PathBuf};
 
-type Study = fn(&Bench) -> io::Result<Findings>;
+pub struct Study {
+    pub name: &'static str,
+    pub run: fn(&mut Bench) -> io::Result<Findings>,
+    /// How many times the usual time it may take.
+    pub length: u32,
+}
 
-pub const STUDIES: [(&str, Study); 11] = [
-    ("engines", scaling::engines),
-    ("strong", scaling::strong),
-    ("weak", scaling::weak),
-    ("threshold", strategies::threshold),
-    ("blocks", strategies::blocks),
-    ("nesting", strategies::nesting),
-    ("write", strategies::write),
-    ("levels", strategies::levels),
-    ("peers", peers::peers),
-    ("ordinary", ordinary::ordinary),
-    ("simulation", simulation::simulation),
+pub const STUDIES: [Study; 11] = [
+    Study { name: "engines", run: strategies::engines, length: 2 },
+    Study { name: "threshold", run: strategies::threshold, length: 1 },
+    Study { name: "strong", run: scaling::strong, length: 1 },
+    Study { name: "weak", run: scaling::weak, length: 1 },
+    Study { name: "blocks", run: strategies::blocks, length: 1 },
+    Study { name: "nesting", run: strategies::nesting, length: 1 },
+    Study { name: "write", run: strategies::write, length: 1 },
+    Study { name: "levels", run: strategies::levels, length: 2 },
+    Study { name: "peers", run: peers::peers, length: 6 },
+    Study { name: "ordinary", run: ordinary::ordinary, length: 1 },
+    Study { name: "simulation", run: simulation::simulation, length: 6 },
 ];
 
 const PARALLEL_ENGINES: [&str; 2] = ["threads", "arena"];
 
-pub struct Bench {
-    pub workloads: Workloads,
-    pub scratch: PathBuf,
-    pub cores: usize,
-    pub quick: bool,
-    pub rounds: Rounds,
-    /// A build of pargz with the feature `simulation`.
-    pub simulator: Option<PathBuf>,
-}
-
-impl Bench {
-    fn simulator(&self) -> io::Result<&Path> {
-        (self.simulator.as_deref()).ok_or_else(|| {
-            io::Error::other("the simulation needs --simulator; bench.sh builds and passes it")
-        })
-    }
-
-    fn measure(&self, study: &str, trials: Vec<Trial>) -> io::Result<Vec<Measured>> {
-        self.measure_longer(study, trials, 1)
-    }
-
-    fn measure_longer(&self, study: &str, trials: Vec<Trial>, length: u32) -> io::Result<Vec<Measured>> {
-        measure(study, trials, &self.rounds, length, &self.scratch)
-    }
-}
-
-/// pargz with `flags`, writing to files of its own.
-fn pargz(workload: &Workload, label: &str, series: &str, threads: usize, flags: &str) -> Trial {
+/// pargz with `flags`, which are also its label, writing to files of its own.
+pub fn pargz(workload: &Workload, series: &str, threads: usize, flags: &str) -> Trial {
     let operands = if workload.files.is_some() { r#"-r "$1""# } else { r#""$1" -o "$2""# };
     let line = |direction: &str| format!("pargz {direction} --no-progress -p{threads} {flags} {operands}");
     Trial {
         workload: workload.clone(),
-        label: label.into(),
+        group: workload.name.clone(),
+        label: flags.into(),
         compress: line(""),
         decompress: line("-d"),
+        timed: &Direction::BOTH,
         archive: None,
+        start_up: None,
         threads,
         series: series.into(),
-        x: 0.0,
     }
 }

@@ -1,44 +1,40 @@
-//! Testing a file that gzip wrote: the engines as measured.
+//! Decoding a file that gzip wrote, on each engine. The content is only checked, and not written.
 
-use super::Bench;
+use crate::bench::Bench;
 use crate::process;
-use crate::rounds::Runs;
-use crate::table::{Findings, Table, figure, speed_cell};
+use crate::race::Contender;
+use crate::ratio::median;
+use crate::table::{Findings, Table, cells, figure};
+use crate::verdict::{conclude, recommend};
 use std::io;
 
-/// The runs with each of `flags`, and the bytes of content.
-fn time_tests<const N: usize>(bench: &Bench, flags: &[String; N]) -> io::Result<([Runs; N], f64)> {
-    let workload = bench.workloads.one_large()?;
-    let archive = bench.scratch.join("ordinary.gz");
-    process::run(r#"gzip -6 -c "$1" > "$2""#, &workload.path, &archive)?;
-    let mut all: [Runs; N] = std::array::from_fn(|_| Runs::default());
-    bench.rounds.repeat(1, |round| {
-        for (flags, runs) in flags.iter().zip(&mut all) {
-            let usage = process::run(&format!(r#"pargz --no-progress -t {flags} "$1""#), &archive, &archive)?;
-            runs.0.extend((round > 0).then_some(usage));
+pub fn ordinary(bench: &mut Bench) -> io::Result<Findings> {
+    let workload = bench.workloads.one_long()?;
+    let archive = &bench.scratch.join("ordinary.gz");
+    bench.progress.show("compressing with gzip");
+    process::run(r#"gzip -6 -c "$1" > "$2""#, &workload.path, archive)?;
+    let choices = ["--engine threads", "--engine arena", "--engine seq"];
+    let contender = |flags: &str| {
+        let line = format!(r#"pargz --no-progress -t -p{} {flags} "$1""#, bench.cores);
+        Contender {
+            bytes: workload.bytes,
+            baseline: 0,
+            run: Box::new(move || process::run(&line, archive, archive)),
         }
-        Ok(all.iter().all(Runs::is_steady))
-    })?;
-    Ok((all, workload.bytes as f64))
-}
-
-pub fn ordinary(bench: &Bench) -> io::Result<Findings> {
-    let cores = bench.cores;
-    let flags: [String; 3] =
-        ["--engine seq".into(), format!("--engine threads -p{cores}"), format!("--engine arena -p{cores}")];
-    let (all, bytes) = time_tests(bench, &flags)?;
-    let head = ["workload", "configuration", "MB/s", "speed-up", "processor time over seq's", "peak MiB"];
-    let row = |(flags, runs): (&String, &Runs)| {
-        vec![
-            "gzip's file".into(),
-            flags.clone(),
-            speed_cell(bytes / 1e6 / runs.seconds(), runs),
-            runs.mark_against(&all[0]).to_owned() + &figure(all[0].seconds() / runs.seconds(), 2, "x"),
-            figure(runs.fastest().cpu_seconds / all[0].fastest().cpu_seconds, 2, "x"),
-            figure(runs.peak_mib(), 0, ""),
-        ]
     };
-    let table =
-        Table { head: head.map(String::from).into(), rows: flags.iter().zip(&all).map(row).collect() };
-    Ok(Findings { csv: table.csv(), table, remarks: Vec::new(), charts: Vec::new() })
+    let contenders = choices.map(contender).into();
+    let records = bench.race(contenders)?;
+
+    let mut table = Table::new("workload,configuration,test,MB/s,MiB,processor time");
+    for (flags, record) in choices.iter().zip(&records) {
+        let processor_time =
+            figure(1e3 * median(record.runs.iter().map(|usage| usage.cpu_seconds)), 0, " ms");
+        let names = ["gzip's file", flags].map(String::from);
+        table.rows.push(names.into_iter().chain(cells(Some(record))).chain([processor_time]).collect());
+    }
+    let rivals = choices.into_iter().zip(records.iter().map(|record| record.ratio())).skip(1);
+    Ok(Findings::new(
+        table,
+        conclude(recommend("test gzip's file", rivals).into_iter().collect(), choices[0]),
+    ))
 }

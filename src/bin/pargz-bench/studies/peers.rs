@@ -1,77 +1,123 @@
 //! pargz against the other gzip tools that are installed. On a single file every tool, pargz
 //! too, writes to standard output, which is a file.
 
-use super::Bench;
-use super::tools::{TOOLS, TREE_TOOLS, Tool, is_installed, with_version};
+use super::pargz;
+use super::tools::{TOOLS, TREE_TOOLS, Tool};
+use crate::bench::{Bench, Measured, groups};
 use crate::chart;
-use crate::measure::{Measured, Trial};
 use crate::process;
 use crate::table::Findings;
+use crate::trial::{Direction, Trial};
+use crate::verdict::against_best_peer;
 use crate::workload::Workload;
 use std::io;
 
-pub fn peers(bench: &Bench) -> io::Result<Findings> {
-    let (present, absent): (Vec<Tool>, Vec<Tool>) =
-        TOOLS.into_iter().partition(|tool| is_installed(tool.program()));
-    let file = bench.workloads.one_large()?;
-    let mut trials: Vec<Trial> = present
-        .iter()
-        .flat_map(|tool| tool.levels.iter().map(|&level| tool.trial(&file, level, bench.cores)))
-        .collect();
-    let sample = bench.workloads.sample()?;
-    trials.extend(
-        present
-            .iter()
-            .flat_map(|tool| tool.slow_levels.iter().map(|&level| tool.trial(&sample, level, bench.cores))),
-    );
+/// The levels that `levels_of` names for each tool. Decompression is timed for level 6 alone.
+fn compressing(
+    tools: &[Tool],
+    workload: &Workload,
+    cores: usize,
+    levels_of: fn(&Tool) -> &[u32],
+) -> Vec<Trial> {
+    let trial = |tool: &Tool, level: u32| Trial {
+        timed: if level == 6 { &Direction::BOTH } else { &[Direction::Compress] },
+        ..tool.trial(workload, level, cores)
+    };
+    tools.iter().flat_map(|tool| levels_of(tool).iter().map(|&level| trial(tool, level))).collect()
+}
 
-    for maker in present.iter().filter(|maker| TOOLS[0].reads.contains(&maker.name)) {
-        let archive = bench.scratch.join(format!("by-{}.gz", maker.name));
-        process::run(&maker.trial(&file, 6, bench.cores).compress, &file.path, &archive)?;
-        let workload = Workload { name: format!("{}'s file", maker.name), ..file.clone() };
-        let readers = present.iter().filter(|tool| tool.reads.contains(&maker.name));
-        trials.extend(readers.map(|tool| Trial {
-            label: tool.name.into(),
-            archive: Some(archive.clone()),
-            ..tool.trial(&workload, 6, bench.cores)
-        }));
-    }
+/// Each tool that can, on the archive that `maker` writes.
+fn reading(tools: &[Tool], maker: &Tool, bench: &mut Bench) -> io::Result<Vec<Trial>> {
+    let file = bench.workloads.one_long()?;
+    let archive = bench.scratch.join(format!("by-{}.gz", maker.name));
+    bench.progress.show(&format!("compressing with {}", maker.name));
+    process::run(&maker.trial(&file, 6, bench.cores).compress, &file.path, &archive)?;
+    let trial = |tool: &Tool| Trial {
+        group: format!("{}'s file", maker.name),
+        label: tool.name.into(),
+        timed: &[Direction::Decompress],
+        archive: Some(archive.clone()),
+        ..tool.trial(&file, 6, bench.cores)
+    };
+    Ok(tools.iter().filter(|tool| tool.reads.contains(&maker.name)).map(trial).collect())
+}
 
-    let tree = bench.workloads.many_small()?;
-    for (name, _, pattern) in TREE_TOOLS.into_iter().filter(|(_, program, _)| is_installed(program)) {
-        let line =
-            |direction: &str| pattern.replace("{p}", &bench.cores.to_string()).replace("{d}", direction);
-        trials.push(Trial {
+fn on_tree(tools: &[Tool], tree: &Workload, cores: usize) -> Vec<Trial> {
+    let present =
+        TREE_TOOLS.into_iter().filter(|(_, program, _)| tools.iter().any(|tool| tool.name == *program));
+    let trial = |(name, program, pattern): (&str, &str, &str)| {
+        let line = |direction: &str| pattern.replace("{p}", &cores.to_string()).replace("{d}", direction);
+        Trial {
             label: name.into(),
             compress: line(""),
             decompress: line("-d"),
-            ..TOOLS[0].trial(&tree, 6, bench.cores)
-        });
-    }
+            ..pargz(tree, program, cores, "")
+        }
+    };
+    present.map(trial).collect()
+}
 
-    let all = bench.measure_longer("peers", trials, 9)?;
-    let on = |workload: &str| -> Vec<&Measured> {
-        let is_charted = |series: &str| present.iter().any(|tool| tool.name == series && tool.is_charted);
-        all.iter()
-            .filter(|measured| measured.trial.workload.name == workload && is_charted(&measured.trial.series))
-            .collect()
+fn charts(all: &[Measured]) -> Vec<(&'static str, String)> {
+    // The variants of a tool would crowd the charts.
+    let is_shown = |measured: &&Measured| {
+        !measured.trial.series.contains(' ') || measured.trial.series == "crabz -f mgzip"
     };
-    let mut findings = Findings::of(&all, bench.cores, chart::trade_off(&on(&file.name)));
-    findings.charts.push(("-smallest", chart::trade_off(&on(&sample.name))));
-    let own_files = on(&file.name).into_iter().filter(|measured| measured.trial.label.ends_with(" -6"));
-    findings.charts.push((
-        "-decompression",
-        chart::decompression(&own_files.chain(on("gzip's file")).collect::<Vec<_>>()),
-    ));
-    let programs = |tools: &[Tool]| -> Vec<&str> {
-        let mut programs: Vec<&str> = tools.iter().map(Tool::program).collect();
-        programs.dedup();
-        programs
+    let group = |name: &str| -> Vec<&Measured> {
+        let shown = all.iter().filter(|measured| measured.trial.group == name).filter(is_shown);
+        shown.filter(|measured| measured.trial.series != "crabz").collect()
     };
-    let versions: Vec<String> = programs(&present).into_iter().map(with_version).collect();
-    findings.remarks.push(format!("Measured: {}.", versions.join(", ")));
-    if !absent.is_empty() {
-        findings.remarks.push(format!("Not installed: {}.", programs(&absent).join(", ")));
+    let mut charts = vec![
+        ("", chart::trade_off(&group("one large"), "pargz -6")),
+        ("-smallest", chart::trade_off(&group("sample"), "pargz -10")),
+    ];
+    let readers = group("gzip's file");
+    charts.extend(
+        (!readers.is_empty()).then(|| ("-decompression", chart::bars(&readers, &[Direction::Decompress]))),
+    );
+    charts
+}
+
+/// A line for each workload and direction in which there is a peer.
+fn standings(all: &[Measured]) -> Vec<String> {
+    let mut lines = Vec::new();
+    // On the sample the tools differ in size, and speed alone would not be a fair ranking.
+    for group in groups(all).filter(|group| group[0].trial.group != "sample") {
+        for direction in Direction::BOTH {
+            let standing = against_best_peer(group, direction, |label| !label.starts_with("pargz"));
+            lines.extend(
+                standing.map(|text| format!("To {} \"{}\", {text}.", direction.name(), group[0].trial.group)),
+            );
+        }
+    }
+    lines
+}
+
+pub fn peers(bench: &mut Bench) -> io::Result<Findings> {
+    let (present, absent): (Vec<Tool>, Vec<Tool>) = TOOLS.into_iter().partition(Tool::is_installed);
+    let Bench { workloads, cores, .. } = &*bench;
+    let cores = *cores;
+    let mut trials = compressing(&present, &workloads.one_large()?, cores, |tool| tool.usual_levels);
+    trials.extend(compressing(&present, &workloads.one_long()?, cores, |tool| tool.fast_levels));
+    trials.extend(compressing(&present, &workloads.sample()?, cores, |tool| tool.slow_levels));
+    for maker in present.iter().filter(|maker| TOOLS[0].reads.contains(&maker.name)) {
+        trials.extend(reading(&present, maker, bench)?);
+    }
+    trials.extend(on_tree(&present, &bench.workloads.many_small()?, cores));
+    let all = bench.measure(trials)?;
+
+    let standings = standings(&all);
+    let list = |indent: &str| standings.iter().map(|line| format!("\n{indent}- {line}")).collect::<String>();
+    let verdict = match standings.is_empty() {
+        true => "No peer is installed.".into(),
+        false => format!("Against the fastest peer whose output is at most 5% larger:{}", list("")),
+    };
+    let mut findings = Findings { charts: charts(&all), ..Findings::of(&all, verdict, String::new()) };
+    findings.answer = Some((format!("Where do we stand on {cores} cores?"), list("  ")));
+    for (title, tools) in [("Measured", present), ("Not installed, see `scripts/install-peers`", absent)] {
+        let mut names: Vec<String> = tools.iter().map(Tool::with_version).collect();
+        names.sort();
+        names.dedup();
+        findings.remarks.extend((!names.is_empty()).then(|| format!("{title}: {}.", names.join(", "))));
     }
     Ok(findings)
 }

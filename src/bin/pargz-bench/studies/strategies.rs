@@ -1,131 +1,104 @@
-//! One option at a time.
+//! One option at a time, against its default.
 
-use super::{Bench, PARALLEL_ENGINES, pargz};
+use super::{PARALLEL_ENGINES, pargz};
+use crate::bench::{Bench, Measured};
 use crate::chart;
-use crate::measure::{Measured, Trial};
-use crate::rounds::median;
 use crate::table::Findings;
+use crate::trial::{Direction, Trial};
+use crate::verdict::{advice, standing};
 use crate::workload::Workload;
-use pargz::frontend::exact_size;
 use std::io;
 
-pub fn threshold(bench: &Bench) -> io::Result<Findings> {
-    let workload = bench.workloads.mixed()?;
-    let trial = |bytes: u64| {
-        let flag = format!("--threshold {}", exact_size(bytes));
-        Trial { x: bytes as f64, ..pargz(&workload, &flag, "threads", bench.cores, &flag) }
-    };
-    let auto = pargz(&workload, "--threshold auto", "threads", bench.cores, "");
-    let trials = (0..6).map(|step| trial(64 << 10 << (2 * step))).chain([auto]);
-    let all = bench.measure("threshold", trials.collect())?;
-    let fixed = &all[..all.len() - 1];
-    let round_trips = |measured: &Measured| {
-        measured.runs[0].0.iter().zip(&measured.runs[1].0).map(|(a, b)| a.seconds + b.seconds).collect()
-    };
-    let times: Vec<(&str, Vec<f64>)> =
-        fixed.iter().map(|measured| (&*measured.trial.label, round_trips(measured))).collect();
-    let remarks = vec![verdict(&times)];
-    let chart = chart::lines(fixed, "threshold, bytes");
+/// Measures `trials`, of which the first is the default.
+fn against_default(bench: &mut Bench, trials: Vec<Trial>) -> io::Result<(Vec<Measured>, Findings)> {
+    let all = bench.measure(trials)?;
+    let chart = chart::bars(&all.iter().collect::<Vec<_>>(), &Direction::BOTH);
+    let findings = Findings::of(&all, advice(&all, &all[0].trial.label), chart);
+    Ok((all, findings))
+}
 
-    let mut others: Vec<Trial> = Vec::new();
-    for mib in [1, 2, 3, 4, 8, 16] {
+pub fn engines(bench: &mut Bench) -> io::Result<Findings> {
+    let mut trials = Vec::new();
+    for workload in bench.workloads.all()? {
+        let trial = |engine: &str| pargz(&workload, engine, bench.cores, &format!("--engine {engine}"));
+        trials.extend(["threads", "arena", "seq"].map(trial));
+    }
+    let (all, mut findings) = against_default(bench, trials)?;
+    let arena = |direction: Direction| {
+        let ratio = all[1].ratio(direction)?;
+        Some(format!("{} it to {}, {ratio}", standing(ratio), direction.name()))
+    };
+    let arena: Vec<String> = Direction::BOTH.into_iter().filter_map(arena).collect();
+    let answer =
+        format!("{} On \"{}\", `arena` is {}.", findings.verdict, all[1].trial.group, arena.join(", and "));
+    findings.answer = Some(("Which engine?".into(), answer));
+    Ok(findings)
+}
+
+pub fn threshold(bench: &mut Bench) -> io::Result<Findings> {
+    let trial = |workload: &Workload, value: &str| {
+        pargz(workload, "threads", bench.cores, &format!("--threshold {value}"))
+    };
+    let mixed = bench.workloads.mixed()?;
+    let mut trials = Vec::from(["auto", "64K", "256K", "1M", "4M", "16M"].map(|value| trial(&mixed, value)));
+    for mib in [1, 2, 4, 16] {
+        // Under this threshold a lone file is not shared out.
         let lone = bench.workloads.file(&format!("lone {mib} MiB"), mib << 20)?;
-        let flags = ["--threshold 32M", "--threshold auto"];
-        others.extend(flags.map(|flag| pargz(&lone, flag, "threads", bench.cores, flag)));
+        trials.extend(["auto", "32M"].map(|value| trial(&lone, value)));
     }
-    let all: Vec<Measured> = all.into_iter().chain(bench.measure("threshold", others)?).collect();
-    Ok(Findings { remarks, ..Findings::of(&all, bench.cores, chart) })
+    let (_, findings) = against_default(bench, trials)?;
+    Ok(Findings { answer: Some(("Which threshold?".into(), findings.verdict.clone())), ..findings })
 }
 
-/// One setting beats another only if its slowest round trip is quicker than the other's fastest.
-fn verdict(times: &[(&str, Vec<f64>)]) -> String {
-    let Some((best, best_times)) =
-        times.iter().min_by(|a, b| median(a.1.clone()).total_cmp(&median(b.1.clone())))
-    else {
-        return String::new();
-    };
-    let is_beaten = |others: &[f64]| others.iter().all(|other| best_times.iter().all(|time| time < other));
-    let beaten: Vec<&str> = times
-        .iter()
-        .filter(|(_, others)| is_beaten(others))
-        .filter_map(|(label, _)| label.rsplit(' ').next())
-        .collect();
-    if beaten.is_empty() {
-        return "The differences are within the noise: keep the default threshold.".into();
-    }
-    format!(
-        "Use `{best}`. It beat {} in every run; any other differences are within the noise.",
-        beaten.join(", ")
-    )
-}
-
-pub fn blocks(bench: &Bench) -> io::Result<Findings> {
+pub fn blocks(bench: &mut Bench) -> io::Result<Findings> {
     let workload = bench.workloads.primary()?;
-    let trial = |size: &str, series: &str| {
-        pargz(&workload, size, series, bench.cores, &format!("--block-size {size}"))
-    };
-    let sizes = ["32K", "64K", "256K", "1M", "4M", "16M"].map(|size| trial(size, "fixed size"));
-    let policies = ["auto", "per-thread", "twice-per-thread"].map(|policy| trial(policy, policy));
-    let all = bench.measure("blocks", sizes.into_iter().chain(policies).collect())?;
-    Ok(Findings::of(&all, bench.cores, chart::trade_off(&all.iter().collect::<Vec<_>>())))
+    let sizes = ["1M", "32K", "64K", "256K", "4M", "16M", "auto", "per-thread", "twice-per-thread"];
+    let trials = sizes.map(|size| pargz(&workload, "threads", bench.cores, &format!("--block-size {size}")));
+    Ok(against_default(bench, trials.into())?.1)
 }
 
-/// Each value of `option` on each parallel engine.
-fn choices(bench: &Bench, option: &str, values: &[&str], workload: &Workload) -> io::Result<Findings> {
+/// Each of `values` for `option` on each parallel engine.
+fn choices(workload: &Workload, cores: usize, option: &str, values: &[&str]) -> Vec<Trial> {
     let trial = |engine: &str, value: &str| {
-        let trial = pargz(
-            workload,
-            &format!("{engine} {value}"),
-            engine,
-            bench.cores,
-            &format!("--engine {engine} --{option} {value}"),
-        );
-        Trial { threads: if value == "oversubscribe" { bench.cores.pow(2) } else { bench.cores }, ..trial }
+        pargz(workload, engine, cores, &format!("--engine {engine} --{option} {value}"))
     };
-    let all = bench.measure(
-        option,
-        PARALLEL_ENGINES.iter().flat_map(|engine| values.iter().map(|value| trial(engine, value))).collect(),
-    )?;
-    Ok(Findings::of(&all, bench.cores, chart::bars(&all)))
+    PARALLEL_ENGINES.iter().flat_map(|engine| values.iter().map(|value| trial(engine, value))).collect()
 }
 
-pub fn nesting(bench: &Bench) -> io::Result<Findings> {
-    choices(
-        bench,
-        "nesting",
-        &["flat", "split", "blocks", "oversubscribe", "sqrt"],
-        &bench.workloads.mixed()?,
-    )
+pub fn nesting(bench: &mut Bench) -> io::Result<Findings> {
+    let values = ["flat", "split", "blocks", "oversubscribe", "sqrt"];
+    let trials = choices(&bench.workloads.mixed()?, bench.cores, "nesting", &values);
+    Ok(against_default(bench, trials)?.1)
 }
 
-pub fn write(bench: &Bench) -> io::Result<Findings> {
-    choices(bench, "write", &["stream", "pwrite", "mmap"], &bench.workloads.primary()?)
-}
-
-pub fn levels(bench: &Bench) -> io::Result<Findings> {
+pub fn write(bench: &mut Bench) -> io::Result<Findings> {
     let workload = bench.workloads.primary()?;
-    let trial = |codec: &str, level: u32| {
-        pargz(
-            &workload,
-            &format!("{codec} -{level}"),
-            codec,
-            bench.cores,
-            &format!("--codec {codec} -{level}"),
-        )
-    };
-    let trials = ["native", "miniz"]
-        .into_iter()
-        .flat_map(|codec| (1..=9).map(move |level| (codec, level)))
-        .map(|(codec, level)| trial(codec, level));
-    let all = bench.measure_longer("levels", trials.collect(), 2)?;
-    Ok(Findings::of(&all, bench.cores, chart::trade_off(&all.iter().collect::<Vec<_>>())))
+    // The default mode differs between the directions.
+    let mut trials = vec![pargz(&workload, "threads", bench.cores, "--engine threads")];
+    trials.extend(choices(&workload, bench.cores, "write", &["stream", "pwrite", "mmap"]));
+    Ok(against_default(bench, trials)?.1)
 }
 
-#[cfg(test)]
-#[test]
-fn a_threshold_is_advised_only_beyond_the_noise() {
-    let times =
-        |slow: f64| [("--threshold 1M", vec![1.0, 1.1, 1.2]), ("--threshold 4M", vec![slow, 1.4, 1.5])];
-    assert!(verdict(&times(1.15)).starts_with("The differences are within the noise"));
-    assert!(verdict(&times(1.25)).starts_with("Use `--threshold 1M`. It beat 4M "));
+pub fn levels(bench: &mut Bench) -> io::Result<Findings> {
+    let workload = bench.workloads.primary()?;
+    let trial = |codec: &str, level: u32| Trial {
+        // The level hardly matters to decompression.
+        timed: if [1, 6, 9].contains(&level) { &Direction::BOTH } else { &[Direction::Compress] },
+        ..pargz(&workload, codec, bench.cores, &format!("--codec {codec} -{level}"))
+    };
+    let native = [6, 1, 2, 3, 4, 5, 7, 8, 9].map(|level| trial("native", level));
+    let trials = native.into_iter().chain((1..=9).map(|level| trial("miniz", level))).collect();
+    let all = bench.measure(trials)?;
+    let default = &all[0];
+    let trade = |other: &Measured| {
+        let size = 100.0 * (other.percent() / default.percent() - 1.0);
+        let speed = other.ratio(Direction::Compress)?;
+        Some(format!(" `{}` compresses at {speed} its speed, for {size:+.1}% in size.", other.trial.label))
+    };
+    let speed = |measured: &&Measured| measured.ratio(Direction::Compress).map_or(0.0, |ratio| ratio.median);
+    let fastest = all[1..].iter().max_by(|a, b| speed(a).total_cmp(&speed(b)));
+    let smallest = all[1..].iter().min_by_key(|measured| measured.packed_bytes);
+    let trades: String = fastest.into_iter().chain(smallest).filter_map(trade).collect();
+    let chart = chart::trade_off(&all.iter().collect::<Vec<_>>(), "native -6");
+    Ok(Findings::of(&all, advice(&all, &default.trial.label) + &trades, chart))
 }

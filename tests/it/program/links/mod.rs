@@ -88,7 +88,7 @@ fn the_deliberate_differences_and_the_newer_rules_hold() {
             "a b.gz c.gz",
         ),
         ("pigz -q missing", 1, "", "a b.gz c.gz"),
-        ("gzip -V >&2; pigz -V >&2", 0, "this is pargz 0.1.0", "a b.gz c.gz"),
+        ("gzip -V >&2; pigz -V >&2", 0, concat!("this is pargz ", env!("CARGO_PKG_VERSION")), "a b.gz c.gz"),
         ("gzip --threads 1 --engine=seq --verify a", 0, "", "a.gz b.gz c.gz"),
         ("PIGZ=--rm GZIP=-0 pargz a; test $(stat -c %s a.gz) -lt 99999", 0, "", "a a.gz b.gz c.gz"),
     ] {

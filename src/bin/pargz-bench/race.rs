@@ -1,0 +1,190 @@
+//! The method: many short rounds in shuffled order, each contender against its baseline.
+//!
+//! The speed of a shared machine drifts from second to second. So a round is made of *heats*: a few
+//! contenders and their baseline, run one straight after another. Only their ratios are kept. A
+//! contender whose ratio is certain enough drops out, which leaves the time to those that need it.
+
+use crate::material::Random;
+use crate::process::Usage;
+use crate::progress::Progress;
+use crate::ratio::{RANKABLE, Ratio, median};
+use std::hint::black_box;
+use std::io;
+use std::time::{Duration, Instant};
+
+/// The most contenders between two runs of their baseline.
+const HEAT: usize = 3;
+/// Fewer rounds than these give no 95% interval.
+const FEWEST_ROUNDS: usize = 6;
+/// So many rounds come before a narrow interval is believed.
+const ENOUGH_ROUNDS: usize = 12;
+/// The error that is aimed for in the first half of the time. In the second it is only to be rankable.
+const PRECISE: f64 = 0.02;
+/// No contender goes on after it has taken this share of the time.
+const LARGEST_SHARE: f64 = 0.125;
+
+pub struct Contender<'a> {
+    /// The bytes of content that a run deals with.
+    pub bytes: u64,
+    /// The place of its baseline among the contenders. That of a baseline is its own.
+    pub baseline: usize,
+    pub run: Box<dyn FnMut() -> io::Result<Usage> + 'a>,
+}
+
+/// What a contender has done.
+#[derive(Clone, Default)]
+pub struct Record {
+    pub runs: Vec<Usage>,
+    /// Megabytes of content a second, in each run.
+    speeds: Vec<f64>,
+    /// Its speed over its baseline's, in each heat.
+    ratios: Vec<f64>,
+    spent: Duration,
+}
+
+impl Record {
+    pub fn is_baseline(&self) -> bool {
+        self.ratios.is_empty()
+    }
+
+    pub fn ratio(&self) -> Ratio {
+        if self.is_baseline() { Ratio::ONE } else { Ratio::of(self.ratios.iter().copied()) }
+    }
+
+    /// In MB/s. It drifts with the machine, so it is only a guide.
+    pub fn speed(&self) -> f64 {
+        median(self.speeds.iter().copied())
+    }
+
+    pub fn peak_mib(&self) -> f64 {
+        self.runs.iter().map(|usage| usage.peak_bytes).fold(0.0, f64::max) / f64::from(1 << 20)
+    }
+
+    /// Whether it should run again, when `elapsed` of the `budget` has gone.
+    fn needs_more(&self, elapsed: Duration, budget: Duration) -> bool {
+        let rounds = self.ratios.len();
+        let aim = if elapsed < budget / 2 { PRECISE } else { 0.9 * RANKABLE };
+        let has_time = elapsed < budget && self.spent < budget.mul_f64(LARGEST_SHARE);
+        rounds < FEWEST_ROUNDS || (has_time && (rounds < ENOUGH_ROUNDS || self.ratio().error() > aim))
+    }
+}
+
+/// How many cores' worth of work `cores` threads get done, just now.
+fn cores_to_be_had(cores: usize) -> f64 {
+    let work = || (0..400).fold(0, |sum, _| sum ^ crc32fast::hash(black_box(&[1; 256 << 10])));
+    let time = |threads: usize| {
+        let start = Instant::now();
+        std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(|| black_box(work()))));
+        start.elapsed().as_secs_f64()
+    };
+    (cores as f64 * time(1) / time(cores)).min(cores as f64)
+}
+
+pub struct Race<'a> {
+    /// No round is begun after so long, once each contender has had the fewest.
+    pub budget: Duration,
+    pub cores: usize,
+    pub progress: &'a mut Progress,
+    /// Gets the cores that were to be had before each round.
+    pub cores_had: &'a mut Vec<f64>,
+}
+
+/// The heats of a round for the `active` contenders, each with its baseline, all in shuffled order.
+fn heats(mut active: Vec<usize>, contenders: &[Contender], random: &mut Random) -> Vec<Vec<usize>> {
+    let baseline = |place: &usize| contenders[*place].baseline;
+    random.shuffle(&mut active);
+    active.sort_by_key(baseline);
+    let mut heats: Vec<Vec<usize>> = (active.chunk_by(|a, b| baseline(a) == baseline(b)))
+        .flat_map(|rivals| rivals.chunks(HEAT))
+        .map(|rivals| [rivals, &[baseline(&rivals[0])]].concat())
+        .collect();
+    heats.iter_mut().for_each(|heat| random.shuffle(heat));
+    random.shuffle(&mut heats);
+    heats
+}
+
+fn run_heat(heat: &[usize], contenders: &mut [Contender], records: &mut [Record]) -> io::Result<()> {
+    for &place in heat {
+        let start = Instant::now();
+        let usage = (contenders[place].run)()?;
+        let record = &mut records[place];
+        record.spent += start.elapsed();
+        record.speeds.push(contenders[place].bytes as f64 / 1e6 / usage.seconds);
+        record.runs.push(usage);
+    }
+    let last_speed = |record: &Record| record.speeds[record.speeds.len() - 1];
+    for &place in heat.iter().filter(|&&place| contenders[place].baseline != place) {
+        let ratio = last_speed(&records[place]) / last_speed(&records[contenders[place].baseline]);
+        records[place].ratios.push(ratio);
+    }
+    Ok(())
+}
+
+impl Race<'_> {
+    /// Returns a record for each contender.
+    pub fn run(self, mut contenders: Vec<Contender>) -> io::Result<Vec<Record>> {
+        let mut records = vec![Record::default(); contenders.len()];
+        let rivals: Vec<usize> =
+            (0..records.len()).filter(|&place| contenders[place].baseline != place).collect();
+        let mut random = Random(3);
+        let start = Instant::now();
+        for round in 1.. {
+            let needs_more = |place: &usize| records[*place].needs_more(start.elapsed(), self.budget);
+            let active: Vec<usize> = rivals.iter().copied().filter(needs_more).collect();
+            if active.is_empty() {
+                break;
+            }
+            let settled = format!("{} of {} figures settled", rivals.len() - active.len(), rivals.len());
+            self.cores_had.push(cores_to_be_had(self.cores));
+            for heat in heats(active, &contenders, &mut random) {
+                let [elapsed, budget] = [start.elapsed(), self.budget].map(|time| time.as_secs());
+                self.progress.show(&format!("round {round}, {settled}, {elapsed} of about {budget} s"));
+                run_heat(&heat, &mut contenders, &mut records)?;
+            }
+        }
+        // A baseline with no rival has not run yet.
+        for place in 0..records.len() {
+            if records[place].runs.is_empty() {
+                run_heat(&[place], &mut contenders, &mut records)?;
+            }
+        }
+        Ok(records)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::cell::Cell;
+
+    /// Races contenders of these `costs` on a machine whose speed changes threefold now and then.
+    fn race(costs: &[f64], budget: Duration) -> Vec<Record> {
+        let runs = &Cell::new(0);
+        let contender = |&cost: &f64| Contender {
+            bytes: 1,
+            baseline: 0,
+            run: Box::new(move || {
+                let slowdown = [1.0, 3.0][runs.replace(runs.get() + 1) / 23 % 2];
+                Ok(Usage { seconds: cost * slowdown, ..Usage::default() })
+            }),
+        };
+        let progress = &mut Progress::new("test".into());
+        Race { budget, cores: 1, progress, cores_had: &mut Vec::new() }
+            .run(costs.iter().map(contender).collect())
+            .unwrap()
+    }
+
+    #[test]
+    fn drift_of_the_machine_does_not_reach_the_ratios() {
+        let costs = [1.0, 2.0, 0.5, 4.0, 1.0, 0.25];
+        for (record, cost) in race(&costs, Duration::from_secs(9999)).iter().zip(costs) {
+            assert!((record.ratio().median * cost - 1.0).abs() < 1e-9 && record.ratio().error() <= PRECISE);
+            assert!(record.runs.len() >= ENOUGH_ROUNDS);
+        }
+    }
+
+    #[test]
+    fn with_no_time_each_still_gets_an_interval() {
+        assert_eq!(race(&[1.0, 2.0], Duration::ZERO)[1].runs.len(), FEWEST_ROUNDS);
+    }
+}
