@@ -5,10 +5,12 @@
 
 use crate::data::Piece;
 use crate::errors::OrRaise;
+use crate::process::{SlowEncoder, pool_may_be_clogged};
 use crate::settings::Recipe;
 use pargz::{Encoder, Error, ErrorKind};
 use pyo3::prelude::*;
 use std::io::Write;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
 
@@ -49,21 +51,28 @@ pub struct Encoding {
     encoder: Option<Box<Encoder<Vec<u8>>>>,
     running: Option<Receiver<Outcome>>,
     is_slow: bool,
+    /// Shared with each thread that has the encoder.
+    announcement: Option<Arc<SlowEncoder>>,
 }
 
 impl Encoding {
     pub fn new(py: Python<'_>, recipe: &Recipe) -> PyResult<Self> {
         let encoder = Encoder::new(Vec::new(), &recipe.options).or_raise(py)?;
-        Ok(Self { encoder: Some(encoder.into()), running: None, is_slow: recipe.is_slow })
+        let announcement = recipe.has_slow_blocks.then(|| SlowEncoder::announce().into());
+        Ok(Self { encoder: Some(encoder.into()), running: None, is_slow: recipe.is_slow, announcement })
     }
 
     /// Makes `call`, after the one before has been collected.
     pub fn begin(&mut self, py: Python<'_>, call: Call) -> PyResult<()> {
         let encoder = self.encoder.take().ok_or_else(broken).or_raise(py)?;
         let (done, outcome) = channel();
-        let work = move || _ = done.send(make_call(encoder, call));
+        let announcement = self.announcement.clone();
+        let work = move || {
+            _ = done.send(make_call(encoder, call));
+            drop(announcement);
+        };
         self.running = Some(outcome);
-        if self.is_slow {
+        if self.is_slow || pool_may_be_clogged() {
             std::thread::Builder::new().name("pargz-encoder".into()).spawn(work)?;
         } else {
             py.detach(work);
@@ -92,8 +101,8 @@ impl Encoding {
 impl Drop for Encoding {
     /// An unfinished encoder waits for its blocks in flight when it is dropped, which Ctrl-C must not.
     fn drop(&mut self) {
-        let unfinished = (self.encoder.take(), self.running.take());
-        if !matches!(unfinished, (None, None)) {
+        let unfinished = (self.encoder.take(), self.running.take(), self.announcement.take());
+        if !matches!(unfinished, (None, None, _)) {
             _ = std::thread::Builder::new().name("encoder-drop".into()).spawn(move || drop(unfinished));
         }
     }

@@ -4,11 +4,12 @@
 
 use crate::errors::to_exception_about;
 use crate::interpreter::{call_back, detach};
+use crate::process::pool_may_be_clogged;
 use crate::settings::Extras;
 use crate::sink::write_all;
 use crate::source::PythonSource;
 use pargz::frontend::{Decompression, Sink, Source};
-use pargz::{Archive, Error};
+use pargz::{Archive, Engine, Error};
 use pyo3::prelude::*;
 use std::io::{self, Read, Seek, SeekFrom};
 
@@ -73,6 +74,10 @@ pub fn make_index(
     extras: Extras,
 ) -> PyResult<()> {
     let mut options = extras.for_reading(source.py())?;
+    if pool_may_be_clogged() {
+        // No signal would end its wait for the pool.
+        options = options.engine(Engine::Seq);
+    }
     if let Some(spacing) = spacing {
         options = options.index_spacing(spacing);
     }

@@ -1,11 +1,11 @@
 //! What all open files of a process share: one pool of threads, and a few permits to keep it busy.
 //!
-//! It is only touched with the GIL held. `fork` holds the GIL too, so a child never finds it locked.
+//! Its locks are only taken with the GIL held. `fork` holds the GIL too, so a child never finds one locked.
 
 use crate::errors::OrRaise;
 use pargz::{Options, Pool};
 use pyo3::prelude::*;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
@@ -25,6 +25,7 @@ struct Shared {
 
 static SHARED: Mutex<Shared> = Mutex::new(Shared { pool: None, permits: Vec::new() });
 static FORKS: AtomicU64 = AtomicU64::new(0);
+static SLOW_ENCODERS: AtomicUsize = AtomicUsize::new(0);
 
 fn lock<'a, T>(_: Python<'_>, mutex: &'a Mutex<T>) -> MutexGuard<'a, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -50,9 +51,31 @@ pub fn prepare_for_fork(py: Python<'_>) -> PyResult<()> {
 #[pyfunction]
 pub fn forget_parent(py: Python<'_>) {
     FORKS.fetch_add(1, Ordering::Relaxed);
+    SLOW_ENCODERS.store(0, Ordering::Relaxed);
     let mut shared = lock(py, &SHARED);
     std::mem::forget(shared.pool.take());
     shared.permits.clear();
+}
+
+/// Whether a task may have to wait for seconds before a thread of the pool takes it.
+pub fn pool_may_be_clogged() -> bool {
+    SLOW_ENCODERS.load(Ordering::Relaxed) > 0
+}
+
+/// Lives as long as an encoder whose blocks take seconds, and makes [`pool_may_be_clogged`] true.
+pub struct SlowEncoder(());
+
+impl SlowEncoder {
+    pub fn announce() -> Self {
+        SLOW_ENCODERS.fetch_add(1, Ordering::Relaxed);
+        Self(())
+    }
+}
+
+impl Drop for SlowEncoder {
+    fn drop(&mut self) {
+        SLOW_ENCODERS.fetch_sub(1, Ordering::Relaxed);
+    }
 }
 
 /// A file's permit to keep work in flight between calls, or `None` while it has none.

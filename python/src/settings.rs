@@ -35,6 +35,8 @@ pub struct Recipe {
     pub format: Format,
     /// Whether one call of the encoder may take so long that Ctrl-C would seem to be ignored.
     pub is_slow: bool,
+    /// Whether one block may keep a thread of the pool for seconds.
+    pub has_slow_blocks: bool,
 }
 
 fn named<T: Copy + Default>(what: &str, name: Option<&str>, table: &[(&str, T)]) -> PyResult<T> {
@@ -83,8 +85,9 @@ impl Extras {
         }
         let options = options.header(header);
         options.validate().or_raise(py)?;
-        let is_slow = level >= Some(FIRST_SLOW_LEVEL) || self.engine()? == Engine::Arena;
-        Ok(Recipe { options, format, is_slow })
+        let has_slow_blocks = level >= Some(FIRST_SLOW_LEVEL);
+        let is_slow = has_slow_blocks || self.engine()? == Engine::Arena;
+        Ok(Recipe { options, format, is_slow, has_slow_blocks })
     }
 }
 

@@ -269,3 +269,32 @@ def test_a_large_buffer_is_not_copied_whole_since_no_signal_ends_a_copy():
     padded = bytearray(gzip.compress(b"text") + bytes(24 * MIB))
     text, peak = peak_of(lambda: pargz.decompress(padded))
     assert text == b"text" and peak < 12 * MIB
+
+
+@pytest.mark.parametrize(
+    "call", ["compress(data, 1)", "decompress(packed)", "make_index(io.BytesIO(packed), io.BytesIO())"]
+)
+def test_a_signal_is_heeded_while_slow_blocks_fill_the_pool(call, tmp_path):
+    if not os.path.exists("/proc/self/task") or len(os.sched_getaffinity(0)) < 2:
+        skip("it needs /proc and two cores")
+    script = f"""
+        import glob, io, os, signal
+        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+        import pargz
+        from support import MIB, table
+        data = table(MIB) * 9
+        packed = pargz.compress(data, 1) * 20
+        for _ in range(2):
+            pargz._native.Writer(len, (12, b"", 0), (None, "threads", None)).write(data)
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        try:
+            signal.setitimer(signal.ITIMER_REAL, 0.05)
+            while True:
+                pargz.{call}
+        except KeyboardInterrupt:
+            # Each of these threads lives until the blocks of its writer are done.
+            names = [open(name).read() for name in glob.glob("/proc/self/task/*/comm")]
+            print(names.count("encoder-drop\\n") >= 2, flush=True)
+        os._exit(0)
+    """
+    assert run_script(script, tmp_path) == "True\n"
