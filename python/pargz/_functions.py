@@ -82,7 +82,8 @@ def open(
         if value is not None and not is_text:
             raise ValueError(f"{name} is only for text mode")
     if is_text:
-        encoding = io.text_encoding(encoding)
+        # Python 3.10 has it, though its stubs do not.
+        encoding = io.text_encoding(encoding)  # type: ignore[attr-defined, unused-ignore]
         # Wrong arguments are found before a file is emptied for them.
         io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
 
