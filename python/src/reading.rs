@@ -3,7 +3,7 @@
 
 use crate::errors::{UnsupportedOperation, to_exception_about};
 use crate::interpreter::detach;
-use crate::process::Permit;
+use crate::process::{Permit, pool_may_be_clogged};
 use crate::source::PythonSource;
 use pargz::frontend::SteppingReader;
 use pargz::{Error, ErrorKind, Options};
@@ -86,7 +86,7 @@ impl Reading {
         let position = self.position();
         let ahead = len.max(position.saturating_sub(self.run_start));
         let end = position.saturating_add(ahead);
-        let uses_workers = ahead >= WORKERS_FROM && self.permit.renew(py);
+        let uses_workers = ahead >= WORKERS_FROM && !pool_may_be_clogged() && self.permit.renew(py);
         self.reader.read_ahead_until(if uses_workers { end } else { 0 });
         if self.has_index { self.source.expect(py, self.reader.packed_range(position..end)) } else { Ok(()) }
     }

@@ -288,7 +288,7 @@ def test_a_signal_is_heeded_while_slow_blocks_fill_the_pool(call, tmp_path):
             pargz._native.Writer(len, (12, b"", 0), (None, "threads", None)).write(data)
         signal.signal(signal.SIGALRM, signal.default_int_handler)
         try:
-            signal.setitimer(signal.ITIMER_REAL, 0.05)
+            signal.setitimer(signal.ITIMER_REAL, 0.5)
             while True:
                 pargz.{call}
         except KeyboardInterrupt:
