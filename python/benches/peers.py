@@ -21,11 +21,11 @@ from zlib_ng import gzip_ng_threaded
 
 import pargz
 
-ROUNDS = 15
-#: Of 15 ratios in order, the fourth and the twelfth hold their median with 96% certainty.
-INTERVAL = (3, 11)
+ROUNDS = 61
+#: Of so many ratios in order, those at these places hold their true median with 96% certainty.
+INTERVAL = (22, 38)
 PIECE = 1 << 20
-MOST_OF_EACH_FILE = 16 << 20
+MOST_OF_EACH_FILE = 8 << 20
 CORES = os.cpu_count() or 1
 
 Call = Callable[[], object]
@@ -47,7 +47,9 @@ def race(work: str, size: int, ours: Call, peers: dict[str, Call]) -> None:
     for name in peers:
         ratios = sorted(theirs / own for theirs, own in zip(times[name], times["pargz"], strict=True))
         low, high = (ratios[place] for place in INTERVAL)
-        print(f"| {work} | {name} | {speed:.0f} | {statistics.median(ratios):.2f}x ({low:.2f}-{high:.2f}) |")
+        median = statistics.median(ratios)
+        mark = "?" if high - low > 0.1 * median else ""
+        print(f"| {work} | {name} | {speed:.0f} | {mark}{median:.2f}x ({low:.2f}-{high:.2f}) |")
 
 
 def read_pieces(opener: Opener, path: str) -> None:
@@ -93,7 +95,7 @@ def race_files(content: bytes, folder: str) -> None:
 
 def race_buffers(content: bytes) -> None:
     for size in [200, 4096, 65536]:
-        count = min(2000, (2 << 20) // size)
+        count = min(2000, (1 << 20) // size)
         plain = [content[start : start + size] for start in range(0, len(content), len(content) // count)]
         for name, inputs in [("compress", plain), ("decompress", list(map(gzip.compress, plain)))]:
             ours, theirs = (functools.partial(call_on_each, getattr(m, name), inputs) for m in [pargz, gzip])

@@ -39,10 +39,10 @@ struct Arguments {
     /// a file or folder to measure on, which is only read; without it, data is generated
     #[argh(positional)]
     path: Option<PathBuf>,
-    /// less data, and a tenth of the time
+    /// less data, and much less time
     #[argh(switch)]
     quick: bool,
-    /// how long a study may go on to steady its figures (default: 80; larger studies take up to six times that)
+    /// how long a study may go on to steady its figures (default: 60; larger studies take up to ten times that)
     #[argh(option)]
     seconds: Option<u32>,
     /// real data from scripts/fetch-corpus, as `bench.sh --corpus` passes it
@@ -105,7 +105,7 @@ fn run(arguments: Arguments) -> io::Result<()> {
     let scratch = tempfile::Builder::new().prefix("scratch-").tempdir_in(&out).map_err(about(&out))?;
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let usual_time =
-        Duration::from_secs(arguments.seconds.unwrap_or(if arguments.quick { 8 } else { 80 }).into());
+        Duration::from_secs(arguments.seconds.unwrap_or(if arguments.quick { 8 } else { 60 }).into());
     let mut bench = Bench {
         workloads: Workloads::new(origin, scratch.path(), cores, arguments.quick)?,
         scratch: scratch.path().to_owned(),

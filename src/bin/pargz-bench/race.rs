@@ -17,11 +17,9 @@ const HEAT: usize = 3;
 /// Fewer rounds than these give no 95% interval.
 const FEWEST_ROUNDS: usize = 6;
 /// So many rounds come before a narrow interval is believed.
-const ENOUGH_ROUNDS: usize = 12;
-/// The error that is aimed for in the first half of the time. In the second it is only to be rankable.
+const ENOUGH_ROUNDS: usize = 20;
+/// The error that is aimed for once all are rankable, if that is within the first half of the time.
 const PRECISE: f64 = 0.02;
-/// No contender goes on after it has taken this share of the time.
-const LARGEST_SHARE: f64 = 0.125;
 
 pub struct Contender<'a> {
     /// The bytes of content that a run deals with.
@@ -60,13 +58,30 @@ impl Record {
         self.runs.iter().map(|usage| usage.peak_bytes).fold(0.0, f64::max) / f64::from(1 << 20)
     }
 
-    /// Whether it should run again, when `elapsed` of the `budget` has gone.
-    fn needs_more(&self, elapsed: Duration, budget: Duration) -> bool {
-        let rounds = self.ratios.len();
-        let aim = if elapsed < budget / 2 { PRECISE } else { 0.9 * RANKABLE };
-        let has_time = elapsed < budget && self.spent < budget.mul_f64(LARGEST_SHARE);
-        rounds < FEWEST_ROUNDS || (has_time && (rounds < ENOUGH_ROUNDS || self.ratio().error() > aim))
+    fn is_within(&self, error: f64) -> bool {
+        self.ratios.len() >= ENOUGH_ROUNDS && self.ratio().error() <= error
     }
+}
+
+/// Those of `rivals` that should run again, when `elapsed` of the `budget` has gone.
+fn unsettled(rivals: &[usize], records: &[Record], elapsed: Duration, budget: Duration) -> Vec<usize> {
+    let those = |needs_more: &dyn Fn(&Record) -> bool| -> Vec<usize> {
+        rivals.iter().copied().filter(|&place| needs_more(&records[place])).collect()
+    };
+    let needs = [
+        those(&|record| record.ratios.len() < FEWEST_ROUNDS),
+        those(&|record| elapsed < budget && !record.is_within(0.9 * RANKABLE)),
+        those(&|record| elapsed < budget / 2 && !record.is_within(PRECISE)),
+    ];
+    needs.into_iter().find(|places| !places.is_empty()).unwrap_or_default()
+}
+
+/// Leaves out those that have had far more time than the others, so that slow ones cannot use it all up.
+fn in_fair_turn(mut places: Vec<usize>, records: &[Record]) -> Vec<usize> {
+    let spent = |place: &usize| records[*place].spent.as_secs_f64();
+    let usual = median(places.iter().map(spent));
+    places.retain(|place| spent(place) <= 1.5 * usual);
+    places
 }
 
 /// How many cores' worth of work `cores` threads get done, just now.
@@ -129,14 +144,15 @@ impl Race<'_> {
         let mut random = Random(3);
         let start = Instant::now();
         for round in 1.. {
-            let needs_more = |place: &usize| records[*place].needs_more(start.elapsed(), self.budget);
-            let active: Vec<usize> = rivals.iter().copied().filter(needs_more).collect();
+            let active = unsettled(&rivals, &records, start.elapsed(), self.budget);
             if active.is_empty() {
                 break;
             }
-            let settled = format!("{} of {} figures settled", rivals.len() - active.len(), rivals.len());
+            let is_rankable = |place: &&usize| records[**place].is_within(RANKABLE);
+            let settled =
+                format!("{} of {} figures rankable", rivals.iter().filter(is_rankable).count(), rivals.len());
             self.cores_had.push(cores_to_be_had(self.cores));
-            for heat in heats(active, &contenders, &mut random) {
+            for heat in heats(in_fair_turn(active, &records), &contenders, &mut random) {
                 let [elapsed, budget] = [start.elapsed(), self.budget].map(|time| time.as_secs());
                 self.progress.show(&format!("round {round}, {settled}, {elapsed} of about {budget} s"));
                 run_heat(&heat, &mut contenders, &mut records)?;

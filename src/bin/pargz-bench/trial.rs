@@ -83,7 +83,7 @@ impl<'a> Prepared<'a> {
             Direction::Decompress if workload.files.is_some() => (decompress, self.folder.clone()),
             Direction::Decompress => (decompress, self.kept_archive()),
         };
-        warm_pages(workload.bytes, &self.folder)?;
+        warm_pages(workload.bytes / if direction == Direction::Compress { 3 } else { 1 }, &self.folder)?;
         process::run(line, &input, &self.folder.join("output"))?.without(*start_up)
     }
 

@@ -65,7 +65,7 @@ impl Workloads {
         if available == 0 {
             return Err(io::Error::other("there is no data in the files given"));
         }
-        let size = available.min(cores.clamp(2, 64) as u64 * if quick { 4 * MIB } else { 16 * MIB });
+        let size = available.min(cores.clamp(2, 64) as u64 * if quick { 4 * MIB } else { 8 * MIB });
         if size < available && matches!(origin, Origin::User(_)) {
             eprintln!("Measuring on a sample of {} MiB.", size / MIB);
         }
@@ -97,10 +97,10 @@ impl Workloads {
         Ok(Workload { name: name.into(), path, files: is_tree.then_some(files), bytes: sizes.iter().sum() })
     }
 
-    /// A copy of real files, as far as the size allows.
-    fn copy(&self, name: &str, sources: &[Real]) -> io::Result<Workload> {
+    /// A copy of real files, as far as `size` allows.
+    fn copy(&self, name: &str, sources: &[Real], size: u64) -> io::Result<Workload> {
         // A file counts for at least a page, which bounds their number too.
-        let mut left = self.size.max(8 * MIB);
+        let mut left = size;
         let fit = |&(_, len): &Real| {
             let kept = (left > 0).then_some(len.min(left));
             left = left.saturating_sub(len.max(4096));
@@ -162,14 +162,14 @@ impl Workloads {
 
     fn users_tree(&self) -> Option<io::Result<Workload>> {
         matches!(&self.origin, Origin::User(path) if path.is_dir())
-            .then(|| self.copy("your tree", &self.sources))
+            .then(|| self.copy("your tree", &self.sources, self.size.max(8 * MIB)))
     }
 
     pub fn many_small(&self) -> io::Result<Workload> {
         if let Origin::Corpus(folder) = &self.origin {
             let mut tree = Vec::new();
             real_files(&folder.join("tree"), &mut tree)?;
-            return self.copy("many small", &tree);
+            return self.copy("many small", &tree, self.size / 2);
         }
         let mut random = Random(1);
         let sizes: Vec<u64> = (0..=self.size >> 15).map(|_| 512 + random.skewed(8) * 256).collect();

@@ -6,7 +6,7 @@ use crate::trial::Direction;
 
 /// In pixels.
 const CHARACTER_WIDTH: f64 = 7.5;
-const GAP: f64 = 30.0;
+const GAP: f64 = 44.0;
 
 /// One panel for each of `directions`, with the names of the rows before the first.
 pub fn bars(all: &[&Measured], directions: &[Direction]) -> String {

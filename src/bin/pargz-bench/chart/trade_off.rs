@@ -13,33 +13,45 @@ const LABEL: Place = [11.0, 7.0];
 const DOT: Place = [4.0, 4.0];
 /// Where a label may stand from its dot, the best first.
 const AROUND: [Place; 8] = [
-    [17.0, 6.0],
-    [-17.0, -6.0],
-    [0.0, 14.0],
+    [14.0, -12.0],
+    [-14.0, 12.0],
     [0.0, -14.0],
-    [17.0, -8.0],
-    [-17.0, 8.0],
-    [18.0, 20.0],
-    [-18.0, -20.0],
+    [0.0, 14.0],
+    [17.0, 0.0],
+    [-17.0, 0.0],
+    [14.0, 12.0],
+    [-14.0, -12.0],
 ];
 
 /// In pixels, from the lower left.
 type Place = [f64; 2];
 
-/// A place for the label of each dot, that covers no dot and no other label if there is one.
-fn place_labels(dots: &[Place]) -> Vec<Place> {
-    let mut taken: Vec<(Place, Place)> = dots.iter().map(|&dot| (dot, DOT)).collect();
-    for dot in dots {
-        let collisions = |place: &Place| {
-            let overlaps = |(other, room): &&(Place, Place)| {
+/// Places along the line from one dot to the next, close enough that no label fits between them.
+fn along(&[from, to]: &[Place; 2]) -> impl Iterator<Item = Place> {
+    let steps = (to[0] - from[0]).hypot(to[1] - from[1]) / DOT[0];
+    (0..steps as usize)
+        .map(move |step| [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * step as f64 / steps))
+}
+
+/// A place for the label of each dot on `curves`. It covers no dot or label if it can, and then no line.
+fn place_labels(curves: &[Vec<Place>]) -> Vec<Place> {
+    let dots = curves.concat();
+    let lines: Vec<Place> = curves.iter().flat_map(|dots| dots.array_windows().flat_map(along)).collect();
+    let mut labels = Vec::new();
+    for dot in &dots {
+        let covered = |place: &Place, others: &[Place], room: Place| {
+            let overlaps = |other: &&Place| {
                 (0..2).all(|axis| (place[axis] - other[axis]).abs() < LABEL[axis] + room[axis])
             };
-            taken.iter().filter(overlaps).count()
+            others.iter().filter(overlaps).count()
+        };
+        let cost = |place: &Place| {
+            (covered(place, &dots, DOT) + covered(place, &labels, LABEL), covered(place, &lines, [0.0; 2]))
         };
         let places = AROUND.into_iter().map(|offset| [dot[0] + offset[0], dot[1] + offset[1]]);
-        taken.push((places.min_by_key(collisions).unwrap_or(*dot), LABEL));
+        labels.push(places.min_by_key(cost).unwrap_or(*dot));
     }
-    taken[dots.len()..].iter().map(|&(place, _)| place).collect()
+    labels
 }
 
 /// An axis that shows all of `values` with a margin.
@@ -62,7 +74,7 @@ pub fn trade_off(trials: &[&Measured], baseline: &str) -> String {
     let y_span = span(trials.iter().map(|measured| measured.percent()));
     let mut script = preamble(HEIGHT);
     script += &format!(
-        "set key at screen 0.995, 0.95 Left reverse samplen 2\nset logscale x 2\nset format x '%.2gx'\nset format y '%g%%'\n\
+        "set key at screen 0.995, 0.95 Left reverse samplen 2\nset logscale x 2\nset format x '%.3gx'\nset format y '%g%%'\n\
          set xlabel 'compression speed over {baseline} (further right is faster)'\nset ylabel 'size (lower is smaller)'\n\
          set xrange [{}:{}]\nset yrange [{}:{}]\n",
         x_span[0].exp2(),
@@ -79,27 +91,34 @@ pub fn trade_off(trials: &[&Measured], baseline: &str) -> String {
             to_pixels(measured.percent(), y_span, BOTTOM_TOP, HEIGHT),
         ]
     };
-    for (measured, [x, y]) in trials.iter().zip(place_labels(&trials.iter().map(dot).collect::<Vec<_>>())) {
+    let of_series = |series: &str| {
+        let mut own: Vec<&Measured> =
+            trials.iter().copied().filter(|measured| measured.trial.series == series).collect();
+        own.sort_by(|a, b| a.percent().total_cmp(&b.percent()));
+        own
+    };
+    let curves: Vec<Vec<&Measured>> =
+        distinct(trials.iter().map(|measured| &*measured.trial.series)).into_iter().map(of_series).collect();
+    let dots: Vec<Vec<Place>> = curves.iter().map(|own| own.iter().map(dot).collect()).collect();
+    for (measured, [x, y]) in curves.iter().flatten().zip(place_labels(&dots)) {
         let level =
             measured.trial.label.rsplit(' ').next().filter(|word| word.starts_with('-')).unwrap_or("");
         let place = format!("{}, {}", x / WIDTH as f64, y / HEIGHT as f64);
         let colour = colour(&measured.trial.series);
         script += &format!("set label '{level}' at screen {place} center font ',11' tc {colour} front\n");
     }
-    let curve = |series: &str| {
-        let mut own: Vec<&&Measured> =
-            trials.iter().filter(|measured| measured.trial.series == series).collect();
-        own.sort_by(|a, b| a.percent().total_cmp(&b.percent()));
+    let curve = |own: &Vec<&Measured>| {
+        let series = &own[0].trial.series;
         let style = format!("with linespoints pt 7 ps 0.7 lw 1.5 lc {} title '{series}'", colour(series));
         (style, own.iter().map(|measured| format!("{} {}", speed(measured), measured.percent())).collect())
     };
-    script + &plot(distinct(trials.iter().map(|measured| &*measured.trial.series)).into_iter().map(curve))
+    script + &plot(curves.iter().map(curve))
 }
 
 #[cfg(test)]
 #[test]
 fn the_labels_of_crowded_dots_do_not_collide() {
-    let labels = place_labels(&[[0.0, 0.0], [3.0, 2.0], [8.0, 1.0], [14.0, 5.0]]);
+    let labels = place_labels(&[vec![[0.0, 0.0], [3.0, 2.0], [8.0, 1.0], [14.0, 5.0]]]);
     for (number, first) in labels.iter().enumerate() {
         let is_apart =
             |other: &Place| (0..2).any(|axis| (first[axis] - other[axis]).abs() >= 2.0 * LABEL[axis]);

@@ -26,12 +26,12 @@ pub const STUDIES: [Study; 11] = [
     Study { name: "strong", run: scaling::strong, length: 1 },
     Study { name: "weak", run: scaling::weak, length: 1 },
     Study { name: "blocks", run: strategies::blocks, length: 1 },
-    Study { name: "nesting", run: strategies::nesting, length: 1 },
+    Study { name: "nesting", run: strategies::nesting, length: 2 },
     Study { name: "write", run: strategies::write, length: 1 },
-    Study { name: "levels", run: strategies::levels, length: 2 },
-    Study { name: "peers", run: peers::peers, length: 6 },
+    Study { name: "levels", run: strategies::levels, length: 3 },
+    Study { name: "peers", run: peers::peers, length: 9 },
     Study { name: "ordinary", run: ordinary::ordinary, length: 1 },
-    Study { name: "simulation", run: simulation::simulation, length: 6 },
+    Study { name: "simulation", run: simulation::simulation, length: 10 },
 ];
 
 const PARALLEL_ENGINES: [&str; 2] = ["threads", "arena"];

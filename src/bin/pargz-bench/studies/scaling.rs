@@ -67,7 +67,7 @@ pub fn strong(bench: &mut Bench) -> io::Result<Findings> {
 }
 
 pub fn weak(bench: &mut Bench) -> io::Result<Findings> {
-    let mib = if bench.quick { 4 } else { 16 };
+    let mib = if bench.quick { 4 } else { 8 };
     // Each thread's share is the same bytes, or the mix of data would change with their number.
     let share = bench.workloads.file("share", mib << 20)?;
     sweep(bench, &format!("{mib} MiB a thread"), |workloads, threads| {

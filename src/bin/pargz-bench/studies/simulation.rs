@@ -21,7 +21,7 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-const CORES: [usize; 6] = [2, 4, 8, 16, 32, 64];
+const CORES: [usize; 4] = [2, 8, 32, 64];
 /// The number of cores that the verdict is for.
 const MANY: usize = 32;
 const MIB: u64 = 1 << 20;
@@ -127,7 +127,7 @@ impl<'a> Stage<'a> {
     fn contender(&self, &Row { program, count, cores, .. }: &Row) -> io::Result<Contender<'a>> {
         let Self { work, content, simulator, baseline, .. } = *self;
         // No run is so short that starting the program matters.
-        let bytes = work.bytes_per_core * count.max(4) as u64 / if self.quick { 8 } else { 1 };
+        let bytes = work.bytes_per_core * count.max(2) as u64 / if self.quick { 8 } else { 1 };
         let copies = bytes.div_ceil(content.bytes);
         let input = repeated(&self.input, copies)?;
         let flags = format!(r#"--no-progress {} --engine {program} -p{count} "$1" > /dev/null"#, work.flags);

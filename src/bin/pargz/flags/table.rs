@@ -46,7 +46,7 @@ flag_table! {
 
         /// With `-d`: recover every undamaged block, put zeros for the rest wherever its length can be
         /// known, and list the losses.
-        /// A block that is cut short gives its start.
+        /// A block that is cut short gives what can be decoded of it.
         /// Of other formats than gzip it gives what comes before the fault.
         /// The exit status is 2 if there was damage.
         /// The archive is never removed.
@@ -56,7 +56,7 @@ flag_table! {
         /// The default is 6.
         /// Levels 10 to 12 search for the smallest output, as zopfli does, at ten to a hundred times the
         /// work of 9 and up to 50M of memory a thread.
-        /// They need the native codec.
+        /// They need the native codec (see `--codec`).
         option level: Option<u32> by level = Flag::new("--level", "from 0 to 12, or -0 to -12; default 6")
             .value("N")
             .shorthands(&[
@@ -66,7 +66,7 @@ flag_table! {
             .common("-0 to -12; default 6")
             .extension();
 
-        /// Print the plan and what would happen to each file, and change nothing.
+        /// Print the settings chosen and what would happen to each file, and change nothing.
         switch dry_run: bool = Flag::new("--dry-run", "print the plan and change nothing").extension();
     }
 
@@ -75,7 +75,7 @@ flag_table! {
         /// bgzf is what samtools and tabix index.
         /// A zip has one entry, with the source's name and, without `-n`, its time.
         /// One that is made from a pipe waits in a temporary file until the input ends or passes 4 GiB,
-        /// since its start must say which.
+        /// since its header must say whether the sizes need 64 bits.
         /// raw is DEFLATE without a checksum; to be read, it needs this flag or its suffix.
         /// With this flag or the suffix .zz, whatever starts like zlib is zlib; otherwise that is
         /// decided by decoding its start.
@@ -108,14 +108,14 @@ flag_table! {
             Flag::new("-U --rle", "look only for runs of one byte").overrules("--huffman").generation(1);
 
         /// Write all that has come from a pipe once its oldest byte has waited that long.
-        /// Where that happens often, the rest of a gzip file is not cut into blocks, and keeps its
-        /// history instead.
+        /// Where that happens often, the rest of a gzip file is written as ordinary gzip, which
+        /// compresses short pieces better.
         /// The compressed bytes then depend on timing.
-        /// Use it with standard output: a file of pargz's own has a temporary name until the end.
+        /// Use it with standard output: a file that pargz creates has a temporary name until the end.
         option flush_after: Option<Duration> by seconds =
             Flag::new("--flush-after", "hold no input back for longer than this").value("SECONDS").generation(1);
 
-        /// Check *x*.gz as `-t` does, and write an index for it.
+        /// Check *x*.gz as `-t` does, and write an index for it: a list of points where decoding can start.
         /// For BGZF that is htslib's *x*.gz.gzi, which has a point for every block.
         /// Otherwise it is *x*.gz.gzindex, in the GZIDX format of indexed_gzip and rapidgzip.
         /// That has a point after about every *SPACING* bytes of content: at least 32K, and 1M by default.
@@ -126,8 +126,8 @@ flag_table! {
                 .generation(1);
 
         /// With `-d` or `-t`, on one file: use such an index, from any of those programs.
-        /// `--range` then decodes only near the range, and many workers decode all of a GZIDX's file
-        /// with less work.
+        /// `--range` then decodes only near the range, and a GZIDX also makes it cheaper to decode
+        /// the whole file in parallel.
         /// An index that does not fit is an error.
         /// This flag and `--make-index` need the native codec.
         option index: Option<NameIndex> =
@@ -205,7 +205,7 @@ flag_table! {
         switch synchronous: bool =
             Flag::new("-Y --synchronous", "sync every output, even without --rm").generation(1);
 
-        /// When decompressing into a file of its own, pargz leaves runs of 32K or more of zeros as holes.
+        /// When decompressing into a file that it creates, pargz leaves runs of 32K or more of zeros as holes.
         /// This writes them out, as a swap file or a preallocated database needs.
         switch no_sparse: bool =
             Flag::new("--no-sparse", "write long runs of zeros, not holes").generation(1).extension();
@@ -236,8 +236,8 @@ flag_table! {
                 .common("default: all cores")
                 .extension();
 
-        /// No threads; a pool with an ordered ring (the default); or a pool that works in batches
-        /// through one large buffer.
+        /// seq uses no threads; threads (the default) a pool with an ordered ring; and arena a pool that
+        /// works in batches through one large buffer.
         option engine: Option<Engine> by engine =
             Flag::new("--engine", "how threads share blocks; default threads").value(values::ENGINES.shown).extension();
 
@@ -262,15 +262,17 @@ flag_table! {
             .overrules("--blocksize")
             .extension();
 
-        /// How files share *p* threads: small files and the blocks of large ones in one queue (the
-        /// default); small files first; one file at a time; *p* files with *p* threads each; or
+        /// How files share *p* threads.
+        /// flat (the default) puts small files and the blocks of large ones in one queue, and split does
+        /// the small files first.
+        /// blocks does one file at a time, oversubscribe *p* files with *p* threads each, and sqrt
         /// ceil(sqrt *p*) files that divide the threads.
         /// The last three do not use the threshold.
         option nesting: Option<Nesting> by nesting = Flag::new("--nesting", "how files share threads; default flat")
             .value(values::NESTINGS.shown)
             .extension();
 
-        /// Ordered writes, parallel writes at offsets, or parallel writes through a mapping.
+        /// stream writes in order, pwrite in parallel at offsets, and mmap in parallel through a mapping.
         /// The default is mmap for arena, pwrite for threads when decompressing, and otherwise stream;
         /// for standard output it is always stream.
         /// Where the output cannot seek, be truncated or be mapped, and on FUSE, stream is used, and
@@ -279,9 +281,9 @@ flag_table! {
             Flag::new("--write", "how output reaches a file").value(values::WRITE_MODES.shown).extension();
 
         /// Keep resident memory under *SIZE*.
-        /// First blocks in flight give way, then threads down to 4, then the block size (16M, 12M, 8M,
+        /// First the blocks in flight are reduced, then threads down to 4, then the block size (16M, 12M, 8M,
         /// 6M, ... 32K), then the remaining threads.
-        /// When decompressing, the block size cannot give.
+        /// When decompressing, the block size is fixed by the file.
         /// A limit that cannot be met is refused with the least that would do.
         /// It cannot go with `--salvage`, `-lv`, `--index` or `--make-index`.
         /// With or without it, pargz stays under half of the memory limit of its container (cgroup
@@ -350,7 +352,7 @@ flag_table! {
 /// The two flags of the miniz_par tools. They change what other flags mean, so `scan` puts a line
 /// that has one into the flags above before it reads that.
 pub const MINIZ_PAR: Section = Section {
-    title: "From miniz_par",
+    title: "For scripts written for the miniz_par compressors",
     flags: &[
         Flag {
             manual: &[
