@@ -83,8 +83,8 @@ pub fn inflate(input: &[u8]) -> Option<(Vec<u8>, &[u8])> {
             filled,
             inflate_flags::TINFL_FLAG_USING_NON_WRAPPING_OUTPUT_BUF,
         );
-        read = read + consumed;
-        filled = filled + written;
+        read += consumed;
+        filled += written;
         match status {
             TINFLStatus::HasMoreOutput => output.resize(4 * output.len(), 0),
             TINFLStatus::Done => return Some((output[..filled].to_vec(), &input[read..])),

@@ -41,6 +41,24 @@ pub struct Trial {
     pub series: String,
 }
 
+/// pargz with `flags`, which are also its label, writing to files of its own.
+pub fn pargz(workload: &Workload, series: &str, threads: usize, flags: &str) -> Trial {
+    let operands = if workload.files.is_some() { r#"-r "$1""# } else { r#""$1" -o "$2""# };
+    let line = |direction: &str| format!("pargz {direction} --no-progress -p{threads} {flags} {operands}");
+    Trial {
+        workload: workload.clone(),
+        group: workload.name.clone(),
+        label: flags.into(),
+        compress: line(""),
+        decompress: line("-d"),
+        timed: &Direction::BOTH,
+        archive: None,
+        start_up: None,
+        threads,
+        series: series.into(),
+    }
+}
+
 /// A trial whose round trip has been checked. Its archives are kept in its folder.
 pub struct Prepared<'a> {
     trial: &'a Trial,
@@ -165,7 +183,7 @@ fn a_round_trip_that_changes_the_data_stops_the_study() {
         let trial = Trial {
             compress: "cp \"$1\" \"$2\"".into(),
             decompress: format!("{decompress} < \"$1\" > \"$2\""),
-            ..crate::studies::pargz(&workload, "", 1, "")
+            ..pargz(&workload, "", 1, "")
         };
         match Prepared::new(&trial, scratch.path().join("trial")) {
             Ok(prepared) => assert!(error.is_none() && prepared.packed_bytes == 4),

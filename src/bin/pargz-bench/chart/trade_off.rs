@@ -11,7 +11,7 @@ const BOTTOM_TOP: [f64; 2] = [0.11, 0.97];
 /// Half of the room that a label and a dot take, in pixels.
 const LABEL: Place = [11.0, 7.0];
 const DOT: Place = [4.0, 4.0];
-/// Where a label may stand from its dot, the best first.
+/// Where a label may stand from its dot, the best first. In a crowd it may stand twice as far.
 const AROUND: [Place; 8] = [
     [14.0, -12.0],
     [-14.0, 12.0],
@@ -46,9 +46,16 @@ fn place_labels(curves: &[Vec<Place>]) -> Vec<Place> {
             others.iter().filter(overlaps).count()
         };
         let cost = |place: &Place| {
-            (covered(place, &dots, DOT) + covered(place, &labels, LABEL), covered(place, &lines, [0.0; 2]))
+            let is_far = (0..2).any(|axis| (place[axis] - dot[axis]).abs() > 2.0 * LABEL[0]);
+            (
+                covered(place, &dots, DOT) + covered(place, &labels, LABEL),
+                is_far,
+                covered(place, &lines, [0.0; 2]),
+            )
         };
-        let places = AROUND.into_iter().map(|offset| [dot[0] + offset[0], dot[1] + offset[1]]);
+        let places = [1.0, 2.0]
+            .into_iter()
+            .flat_map(|reach| AROUND.map(|[x, y]| [dot[0] + reach * x, dot[1] + reach * y]));
         labels.push(places.min_by_key(cost).unwrap_or(*dot));
     }
     labels

@@ -9,8 +9,6 @@ mod tools;
 
 use crate::bench::Bench;
 use crate::table::Findings;
-use crate::trial::{Direction, Trial};
-use crate::workload::Workload;
 use std::io;
 
 pub struct Study {
@@ -35,21 +33,3 @@ pub const STUDIES: [Study; 11] = [
 ];
 
 const PARALLEL_ENGINES: [&str; 2] = ["threads", "arena"];
-
-/// pargz with `flags`, which are also its label, writing to files of its own.
-pub fn pargz(workload: &Workload, series: &str, threads: usize, flags: &str) -> Trial {
-    let operands = if workload.files.is_some() { r#"-r "$1""# } else { r#""$1" -o "$2""# };
-    let line = |direction: &str| format!("pargz {direction} --no-progress -p{threads} {flags} {operands}");
-    Trial {
-        workload: workload.clone(),
-        group: workload.name.clone(),
-        label: flags.into(),
-        compress: line(""),
-        decompress: line("-d"),
-        timed: &Direction::BOTH,
-        archive: None,
-        start_up: None,
-        threads,
-        series: series.into(),
-    }
-}

@@ -1,13 +1,12 @@
 //! pargz against the other gzip tools that are installed. On a single file every tool, pargz
 //! too, writes to standard output, which is a file.
 
-use super::pargz;
 use super::tools::{TOOLS, TREE_TOOLS, Tool};
 use crate::bench::{Bench, Measured, groups};
 use crate::chart;
 use crate::process;
 use crate::table::Findings;
-use crate::trial::{Direction, Trial};
+use crate::trial::{Direction, Trial, pargz};
 use crate::verdict::against_best_peer;
 use crate::workload::Workload;
 use std::io;

@@ -1,10 +1,10 @@
 //! The engines against the number of threads.
 
-use super::{PARALLEL_ENGINES, pargz};
+use super::PARALLEL_ENGINES;
 use crate::bench::{Bench, Measured};
 use crate::chart::{self, Panel, Point};
 use crate::table::{Findings, figure};
-use crate::trial::{Direction, Trial};
+use crate::trial::{Direction, Trial, pargz};
 use crate::verdict::advice;
 use crate::workload::{Workload, Workloads};
 use std::io;

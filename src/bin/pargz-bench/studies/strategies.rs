@@ -1,10 +1,10 @@
 //! One option at a time, against its default.
 
-use super::{PARALLEL_ENGINES, pargz};
+use super::PARALLEL_ENGINES;
 use crate::bench::{Bench, Measured};
 use crate::chart;
 use crate::table::Findings;
-use crate::trial::{Direction, Trial};
+use crate::trial::{Direction, Trial, pargz};
 use crate::verdict::{advice, standing};
 use crate::workload::Workload;
 use std::io;

@@ -1,8 +1,7 @@
 //! The gzip tools that are compared, and their command lines.
 
-use super::pargz;
 use crate::process::output_of;
-use crate::trial::Trial;
+use crate::trial::{Trial, pargz};
 use crate::workload::Workload;
 
 #[derive(Clone, Copy)]
