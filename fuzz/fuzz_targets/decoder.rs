@@ -11,7 +11,7 @@ fn native(input: &[u8], input_step: usize, output_step: usize) -> Option<(Vec<u8
     let mut filled = 0;
     loop {
         let step = decoder.decode(&input[read..input.len().min(read + input_step)], &mut output, filled);
-        read = read + step.consumed;
+        read += step.consumed;
         filled = step.filled;
         match step.stop {
             Stop::OutputFull => output.resize(filled + output_step + filled / 8, 0),

@@ -17,7 +17,7 @@ fn encoded(level: u8, data: &[u8]) -> Vec<u8> {
 
 libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Piece<'_>>)| {
     // Level 1 searches long input in another way.
-    let data = content(&input.1, if input.0 % 12 == 0 { 400_000 } else { 150_000 });
+    let data = content(&input.1, if input.0.is_multiple_of(12) { 400_000 } else { 150_000 });
     let stream = encoded(input.0, &data);
     assert!(stream == encoded(input.0, &data));
     let expected = Some((data, &[][..]));
