@@ -13,10 +13,12 @@ fn a_cut_at_any_byte_gives_what_zlib_gives() {
         pack(&data, &blocks.clone().format(Format::Bgzf)),
         continued(&data, 1024, 2500),
     ];
+    // New threads for each cut would exhaust qemu, which keeps the memory of those that have ended.
+    let pool = pargz::Pool::new(3);
     for gzip in files {
         for len in 0..gzip.len() - 28 {
             let expected = start_by_zlib(&gzip[..len]);
-            for reader in readers() {
+            for reader in readers().map(|reader| reader.pool(&pool)) {
                 let mut got = Vec::new();
                 match pargz::decompress(&gzip[..len], &mut got, &reader) {
                     Ok(summary) => assert!(summary.lacks_end_marker, "{len}"),

@@ -28,10 +28,12 @@ fn flipped(gzip: &[u8], bit: usize) -> Vec<u8> {
 #[test]
 fn a_flipped_bit_fails_or_changes_nothing() {
     let (data, archives) = samples();
+    // New threads for each bit would exhaust qemu, which keeps the memory of those that have ended.
+    let pool = pargz::Pool::new(2);
     for gzip in archives {
         for reader in readers() {
             for bit in 0..8 * gzip.len() {
-                match unpack(&flipped(&gzip, bit), &reader.clone().threads(2)) {
+                match unpack(&flipped(&gzip, bit), &reader.clone().pool(&pool)) {
                     Ok(back) => assert!(back == data, "bit {bit}"),
                     Err(error) => assert!(
                         matches!(
