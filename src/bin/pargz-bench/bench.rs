@@ -1,8 +1,10 @@
 //! What every study has at hand, and how it gets its trials measured.
 
+use crate::heat::Contender;
 use crate::progress::Progress;
-use crate::race::{Contender, Race, Record};
+use crate::race::Race;
 use crate::ratio::Ratio;
+use crate::record::Record;
 use crate::trial::{Direction, Prepared, Trial};
 use crate::workload::Workloads;
 use std::io;
@@ -27,7 +29,7 @@ pub struct Measured {
     pub trial: Trial,
     pub packed_bytes: u64,
     /// For each [`Direction`] that was timed.
-    records: [Option<Record>; 2],
+    pub records: [Option<Record>; 2],
 }
 
 impl Measured {
@@ -76,7 +78,7 @@ impl Bench {
                 };
                 let baseline = timed.iter().position(is_rival).unwrap_or(timed.len());
                 let run = Box::new(move || prepared.time(direction));
-                contenders.push(Contender { bytes: trial.workload.bytes, baseline, run });
+                contenders.push(Contender { bytes: trial.workload.bytes, baseline, run, escort: None });
                 timed.push((number, direction));
             }
         }

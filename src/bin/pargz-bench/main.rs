@@ -2,11 +2,13 @@
 
 mod bench;
 mod chart;
+mod heat;
 mod material;
 mod process;
 mod progress;
 mod race;
 mod ratio;
+mod record;
 mod report;
 mod studies;
 mod table;
@@ -20,7 +22,7 @@ use progress::Progress;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{env, fs};
 use studies::{STUDIES, Study};
 use workload::{Origin, Workloads};
@@ -42,7 +44,7 @@ struct Arguments {
     /// less data, and much less time
     #[argh(switch)]
     quick: bool,
-    /// how long a study may go on to steady its figures (default: 60; larger studies take up to ten times that)
+    /// how long a study may go on to steady its figures (default: 60; larger studies take up to 11 times that)
     #[argh(option)]
     seconds: Option<u32>,
     /// real data from scripts/fetch-corpus, as `bench.sh --corpus` passes it
@@ -120,8 +122,10 @@ fn run(arguments: Arguments) -> io::Result<()> {
     let mut sections = Vec::new();
     let mut answers = String::new();
     let mut lacks_gnuplot = false;
-    for (number, &&Study { name, run, length }) in chosen.iter().enumerate() {
-        bench.budget = usual_time * length;
+    let whole_time = usual_time * chosen.iter().map(|study| study.length).sum();
+    let start = Instant::now();
+    for (number, &&Study { name, run, .. }) in chosen.iter().enumerate() {
+        bench.budget = studies::share_of(whole_time.saturating_sub(start.elapsed()), &chosen[number..]);
         bench.progress = Progress::new(format!("{name} (study {} of {})", number + 1, chosen.len()));
         let findings = run(&mut bench)?;
         bench.progress.clear();

@@ -1,19 +1,17 @@
 //! The method: many short rounds in shuffled order, each contender against its baseline.
 //!
-//! The speed of a shared machine drifts from second to second. So a round is made of *heats*: a few
-//! contenders and their baseline, run one straight after another. Only their ratios are kept. A
-//! contender whose ratio is certain enough drops out, which leaves the time to those that need it.
+//! A round is made of heats. A contender whose ratio is certain enough drops out, which leaves the time
+//! to those that need it.
 
+use crate::heat::{self, Contender};
 use crate::material::Random;
-use crate::process::Usage;
 use crate::progress::Progress;
-use crate::ratio::{RANKABLE, Ratio, median};
+use crate::ratio::{RANKABLE, median};
+use crate::record::Record;
 use std::hint::black_box;
 use std::io;
 use std::time::{Duration, Instant};
 
-/// The most contenders between two runs of their baseline.
-const HEAT: usize = 3;
 /// Fewer rounds than these give no 95% interval.
 const FEWEST_ROUNDS: usize = 6;
 /// So many rounds come before a narrow interval is believed.
@@ -21,46 +19,8 @@ const ENOUGH_ROUNDS: usize = 20;
 /// The error that is aimed for once all are rankable, if that is within the first half of the time.
 const PRECISE: f64 = 0.02;
 
-pub struct Contender<'a> {
-    /// The bytes of content that a run deals with.
-    pub bytes: u64,
-    /// The place of its baseline among the contenders. That of a baseline is its own.
-    pub baseline: usize,
-    pub run: Box<dyn FnMut() -> io::Result<Usage> + 'a>,
-}
-
-/// What a contender has done.
-#[derive(Clone, Default)]
-pub struct Record {
-    pub runs: Vec<Usage>,
-    /// Megabytes of content a second, in each run.
-    speeds: Vec<f64>,
-    /// Its speed over its baseline's, in each heat.
-    ratios: Vec<f64>,
-    spent: Duration,
-}
-
-impl Record {
-    pub fn is_baseline(&self) -> bool {
-        self.ratios.is_empty()
-    }
-
-    pub fn ratio(&self) -> Ratio {
-        if self.is_baseline() { Ratio::ONE } else { Ratio::of(self.ratios.iter().copied()) }
-    }
-
-    /// In MB/s. It drifts with the machine, so it is only a guide.
-    pub fn speed(&self) -> f64 {
-        median(self.speeds.iter().copied())
-    }
-
-    pub fn peak_mib(&self) -> f64 {
-        self.runs.iter().map(|usage| usage.peak_bytes).fold(0.0, f64::max) / f64::from(1 << 20)
-    }
-
-    fn is_within(&self, error: f64) -> bool {
-        self.ratios.len() >= ENOUGH_ROUNDS && self.ratio().error() <= error
-    }
+fn is_within(record: &Record, error: f64) -> bool {
+    record.ratios.len() >= ENOUGH_ROUNDS && record.ratio().error() <= error
 }
 
 /// Those of `rivals` that should run again, when `elapsed` of the `budget` has gone.
@@ -70,8 +30,8 @@ fn unsettled(rivals: &[usize], records: &[Record], elapsed: Duration, budget: Du
     };
     let needs = [
         those(&|record| record.ratios.len() < FEWEST_ROUNDS),
-        those(&|record| elapsed < budget && !record.is_within(0.9 * RANKABLE)),
-        those(&|record| elapsed < budget / 2 && !record.is_within(PRECISE)),
+        those(&|record| elapsed < budget && !is_within(record, 0.9 * RANKABLE)),
+        those(&|record| elapsed < budget / 2 && !is_within(record, PRECISE)),
     ];
     needs.into_iter().find(|places| !places.is_empty()).unwrap_or_default()
 }
@@ -104,37 +64,6 @@ pub struct Race<'a> {
     pub cores_had: &'a mut Vec<f64>,
 }
 
-/// The heats of a round for the `active` contenders, each with its baseline, all in shuffled order.
-fn heats(mut active: Vec<usize>, contenders: &[Contender], random: &mut Random) -> Vec<Vec<usize>> {
-    let baseline = |place: &usize| contenders[*place].baseline;
-    random.shuffle(&mut active);
-    active.sort_by_key(baseline);
-    let mut heats: Vec<Vec<usize>> = (active.chunk_by(|a, b| baseline(a) == baseline(b)))
-        .flat_map(|rivals| rivals.chunks(HEAT))
-        .map(|rivals| [rivals, &[baseline(&rivals[0])]].concat())
-        .collect();
-    heats.iter_mut().for_each(|heat| random.shuffle(heat));
-    random.shuffle(&mut heats);
-    heats
-}
-
-fn run_heat(heat: &[usize], contenders: &mut [Contender], records: &mut [Record]) -> io::Result<()> {
-    for &place in heat {
-        let start = Instant::now();
-        let usage = (contenders[place].run)()?;
-        let record = &mut records[place];
-        record.spent += start.elapsed();
-        record.speeds.push(contenders[place].bytes as f64 / 1e6 / usage.seconds);
-        record.runs.push(usage);
-    }
-    let last_speed = |record: &Record| record.speeds[record.speeds.len() - 1];
-    for &place in heat.iter().filter(|&&place| contenders[place].baseline != place) {
-        let ratio = last_speed(&records[place]) / last_speed(&records[contenders[place].baseline]);
-        records[place].ratios.push(ratio);
-    }
-    Ok(())
-}
-
 impl Race<'_> {
     /// Returns a record for each contender.
     pub fn run(self, mut contenders: Vec<Contender>) -> io::Result<Vec<Record>> {
@@ -148,20 +77,20 @@ impl Race<'_> {
             if active.is_empty() {
                 break;
             }
-            let is_rankable = |place: &&usize| records[**place].is_within(RANKABLE);
+            let is_rankable = |place: &&usize| is_within(&records[**place], RANKABLE);
             let settled =
                 format!("{} of {} figures rankable", rivals.iter().filter(is_rankable).count(), rivals.len());
             self.cores_had.push(cores_to_be_had(self.cores));
-            for heat in heats(in_fair_turn(active, &records), &contenders, &mut random) {
+            for heat in heat::plan(in_fair_turn(active, &records), &contenders, &records, &mut random) {
                 let [elapsed, budget] = [start.elapsed(), self.budget].map(|time| time.as_secs());
                 self.progress.show(&format!("round {round}, {settled}, {elapsed} of about {budget} s"));
-                run_heat(&heat, &mut contenders, &mut records)?;
+                heat::run(&heat, &mut contenders, &mut records)?;
             }
         }
         // A baseline with no rival has not run yet.
         for place in 0..records.len() {
             if records[place].runs.is_empty() {
-                run_heat(&[place], &mut contenders, &mut records)?;
+                heat::run(&[place], &mut contenders, &mut records)?;
             }
         }
         Ok(records)
@@ -171,6 +100,7 @@ impl Race<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::process::Usage;
     use std::cell::Cell;
 
     /// Races contenders of these `costs` on a machine whose speed changes threefold now and then.
@@ -179,6 +109,7 @@ mod tests {
         let contender = |&cost: &f64| Contender {
             bytes: 1,
             baseline: 0,
+            escort: None,
             run: Box::new(move || {
                 let slowdown = [1.0, 3.0][runs.replace(runs.get() + 1) / 23 % 2];
                 Ok(Usage { seconds: cost * slowdown, ..Usage::default() })

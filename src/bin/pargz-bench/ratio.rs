@@ -47,9 +47,13 @@ impl Ratio {
         Self { median: self.median * factor, low: self.low * factor, high: self.high * factor }
     }
 
-    /// The interval goes from the worst case of both to the best.
+    /// The errors of the two are taken as independent, so they add as the sides of a right triangle do.
     pub fn over(self, other: Self) -> Self {
-        Self { median: self.median / other.median, low: self.low / other.high, high: self.high / other.low }
+        let combined = |first: f64, second: f64| first.ln().hypot(second.ln()).exp();
+        let below = combined(self.median / self.low, other.high / other.median);
+        let above = combined(self.high / self.median, other.median / other.low);
+        let median = self.median / other.median;
+        Self { median, low: median / below, high: median * above }
     }
 }
 
@@ -87,6 +91,17 @@ mod tests {
             let hits = (0..2000).filter(|_| holds()).count();
             assert!((1860..1960).contains(&hits), "{hits} for {count}");
         }
+    }
+
+    #[test]
+    fn the_errors_of_a_quotient_add_up() {
+        let [ours, theirs] = [(3.0, 1.03), (2.0, 1.04)].map(|(median, reach)| Ratio {
+            median,
+            low: median / reach,
+            high: median * reach,
+        });
+        assert_eq!(ours.over(theirs).to_string(), "1.50x (1.43-1.58)");
+        assert_eq!(ours.over(Ratio::ONE).to_string(), ours.to_string());
     }
 
     #[test]

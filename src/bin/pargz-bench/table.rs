@@ -1,7 +1,7 @@
 //! A study's findings as text, Markdown and CSV.
 
 use crate::bench::Measured;
-use crate::race::Record;
+use crate::record::Record;
 use crate::trial::Direction;
 
 pub struct Table {

@@ -23,16 +23,19 @@ fn winner<'a>(rivals: impl Iterator<Item = Rival<'a>>) -> Option<Rival<'a>> {
 
 /// The word for something that has this `ratio` to another.
 pub fn standing(ratio: Ratio) -> &'static str {
-    if ratio.low > 1.0 {
+    /// An end of the interval that is nearer to 1 is shown as 1.00.
+    const ROUNDING: f64 = 0.005;
+    if ratio.low > 1.0 + ROUNDING {
         "faster than"
-    } else if ratio.high < 1.0 {
+    } else if ratio.high < 1.0 - ROUNDING {
         "slower than"
     } else {
         "level with"
     }
 }
 
-/// The others of `group` whose output is at most `largest_size` times that of `default`.
+/// The others of `group` that have the input of `default`, and whose output is at most `largest_size`
+/// times as large.
 fn rivals<'a>(
     group: &'a [Measured],
     default: &'a Measured,
@@ -40,9 +43,9 @@ fn rivals<'a>(
     largest_size: f64,
 ) -> impl Iterator<Item = Rival<'a>> {
     (group.iter())
-        .filter(move |other| {
-            !std::ptr::eq(*other, default) && other.percent() <= default.percent() * largest_size
-        })
+        .filter(move |other| !std::ptr::eq(*other, default))
+        .filter(move |other| other.trial.workload.path == default.trial.workload.path)
+        .filter(move |other| other.percent() <= default.percent() * largest_size)
         .filter_map(move |other| {
             Some((&*other.trial.label, other.ratio(direction)?.over(default.ratio(direction)?)))
         })
@@ -100,5 +103,21 @@ fn only_a_gain_beyond_the_noise_is_advised() {
     let unsure = [("noisy", gain(0.9, 1.5)), ("slight", gain(1.01, 1.02))];
     assert_eq!(winner(unsure.into_iter()), None);
     assert_eq!(winner(unsure.into_iter().chain([("sure", gain(1.05, 1.1))])).unwrap().0, "sure");
-    assert_eq!([gain(0.9, 1.5), gain(1.01, 1.02)].map(standing), ["level with", "faster than"]);
+    let words = [gain(0.9, 1.5), gain(1.004, 1.02), gain(1.01, 1.02)].map(standing);
+    assert_eq!(words, ["level with", "level with", "faster than"]);
+}
+
+#[cfg(test)]
+#[test]
+fn a_speed_on_other_input_is_no_reason_for_advice() {
+    use crate::{record::Record, trial::pargz, workload::Workload};
+    let measured = |label: &str, input: &str, ratios: &[f64]| {
+        let workload = Workload { name: "group".into(), path: input.into(), files: None, bytes: 1 };
+        let mut record = Record::default();
+        record.ratios = ratios.into();
+        Measured { trial: pargz(&workload, "", 1, label), packed_bytes: 1, records: [Some(record), None] }
+    };
+    let advised =
+        |input: &str| advice(&[measured("-a", "short", &[]), measured("-b", input, &[2.0; 6])], "-a");
+    assert!(advised("short").contains("use `-b`") && advised("long").starts_with("Keep the default"));
 }

@@ -157,7 +157,7 @@ impl Workloads {
 
     /// For the slowest tools.
     pub fn sample(&self) -> io::Result<Workload> {
-        self.file("sample", self.size.div_ceil(8).min(4 * MIB))
+        self.file("sample", self.size.div_ceil(16).min(MIB))
     }
 
     fn users_tree(&self) -> Option<io::Result<Workload>> {

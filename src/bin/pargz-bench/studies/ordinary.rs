@@ -1,8 +1,8 @@
 //! Decoding a file that gzip wrote, on each engine. The content is only checked, and not written.
 
 use crate::bench::Bench;
+use crate::heat::Contender;
 use crate::process;
-use crate::race::Contender;
 use crate::ratio::median;
 use crate::table::{Findings, Table, cells, figure};
 use crate::verdict::{conclude, recommend};
@@ -17,6 +17,7 @@ pub fn ordinary(bench: &mut Bench) -> io::Result<Findings> {
     let contender = |flags: &str| {
         let line = format!(r#"pargz --no-progress -t -p{} {flags} "$1""#, bench.cores);
         Contender {
+            escort: None,
             bytes: workload.bytes,
             baseline: 0,
             run: Box::new(move || process::run(&line, archive, archive)),

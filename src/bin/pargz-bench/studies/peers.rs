@@ -44,8 +44,11 @@ fn reading(tools: &[Tool], maker: &Tool, bench: &mut Bench) -> io::Result<Vec<Tr
 fn on_tree(tools: &[Tool], tree: &Workload, cores: usize) -> Vec<Trial> {
     let present =
         TREE_TOOLS.into_iter().filter(|(_, program, _)| tools.iter().any(|tool| tool.name == *program));
+    // Enough batches to keep all cores busy to the end, and few enough that starting them costs little.
+    let batch = tree.files.as_ref().map_or(1, Vec::len).div_ceil(4 * cores);
     let trial = |(name, program, pattern): (&str, &str, &str)| {
-        let line = |direction: &str| pattern.replace("{p}", &cores.to_string()).replace("{d}", direction);
+        let pattern = pattern.replace("{p}", &cores.to_string()).replace("{n}", &batch.to_string());
+        let line = |direction: &str| pattern.replace("{d}", direction);
         Trial {
             label: name.into(),
             compress: line(""),
@@ -97,7 +100,8 @@ pub fn peers(bench: &mut Bench) -> io::Result<Findings> {
     let cores = *cores;
     let mut trials = compressing(&present, &workloads.one_large()?, cores, |tool| tool.usual_levels);
     trials.extend(compressing(&present, &workloads.one_long()?, cores, |tool| tool.fast_levels));
-    trials.extend(compressing(&present, &workloads.sample()?, cores, |tool| tool.slow_levels));
+    // The sample is too short to share out.
+    trials.extend(compressing(&present, &workloads.sample()?, 1, |tool| tool.slow_levels));
     for maker in present.iter().filter(|maker| TOOLS[0].reads.contains(&maker.name)) {
         trials.extend(reading(&present, maker, bench)?);
     }

@@ -11,9 +11,10 @@ use super::PARALLEL_ENGINES;
 use super::tools::Tool;
 use crate::bench::Bench;
 use crate::chart::{self, Panel, Point};
+use crate::heat::{Contender, Escort};
 use crate::process::{self, Usage};
-use crate::race::{Contender, Record};
 use crate::ratio::median;
+use crate::record::Record;
 use crate::table::{Findings, Table, cells, figure};
 use crate::verdict::{conclude, recommend, standing};
 use crate::workload::Workload;
@@ -34,6 +35,7 @@ struct Work {
     make_input: &'static str,
     /// Enough content that starting and ending are a small part of the run.
     bytes_per_core: u64,
+    engines: &'static [&'static str],
     /// The strongest peer that could use many cores, and the threads that it is measured on.
     peer: Option<(&'static str, usize)>,
 }
@@ -44,6 +46,7 @@ const WORKS: [Work; 3] = [
         flags: "-c",
         make_input: r#"cp "$1" "$2""#,
         bytes_per_core: 12 * MIB,
+        engines: &PARALLEL_ENGINES,
         peer: Some(("libdeflate-gzip", 1)),
     },
     Work {
@@ -51,6 +54,7 @@ const WORKS: [Work; 3] = [
         flags: "-t",
         make_input: r#"pargz --no-progress -c "$1" > "$2""#,
         bytes_per_core: 24 * MIB,
+        engines: &PARALLEL_ENGINES,
         peer: None,
     },
     Work {
@@ -58,6 +62,8 @@ const WORKS: [Work; 3] = [
         flags: "-t",
         make_input: r#"gzip -6 -c "$1" > "$2""#,
         bytes_per_core: 24 * MIB,
+        // The engines share the decoder for ordinary gzip, and differ only in how they write its content.
+        engines: &["threads"],
         peer: Some(("rapidgzip", 2)),
     },
 ];
@@ -104,7 +110,7 @@ fn rows(work: &Work, real_cores: usize) -> Vec<Row> {
     let mut rows = vec![row("seq", 1, Cores::Real)];
     let peer = work.peer.filter(|&(name, threads)| threads <= real_cores && Tool::installed(name).is_some());
     rows.extend(peer.map(|(name, threads)| row(name, threads, Cores::Real)));
-    for engine in PARALLEL_ENGINES {
+    for &engine in work.engines {
         rows.extend((real_cores >= CORES[0]).then(|| row(engine, CORES[0], Cores::Real)));
         rows.extend(CORES.map(|count| row(engine, count, Cores::Simulated)));
     }
@@ -124,13 +130,30 @@ struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
+    /// The input for `count` cores, and the bytes of its content.
+    fn input_for(&self, count: usize) -> io::Result<(PathBuf, u64)> {
+        // No run is so short that starting the program matters.
+        let bytes = self.work.bytes_per_core * count.max(2) as u64 / if self.quick { 8 } else { 1 };
+        let copies = bytes.div_ceil(self.content.bytes);
+        Ok((repeated(&self.input, copies)?, copies * self.content.bytes))
+    }
+
+    fn flags(&self, engine: &str, count: usize) -> String {
+        format!(r#"--no-progress {} --engine {engine} -p{count} "$1" > /dev/null"#, self.work.flags)
+    }
+
+    /// A simulated run takes seconds, over which the machine's speed drifts, so `seq` runs beside it. It
+    /// gives way to the simulation's threads, and so it is its processor time that counts.
+    fn escort(&self) -> io::Result<Escort<'a>> {
+        let (input, bytes) = self.input_for(1)?;
+        let line = format!("nice -n 19 pargz {}", self.flags("seq", 1));
+        Ok(Box::new(move || Ok(bytes as f64 / 1e6 / process::run(&line, &input, Path::new(""))?.cpu_seconds)))
+    }
+
     fn contender(&self, &Row { program, count, cores, .. }: &Row) -> io::Result<Contender<'a>> {
         let Self { work, content, simulator, baseline, .. } = *self;
-        // No run is so short that starting the program matters.
-        let bytes = work.bytes_per_core * count.max(2) as u64 / if self.quick { 8 } else { 1 };
-        let copies = bytes.div_ceil(content.bytes);
-        let input = repeated(&self.input, copies)?;
-        let flags = format!(r#"--no-progress {} --engine {program} -p{count} "$1" > /dev/null"#, work.flags);
+        let (input, bytes) = self.input_for(count)?;
+        let flags = self.flags(program, count);
         let (line, start_up) = match Tool::installed(program).map(|peer| peer.trial(content, 6, count)) {
             Some(peer) => (if work.flags == "-c" { peer.compress } else { peer.decompress }, peer.start_up),
             None if cores == Cores::Real => (format!("pargz {flags}"), None),
@@ -140,7 +163,9 @@ impl<'a> Stage<'a> {
             Cores::Real => process::run(&line, &input, Path::new("/dev/null"))?.without(start_up),
             Cores::Simulated => Ok(at_full_speed(process::run(&line, &input, simulator)?, count)),
         };
-        Ok(Contender { bytes: copies * content.bytes, baseline, run: Box::new(run) })
+        // The rows that check the method are short, and are both measured in the same way.
+        let escort = (count > CORES[0]).then(|| self.escort()).transpose()?;
+        Ok(Contender { bytes, baseline, run: Box::new(run), escort })
     }
 }
 
@@ -167,8 +192,9 @@ fn judge(all: &[(Row, Record)]) -> (String, String) {
             let is_it = |row: &Row| (row.work, row.program, row.count) == (work.name, program, count);
             all.iter().find(|(row, _)| is_it(row)).map(|(_, record)| record.ratio())
         };
-        let Some((threads, arena)) = find("threads", MANY).zip(find("arena", MANY)) else { continue };
-        recommendations.extend(recommend(work.name, [("--engine arena", arena.over(threads))].into_iter()));
+        let Some(threads) = find("threads", MANY) else { continue };
+        let arena = find("arena", MANY).map(|arena| ("--engine arena", arena.over(threads)));
+        recommendations.extend(recommend(work.name, arena.into_iter()));
         answer += &format!("\n  - To {}, `threads` has {threads} the speed of one core.", work.name);
         if let Some((name, count)) = work.peer
             && let Some(peer) = find(name, count)

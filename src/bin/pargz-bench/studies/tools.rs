@@ -72,14 +72,15 @@ pub const TOOLS: [Tool; 17] = [
     Tool { usual_levels: &[6], ..tool("pigz -R", "pigz -R -p{p} -{l} -c", "pigz -p{p} -dc") },
 ];
 
-/// Name, program, and the line for a tree, where `{d}` is the flag to decompress.
+/// Name, program, and the line for a tree, where `{d}` is the flag to decompress and `{n}` the files in
+/// a batch.
 pub const TREE_TOOLS: [(&str, &str, &str); 3] = [
     ("pargz -r", "pargz", r#"pargz --no-progress -p{p} {d} -r "$1""#),
     ("pigz -r", "pigz", r#"pigz -p{p} {d} -rk "$1""#),
     (
         "xargs libdeflate-gzip",
         "libdeflate-gzip",
-        r#"sh -c 'find "$0" -type f > "$0.list" && xargs -P{p} -n500 -d"\n" -a "$0.list" libdeflate-gzip {d} -k' "$1""#,
+        r#"sh -c 'find "$0" -type f > "$0.list" && xargs -P{p} -n{n} -d"\n" -a "$0.list" libdeflate-gzip {d} -k' "$1""#,
     ),
 ];
 
