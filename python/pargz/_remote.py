@@ -10,6 +10,9 @@ LARGEST_REQUEST = 64 << 20
 MARGIN = 96 << 10
 #: Reads that nothing has announced, but that follow each other this closely, are fetched ahead.
 SHORT_GAP = 8 << 10
+#: Where requests have a least size, a gap of so many times that is short too. Threads that decode by an
+#: index need some of its windows and skip those between.
+SHORT_GAP_IN_REQUESTS = 3
 MOST_AHEAD = 8 << 20
 #: A task reads both of its ends before its middle, and those should still be held then.
 PIECES_KEPT = 16
@@ -31,6 +34,7 @@ class RemoteSource:
         self._fs = fs
         self._size = size
         self._least = least
+        self._short_gap = max(SHORT_GAP, SHORT_GAP_IN_REQUESTS * least)
         self._known = list((known or {}).items())
         self._fetched: deque[tuple[int, bytes]] = deque(maxlen=PIECES_KEPT)
         self._expected = range(0)
@@ -55,7 +59,7 @@ class RemoteSource:
         if offset in self._expected:
             end = min(self._expected.stop, offset + LARGEST_REQUEST)
         else:
-            follows_closely = 0 <= offset - self._unexpected.stop < SHORT_GAP
+            follows_closely = 0 <= offset - self._unexpected.stop < self._short_gap
             end = offset + max(size, min(2 * len(self._unexpected), MOST_AHEAD) if follows_closely else 0)
             self._unexpected = range(offset, end)
         held_later = (start for start, piece in self._fetched if start > offset and len(piece) > SHORT_GAP)

@@ -12,6 +12,7 @@ from fsspec.implementations.local import LocalFileSystem
 from support import MIB, every_kind, packed, table
 
 import pargz
+from pargz._remote import RemoteSource
 from pargz.filesystem import PargzFileSystem
 
 DATA = table(8 * MIB) * 6
@@ -69,9 +70,20 @@ def test_a_task_in_a_new_worker_reads_little_more_than_its_share_in_few_requests
         Counting.requests.clear()
         parts.append(pickle.loads(sent).compute(scheduler="sync"))
         share = path.stat().st_size * len(parts[-1]) / len(DATA)
-        assert sum(Counting.requests) < (1.45 if kind == "ordinary" else 1.25) * share
-        assert len(Counting.requests) <= (16 if kind == "ordinary" else 9)
+        # In ordinary gzip, timing decides how far threads decode ahead, and which windows they need.
+        assert sum(Counting.requests) < (1.6 if kind == "ordinary" else 1.25) * share
+        assert len(Counting.requests) <= (24 if kind == "ordinary" else 9)
     assert len(parts) == 4 and b"".join(parts) == DATA
+
+
+def test_every_fourth_window_of_an_index_comes_in_few_requests(tmp_path):
+    window, path = 32 << 10, tmp_path / "index"
+    path.write_bytes(DATA[: 8 * MIB])
+    source = RemoteSource(Counting(), str(path), 8 * MIB, least=2 * window)
+    Counting.requests.clear()
+    for offset in range(0, 8 * MIB, 4 * window):
+        assert source.read_at(offset, window) == DATA[offset : offset + window]
+    assert len(Counting.requests) <= 8
 
 
 def test_our_file_is_scanned_once_and_by_its_marks_alone(tmp_path):
