@@ -19,10 +19,9 @@ libfuzzer_sys::fuzz_target!(|input: (Setup, u8, u8, &[u8])| {
     let whole = pargz::decompress_to_vec(&file, usize::MAX, &options).ok();
     let result = pargz::decompress(Trickle(&file, usize::from(read_size) + 1), &mut trickled, &options);
     assert!(result.ok().map(|_| trickled) == whole);
-    let archive = pargz::Archive::new(Cursor::new(&file), &options);
-    assert!(
-        archive.ok().map(|mut archive| archive.read_to_end(&mut sought).map(|_| sought).unwrap()) == whole
-    );
+    // BGZF members are measured without being decoded, so their damage shows only when they are read.
+    let archive = pargz::Archive::new(Cursor::new(&file), &options).ok();
+    assert!(archive.and_then(|mut archive| archive.read_to_end(&mut sought).ok()).map(|_| sought) == whole);
     if let (b"", Some((content, []))) = (signature, zlib_inflate(rest)) {
         assert!(whole == Some(content));
     }
